@@ -2,7 +2,7 @@ version: v2
 clean: true
 plugins:
   - local: node_modules/.bin/protoc-gen-ts_proto
-    out: libs/api/src/gen
+    out: libs/shared/api/src/gen
     strategy: all
     opt:
       - outputServices=grpc-js

@@ -1,13 +1,12 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import js from '@eslint/js';
 import nx from '@nx/eslint-plugin';
 import typescript from 'typescript-eslint';
 
 /** Every architecture has a manifest library, and its projects share that library's scope tag. */
 const architectureScopes = readdirSync('libs')
-  .filter((folder) => folder.endsWith('-manifest'))
-  .flatMap((folder) => JSON.parse(readFileSync(`libs/${folder}/project.json`, 'utf8')).tags)
-  .filter((tag) => tag.startsWith('scope:'));
+  .filter((group) => existsSync(`libs/${group}/manifest`))
+  .map((group) => `scope:${group}`);
 
 const depConstraints = [
   ...architectureScopes.map((scope) => ({

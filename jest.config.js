@@ -1,9 +1,12 @@
 const common = {
-  testEnvironment: '<rootDir>/libs/test-kit/jest-environment.js',
+  testEnvironment: '<rootDir>/libs/testing/test-kit/jest-environment.js',
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],
   extensionsToTreatAsEsm: ['.ts', '.tsx'],
   moduleNameMapper: {
-    '^@fixp/([^/]+)$': '<rootDir>/libs/$1/src/index.ts',
+    '^@fixp/([^/]+)$': ['shared', 'platform', 'testing'].map(
+      (group) => `<rootDir>/libs/${group}/$1/src/index.ts`,
+    ),
+    '^@fixp/(.+)$': '<rootDir>/libs/$1/src/index.ts',
     '^(\\.{1,2}/.*)\\.js$': ['$1.js', '$1'],
   },
   transform: {
@@ -13,7 +16,7 @@ const common = {
         jsc: {
           target: 'es2023',
           parser: { syntax: 'typescript', decorators: true },
-          transform: { legacyDecorator: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true },
         },
       },
     ],
@@ -24,7 +27,7 @@ const needsSharedData = '\\.data\\.test\\.ts$';
 const needsReferenceTools = '\\.reference\\.test\\.ts$';
 const deploys = '\\.deploy\\.test\\.ts$';
 const faults = '\\.faults\\.test\\.ts$';
-const endToEnd = '<rootDir>/apps/e2e/';
+const endToEnd = '/e2e/src/';
 
 export default {
   testTimeout: 120_000,
@@ -39,7 +42,7 @@ export default {
     {
       ...common,
       displayName: 'e2e',
-      testMatch: [`${endToEnd}**/*.test.ts`],
+      testMatch: [`**${endToEnd}**/*.test.ts`],
       testPathIgnorePatterns: [needsSharedData, needsReferenceTools, faults],
     },
     { ...common, displayName: 'data', testRegex: needsSharedData },

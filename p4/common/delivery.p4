@@ -1,4 +1,4 @@
-#define MOST_PEERING_PAIRS 1048576
+#define MAX_PEERING_PAIRS 1048576
 
 // Readies each copy of a frame for its port, or drops it. An architecture's egress control runs
 // first, and can have the copy dropped and counted by calling `drop_frame`.
@@ -66,7 +66,7 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_PEERING_PAIRS;
+        size = MAX_PEERING_PAIRS;
     }
 
     apply {

@@ -1,6 +1,6 @@
-#define MOST_NEXTS 262144
+#define MAX_NEXTS 262144
 // A next has two trees while one replaces the other.
-#define MOST_LABELS 524288
+#define MAX_LABELS 524288
 
 // Carries out the step that admission or an architecture chose.
 control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
@@ -33,7 +33,7 @@ control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
             @defaultonly no_path;
         }
         const default_action = no_path();
-        size = MOST_NEXTS;
+        size = MAX_NEXTS;
     }
 
     action to_port(port_t port) {
@@ -55,7 +55,7 @@ control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
             @defaultonly no_path;
         }
         const default_action = no_path();
-        size = MOST_LABELS;
+        size = MAX_LABELS;
     }
 
     action to_controller() {
@@ -94,7 +94,7 @@ control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
                 frame.step = Step_t.DROP;
             }
         } else if (frame.step == Step_t.RECIRCULATE) {
-            if (frame.passes == MOST_PASSES) {
+            if (frame.passes == MAX_PASSES) {
                 drop_frame(frame, DropReason_t.TOO_MANY_PASSES);
             } else {
                 frame.passes = frame.passes + 1;

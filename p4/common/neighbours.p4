@@ -22,7 +22,7 @@ const bit<128> IPV6_ALL_NODES = 0xFF020000000000000000000000000001;
 const mac_t MAC_ALL_NODES = 0x333300000001;
 const bit<96> IPV4_MAPPED_PREFIX = 0xFFFF;
 
-#define MOST_NEIGHBOURS 1048576
+#define MAX_NEIGHBOURS 1048576
 
 header arp_t {
     bit<48> format;
@@ -123,7 +123,7 @@ control Neighbours(inout ethernet_t ethernet, inout neighbour_headers_t hdr, ino
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_NEIGHBOURS;
+        size = MAX_NEIGHBOURS;
     }
 
     action answer_arp() {

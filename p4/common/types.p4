@@ -16,7 +16,7 @@ const member_t THE_EXCHANGE = 0;
 
 // The field list of recirculation. All other metadata starts each pass as 0.
 const bit<8> KEPT_ACROSS_PASSES = 1;
-const bit<8> MOST_PASSES = 60;
+const bit<8> MAX_PASSES = 60;
 const bit<8> INITIAL_FABRIC_HOP_LIMIT = 64;
 
 // Counters and meters have a cell for each port and architecture, or each port and drop reason.

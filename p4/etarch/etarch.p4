@@ -2,9 +2,9 @@
 const mac_t DTS_ADDRESS = 0x445453000000;
 const bit<8> ETARCH_REQUEST = 1;
 
-// libs/etarch-manifest keeps the plane within these.
-#define MOST_WORKSPACES 65536
-#define MOST_WORKSPACE_SENDERS 1048576
+// libs/etarch/manifest keeps the plane within these.
+#define MAX_WORKSPACES 65536
+#define MAX_WORKSPACE_SENDERS 1048576
 
 // ETArch has no header of its own: a data frame's destination is the hash of a workspace's title.
 control EtarchIngress(in ethernet_t ethernet, inout frame_t frame) {
@@ -26,7 +26,7 @@ control EtarchIngress(in ethernet_t ethernet, inout frame_t frame) {
             @defaultonly no_workspace;
         }
         const default_action = no_workspace();
-        size = MOST_WORKSPACES;
+        size = MAX_WORKSPACES;
     }
 
     action allow() {}
@@ -46,7 +46,7 @@ control EtarchIngress(in ethernet_t ethernet, inout frame_t frame) {
             @defaultonly not_attached;
         }
         const default_action = not_attached();
-        size = MOST_WORKSPACE_SENDERS;
+        size = MAX_WORKSPACE_SENDERS;
     }
 
     apply {

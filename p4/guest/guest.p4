@@ -1,7 +1,7 @@
 // Guest architectures: any free ethertype that an external controller has claimed.
 
-#define MOST_GUESTS 64
-#define MOST_GUEST_FLOWS 640000
+#define MAX_GUESTS 64
+#define MAX_GUEST_FLOWS 640000
 
 // A payload's first 16 bytes. A shorter one is filled up with zeros, as Ethernet would pad it.
 typedef bit<128> guest_key_t;
@@ -78,7 +78,7 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_GUEST_FLOWS;
+        size = MAX_GUEST_FLOWS;
     }
 
     // Flows on leading payload bytes. The longest wins.
@@ -93,7 +93,7 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_GUEST_FLOWS;
+        size = MAX_GUEST_FLOWS;
     }
 
     action punt_miss() {
@@ -119,7 +119,7 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
             @defaultonly unclaimed;
         }
         const default_action = unclaimed();
-        size = MOST_GUESTS;
+        size = MAX_GUESTS;
     }
 
     apply {

@@ -1,5 +1,5 @@
-#define MOST_CUBE_RULES 4096
-#define MOST_NODE_MACHINES 65536
+#define MAX_CUBE_RULES 4096
+#define MAX_NODE_MACHINES 65536
 
 // One node of a hypercube (REUNI, section 3.2). The upper 32 bits of a MAC name a node, and each
 // node that a frame passes looks them up again.
@@ -31,7 +31,7 @@ control HypercubeIngress(inout ethernet_t ethernet, in fabric_t fabric,
             @defaultonly forged;
         }
         const default_action = forged();
-        size = MOST_NODE_MACHINES;
+        size = MAX_NODE_MACHINES;
     }
 
     action forward(next_t next) {
@@ -57,7 +57,7 @@ control HypercubeIngress(inout ethernet_t ethernet, in fabric_t fabric,
             @defaultonly unreachable;
         }
         const default_action = unreachable();
-        size = MOST_CUBE_RULES;
+        size = MAX_CUBE_RULES;
     }
 
     action deliver(next_t next) {
@@ -78,7 +78,7 @@ control HypercubeIngress(inout ethernet_t ethernet, in fabric_t fabric,
             @defaultonly unknown_machine;
         }
         const default_action = unknown_machine();
-        size = MOST_NODE_MACHINES;
+        size = MAX_NODE_MACHINES;
     }
 
     apply {

@@ -1,4 +1,4 @@
-#define MOST_IP_PORTS 65536
+#define MAX_IP_PORTS 65536
 
 // A peering LAN: one MAC for each port, no learning and no flooding.
 control IpIngress(inout ethernet_t ethernet, inout neighbour_headers_t neighbour,
@@ -23,7 +23,7 @@ control IpIngress(inout ethernet_t ethernet, inout neighbour_headers_t neighbour
             @defaultonly unknown_mac;
         }
         const default_action = unknown_mac();
-        size = MOST_IP_PORTS;
+        size = MAX_IP_PORTS;
     }
 
     apply {

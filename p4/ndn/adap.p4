@@ -1,8 +1,8 @@
 // NDN-ADAP: takes P4NF to other edges by segment routing. See docs/adap.md.
 
-#define MOST_ADAP_ROUTES 8192
-#define MOST_REBUILT_ROUTES 1048576
-#define MOST_ADAP_GROUPS 65536
+#define MAX_ADAP_ROUTES 8192
+#define MAX_REBUILT_ROUTES 1048576
+#define MAX_ADAP_GROUPS 65536
 
 // An edge's id, or under a leading 1 an output of the CoFIB.
 typedef bit<17> adap_destination_t;
@@ -50,7 +50,7 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_ADAP_ROUTES;
+        size = MAX_ADAP_ROUTES;
     }
 
     action rebuild(packed_stack_t stack) {
@@ -72,7 +72,7 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             @defaultonly no_instruction;
         }
         const default_action = no_instruction();
-        size = MOST_REBUILT_ROUTES;
+        size = MAX_REBUILT_ROUTES;
     }
 
     action to_ports(next_t next) {
@@ -89,7 +89,7 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             @defaultonly no_instruction;
         }
         const default_action = no_instruction();
-        size = MOST_ADAP_GROUPS;
+        size = MAX_ADAP_GROUPS;
     }
 
     apply {

@@ -1,8 +1,8 @@
 // The steps of the CoFIB's longest-prefix match (Rosa, sections 5.3 and 5.5). Ingress and egress
-// each match at most one component in a pass. libs/cofib computes the entries.
+// each match at most one component in a pass. libs/ndn/cofib computes the entries.
 
-#define MOST_COMPONENTS_OF_A_LENGTH 16777216
-#define MOST_CONFLICTING_PATHS 16777216
+#define MAX_COMPONENTS_OF_A_LENGTH 16777216
+#define MAX_CONFLICTING_PATHS 16777216
 
 // The component action data.
 typedef bit<24> cad_t;
@@ -58,7 +58,7 @@ struct component_t {
         key = { component.key[top_bit:0]: exact @name("component"); } \
         actions = { found; @defaultonly NoAction; } \
         const default_action = NoAction(); \
-        size = MOST_COMPONENTS_OF_A_LENGTH; \
+        size = MAX_COMPONENTS_OF_A_LENGTH; \
     }
 
 control NextComponent(in p4nf_name_t name, in walk_t walk, out component_t component) {
@@ -112,7 +112,7 @@ control Advance(in component_t component, inout walk_t walk) {
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_CONFLICTING_PATHS;
+        size = MAX_CONFLICTING_PATHS;
     }
 
     apply {

@@ -1,4 +1,4 @@
-#define MOST_EDGES 4096
+#define MAX_EDGES 4096
 
 // Takes P4NF to other edges, along the fabric's trees.
 control NdnCore(inout p4nf_t p4nf, in walk_t walk, inout frame_t frame) {
@@ -40,7 +40,7 @@ control NdnCore(inout p4nf_t p4nf, in walk_t walk, inout frame_t frame) {
             @defaultonly unknown_edge;
         }
         const default_action = unknown_edge();
-        size = MOST_EDGES;
+        size = MAX_EDGES;
     }
 
     apply {

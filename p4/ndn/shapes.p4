@@ -1,4 +1,4 @@
-#define MOST_SHAPES 4194304
+#define MAX_SHAPES 4194304
 
 // Starts a match from the lengths of the name's components alone (Rosa, section 5.3.3).
 control Shapes(in p4nf_name_t name, inout walk_t walk) {
@@ -18,7 +18,7 @@ control Shapes(in p4nf_name_t name, inout walk_t walk) {
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_SHAPES;
+        size = MAX_SHAPES;
     }
 
     action in_cfib() {
@@ -37,7 +37,7 @@ control Shapes(in p4nf_name_t name, inout walk_t walk) {
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_SHAPES;
+        size = MAX_SHAPES;
     }
 
     apply {

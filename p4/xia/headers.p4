@@ -2,7 +2,7 @@ const bit<16> ETHERTYPE_XIP = 0xC0DE;
 const bit<16> ETHERTYPE_NWP = 0xC0DF;
 const bit<16> ETHERTYPE_XARP = 0x9990;
 
-#define XIP_MOST_NODES 9
+#define XIP_MAX_NODES 9
 const bit<8> XIP_VERSION = 1;
 // The Ethernet header and the fixed part of XIP's.
 const bit<32> XIP_NODES_OFFSET = 22;
@@ -49,7 +49,7 @@ struct xia_headers_t {
     xarp_t xarp;
     xip_t xip;
     // The destination address. The source address is only payload to a router.
-    xip_node_t[XIP_MOST_NODES] nodes;
+    xip_node_t[XIP_MAX_NODES] nodes;
 }
 
 parser XiaParser(packet_in packet, inout xia_headers_t hdr, in bit<16> ethertype) {
@@ -71,7 +71,7 @@ parser XiaParser(packet_in packet, inout xia_headers_t hdr, in bit<16> ethertype
         packet.extract(hdr.xip);
         nodes_left = hdr.xip.destination_nodes;
         transition select(nodes_left) {
-            1 .. XIP_MOST_NODES: parse_node;
+            1 .. XIP_MAX_NODES: parse_node;
             default: accept;
         }
     }

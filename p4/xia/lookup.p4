@@ -1,6 +1,6 @@
-#define MOST_XIA_ROUTES 524288
-#define MOST_XIA_ORIGIN_SETS 65536
-#define MOST_XIA_EXCEPTIONS 262144
+#define MAX_XIA_ROUTES 524288
+#define MAX_XIA_ORIGIN_SETS 65536
+#define MAX_XIA_EXCEPTIONS 262144
 
 // The ports that offer an XID. XIDs with the same ports share a number, so a change of policy or
 // of the nearest port rewrites one entry and not every route. 0 is the empty set.
@@ -51,7 +51,7 @@ control XiaLookup(in xid_t xid, in bit<16> source_port, in PeeringMode_t source_
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_XIA_ROUTES;
+        size = MAX_XIA_ROUTES;
     }
 
     action forward(next_t next, mac_t mac) {
@@ -81,7 +81,7 @@ control XiaLookup(in xid_t xid, in bit<16> source_port, in PeeringMode_t source_
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_XIA_EXCEPTIONS;
+        size = MAX_XIA_EXCEPTIONS;
     }
 
     // The nearest origin that peers with members it has not listed.
@@ -96,7 +96,7 @@ control XiaLookup(in xid_t xid, in bit<16> source_port, in PeeringMode_t source_
             @defaultonly NoAction;
         }
         const default_action = NoAction();
-        size = MOST_XIA_ORIGIN_SETS;
+        size = MAX_XIA_ORIGIN_SETS;
     }
 
     apply {

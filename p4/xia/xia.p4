@@ -116,8 +116,8 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
             drop_frame(frame, DropReason_t.XIP_TRUNCATED);
         } else if (hdr.xip.version != XIP_VERSION || hdr.xip.destination_nodes == 0) {
             drop_frame(frame, DropReason_t.XIP_INCONSISTENT);
-        } else if (hdr.xip.destination_nodes > XIP_MOST_NODES ||
-                   hdr.xip.source_nodes > XIP_MOST_NODES) {
+        } else if (hdr.xip.destination_nodes > XIP_MAX_NODES ||
+                   hdr.xip.source_nodes > XIP_MAX_NODES) {
             drop_frame(frame, DropReason_t.XIP_TOO_MANY_NODES);
         } else if (standard.packet_length <
                    XIP_NODES_OFFSET + (bit<32>)hdr.xip.payload_length +

@@ -1,11 +1,21 @@
-// Runs the benchmarks named on the command line, or all but the soak: tools/bench/src/<name>.bench.ts.
-import { readdirSync } from 'node:fs';
+// Runs the benchmarks named on the command line, or all but the soak. Each is a `<name>.bench.ts`,
+// here or in an architecture's `e2e/src/bench`.
+import { existsSync, readdirSync } from 'node:fs';
 import { runTypeScript } from '../build/run-typescript.js';
 
 const suffix = '.bench.ts';
-const known = readdirSync('tools/bench/src')
-  .filter((file) => file.endsWith(suffix))
-  .map((file) => file.slice(0, -suffix.length));
+const folders = [
+  'tools/bench/src',
+  ...readdirSync('libs').map((group) => `libs/${group}/e2e/src/bench`),
+];
+const files = new Map(
+  folders.filter(existsSync).flatMap((folder) =>
+    readdirSync(folder)
+      .filter((file) => file.endsWith(suffix))
+      .map((file) => [file.slice(0, -suffix.length), `${folder}/${file}`]),
+  ),
+);
+const known = [...files.keys()].sort();
 const asked = process.argv.slice(2);
 const unknown = asked.filter((name) => !known.includes(name));
 if (unknown.length > 0) {
@@ -14,5 +24,5 @@ if (unknown.length > 0) {
 }
 for (const name of asked.length > 0 ? asked : known.filter((other) => other !== 'soak')) {
   console.log(`\n== ${name}`);
-  await runTypeScript(`tools/bench/src/${name}${suffix}`);
+  await runTypeScript(files.get(name));
 }

@@ -1,6 +1,5 @@
 import { Command } from 'commander';
-import { plain } from '@fixp/text-input';
-import { messageOf } from '@fixp/util';
+import { messageOf, plain } from '@fixp/util';
 import { commands } from './gen/commands.js';
 
 /** What each `commands/<name>.command.ts` exports as `command`. */

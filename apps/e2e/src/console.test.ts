@@ -1,10 +1,10 @@
 import { parse } from 'yaml';
 import { v1 } from '@fixp/api';
-import { EtarchHost, joinWorkspace } from '@fixp/etcp';
-import { udpFrame } from '@fixp/ip-frames';
+import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
+import { udpFrame } from '@fixp/frames';
 import * as kit from '@fixp/test-kit';
+import { east, north, south } from '@fixp/exchange-harness';
 import { waitFor } from '@fixp/util';
-import { east, north, south } from './drop-cases/scene.js';
 
 /** A name must be printable, so the terminal escapes are in the description and the routes. */
 const odd = {

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { parse } from 'yaml';
-import { arpMessage, udpFrame } from '@fixp/ip-frames';
+import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
+import { arpMessage, ethernetFrame, udpFrame } from '@fixp/frames';
 import { schema } from '@fixp/pipeline';
-import { wishCall } from '@fixp/service-kit';
-import { exampleFile, startExchange, SteadyTraffic } from '@fixp/test-kit';
-import { ethernetFrame, waitFor } from '@fixp/util';
+import { syncCall } from '@fixp/service-kit';
+import { exampleFile } from '@fixp/test-kit';
+import { waitFor } from '@fixp/util';
 
 const example = exampleFile('ip-xia.yaml');
 const ports = { north: 'edge-a/1', south: 'edge-b/1', east: 'edge-b/2', west: 'edge-a/2' };
@@ -166,9 +167,9 @@ test("a plane's entries for another's table are refused", async () => {
     nexts: [],
     batches: [batch],
   };
-  const trespass = exchange.bus.request(wishCall('xia'), { ...request, epoch: 2n ** 40n });
+  const trespass = exchange.bus.request(syncCall('xia'), { ...request, epoch: 2n ** 40n });
   await expect(trespass).rejects.toThrow('is not a table of this plane');
-  await expect(exchange.bus.request(wishCall('ip'), request)).rejects.toThrow('has a later leader');
+  await expect(exchange.bus.request(syncCall('ip'), request)).rejects.toThrow('has a later leader');
 });
 
 test('a new fabric leaves a silent plane alone, and rewrites nothing', async () => {

@@ -4,14 +4,8 @@ import { join } from 'node:path';
 import { v1 } from '@fixp/api';
 import { FixpClient } from '@fixp/client';
 import { demoFile, runDemos } from '@fixp/demo';
-import {
-  describeIf,
-  freePorts,
-  hasProgram,
-  spawnCli,
-  startExchange,
-  temporaryFolder,
-} from '@fixp/test-kit';
+import { startExchange } from '@fixp/exchange-harness';
+import { describeIf, freePorts, hasProgram, spawnCli, temporaryFolder } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 
 const folder = temporaryFolder();

@@ -2,10 +2,11 @@ import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { busV1 } from '@fixp/api';
-import { udpFrame } from '@fixp/ip-frames';
-import { Bus, packetInTopic, packetOutTopic, revisionTopic, wishCall } from '@fixp/service-kit';
+import { startExchange } from '@fixp/exchange-harness';
+import { udpFrame } from '@fixp/frames';
+import { Bus, packetInTopic, packetOutTopic, revisionTopic, syncCall } from '@fixp/service-kit';
 import { withDatabase } from '@fixp/supervisor';
-import { exampleFile, runCli, startExchange, temporaryFolder } from '@fixp/test-kit';
+import { exampleFile, runCli, temporaryFolder } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 
 const folder = temporaryFolder();
@@ -49,7 +50,7 @@ describe("with the XIA plane's credentials", () => {
 
   test("one can send its own wishes, and not another plane's", async () => {
     const stale = busV1.WishRequest.create({ epoch: 1n });
-    const answerTo = (plane) => bus.request(wishCall(plane), stale).catch(({ code }) => code);
+    const answerTo = (plane) => bus.request(syncCall(plane), stale).catch(({ code }) => code);
     expect(await answerTo('ip')).toBe(status.PERMISSION_DENIED);
     expect(await answerTo('xia')).toBe(status.FAILED_PRECONDITION);
   });

@@ -1,8 +1,15 @@
 // Every case runs under numbered traffic of each architecture, and most under writes to each plane.
 // FAULT_SEED changes the writes and the order of the victims.
-import { askDtsa, Dice, Drill, farSwitch, floodAsGuest, installRoutes } from '@fixp/drill';
-import { startTraffic, switchContents, WriteStream } from '@fixp/drill';
-import { NotPrimaryError, P4RuntimeClient } from '@fixp/p4runtime';
+import {
+  askDtsa,
+  Dice,
+  FaultHarness,
+  farSwitch,
+  floodAsGuest,
+  installRoutes,
+} from '@fixp/fault-harness';
+import { startTraffic, switchContents, WriteStream } from '@fixp/fault-harness';
+import { NotPrimaryError, P4RuntimeClient } from '@fixp/p4/runtime';
 import { schema, tables } from '@fixp/pipeline';
 import { withDatabase } from '@fixp/supervisor';
 import { waitFor } from '@fixp/util';
@@ -13,18 +20,18 @@ const planes = ['ip', 'xia', 'etarch', 'ndn', 'hypercube', 'guest'];
 const elected = ['fabric', ...planes];
 const patienceMs = 600_000;
 
-let drill;
+let harness;
 let exchange;
 let writes;
 
 beforeAll(async () => {
-  drill = await Drill.start({ replicas: 2, natsNodes: 3 });
-  ({ exchange } = drill);
-  await installRoutes(drill);
-  writes = await WriteStream.open(drill, seed, 300);
+  harness = await FaultHarness.start({ replicas: 2, natsNodes: 3 });
+  ({ exchange } = harness);
+  await installRoutes(harness);
+  writes = await WriteStream.open(harness, seed, 300);
 }, patienceMs);
 
-afterAll(() => drill?.stop());
+afterAll(() => harness?.stop());
 
 const fault = (name, body) => test(name, body, patienceMs);
 
@@ -37,13 +44,13 @@ async function underWrites(cause) {
   } finally {
     await writes.pause();
   }
-  await drill.settle();
+  await harness.settle();
   expect(await writes.discrepancies()).toEqual([]);
-  expect(drill.finalErrors.splice(0)).toEqual([]);
+  expect(harness.finalErrors.splice(0)).toEqual([]);
 }
 
 async function losingNoFrame(cause) {
-  const stopTraffic = await startTraffic(drill, 20);
+  const stopTraffic = await startTraffic(harness, 20);
   let reports;
   try {
     await cause();
@@ -93,19 +100,19 @@ async function waitForMetric(pattern) {
 }
 
 const writesToSwitches = async () => {
-  const switches = await drill.persist('the counters', (client) => client.counters());
+  const switches = await harness.persist('the counters', (client) => client.counters());
   return switches.reduce((sum, { writes: count }) => sum + Number(count), 0);
 };
 
 /** Standbys know only the database, so they write nothing only if the switches agree with it. */
 async function expectNothingToRewrite(services) {
-  await drill.recover();
-  const before = await switchContents(drill);
+  await harness.recover();
+  const before = await switchContents(harness);
   const written = services.includes('fabric') ? 0 : await writesToSwitches();
   const leaders = await Promise.all(services.map((service) => exchange.leaderOf(service)));
   await restart(leaders, 'SIGTERM');
-  await drill.recover();
-  expect(await switchContents(drill)).toEqual(before);
+  await harness.recover();
+  expect(await switchContents(harness)).toEqual(before);
   expect(await writesToSwitches()).toBe(written);
 }
 
@@ -141,17 +148,17 @@ fault('frozen leaders are replaced, and write to neither switch nor database on 
         await Promise.all(services.map((name, index) => exchange.leaderOf(name, frozen[index])));
         await writes.flowing();
       });
-      before = { switches: await switchContents(drill), rows: await rows() };
+      before = { switches: await switchContents(harness), rows: await rows() };
     } finally {
       frozen.forEach((leader) => leader.signal('SIGCONT'));
     }
     await waitFor('the old leaders to exit', () =>
       frozen.every((leader, index) => leader.restarts > restarts[index]),
     );
-    await drill.recover();
-    expect(await switchContents(drill)).toEqual(before.switches);
+    await harness.recover();
+    expect(await switchContents(harness)).toEqual(before.switches);
     expect(before.rows).toEqual(expect.arrayContaining(await rows()));
-    for (const device of drill.devices) {
+    for (const device of harness.devices) {
       await expect(control(device, oldEpoch)).rejects.toThrow(NotPrimaryError);
     }
     await expectNothingToRewrite(elected);
@@ -160,7 +167,7 @@ fault('frozen leaders are replaced, and write to neither switch nor database on 
 
 fault('kill -9 of each NATS node in turn loses nothing', () =>
   unnoticed(async () => {
-    for (const node of dice.shuffled(drill.replicasOf('nats'))) {
+    for (const node of dice.shuffled(harness.replicasOf('nats'))) {
       await node.stop('SIGKILL');
       await writes.flowing();
       await restart([node]);
@@ -173,21 +180,21 @@ fault('a crash of PostgreSQL loses nothing', () =>
     const postgres = exchange.process('postgres');
     // Its immediate shutdown: no checkpoint, so it starts by replaying its log.
     await postgres.stop('SIGQUIT');
-    const { retries } = drill;
-    await waitFor('writes to fail', () => drill.retries > retries + 20);
+    const { retries } = harness;
+    await waitFor('writes to fail', () => harness.retries > retries + 20);
     await restart([postgres]);
   }),
 );
 
 fault('a switch that the fabric cannot reach keeps forwarding, and catches up', () =>
   unnoticed(async () => {
-    drill.relay.cut();
+    harness.relay.cut();
     try {
       await waitForMetric(new RegExp(`switch_reachable{switch="${farSwitch}".*} 0`));
       const { acknowledged } = writes;
       await waitFor('writes that the switch misses', () => writes.acknowledged > acknowledged + 10);
     } finally {
-      drill.relay.mend();
+      harness.relay.mend();
     }
   }),
 );
@@ -196,7 +203,7 @@ fault('a rolling restart of every control service loses nothing', () =>
   unnoticed(() =>
     Promise.all(
       ['exchange', ...elected].map(async (service) => {
-        for (const replica of dice.shuffled(drill.replicasOf(service))) {
+        for (const replica of dice.shuffled(harness.replicasOf(service))) {
           await restart([replica], 'SIGTERM');
         }
       }),
@@ -206,33 +213,33 @@ fault('a rolling restart of every control service loses nothing', () =>
 
 fault("a plane that is dead and floods the fabric loses none of another's requests", () =>
   losingNoFrame(async () => {
-    const guests = drill.replicasOf('guest');
+    const guests = harness.replicasOf('guest');
     await Promise.all(guests.map((replica) => replica.stop('SIGKILL')));
-    const stopFlood = await floodAsGuest(drill);
+    const stopFlood = await floodAsGuest(harness);
     try {
       for (let request = 0; request < 100; request++) {
-        expect(await askDtsa(drill, 30_000)).toBe(true);
+        expect(await askDtsa(harness, 30_000)).toBe(true);
       }
       await waitForMetric(/packets_total{plane="guest",outcome="dropped"/);
     } finally {
       await stopFlood();
       await restart(guests);
     }
-    await drill.recover();
+    await harness.recover();
   }),
 );
 
 fault('the switches hold what a cold start puts on empty ones', async () => {
-  const afterFaults = await switchContents(drill);
-  const services = [...elected, 'switch'].flatMap((service) => drill.replicasOf(service));
+  const afterFaults = await switchContents(harness);
+  const services = [...elected, 'switch'].flatMap((service) => harness.replicasOf(service));
   await restart(services, 'SIGTERM');
-  await drill.recover();
-  expect(await switchContents(drill)).toEqual(afterFaults);
+  await harness.recover();
+  expect(await switchContents(harness)).toEqual(afterFaults);
 });
 
 fault('each switch process that restarts empty under writes is filled again', async () => {
   await underWrites(async () => {
-    for (const host of dice.shuffled(drill.replicasOf('switch'))) {
+    for (const host of dice.shuffled(harness.replicasOf('switch'))) {
       await restart([host], 'SIGKILL');
       await writes.flowing();
     }
@@ -243,11 +250,11 @@ fault('each switch process that restarts empty under writes is filled again', as
 fault(
   'a stray entry and a missing one show in the reading, and the fabric mends both',
   async () => {
-    const wanted = await switchContents(drill);
-    const fabrics = drill.replicasOf('fabric');
+    const wanted = await switchContents(harness);
+    const fabrics = harness.replicasOf('fabric');
     await Promise.all(fabrics.map((replica) => replica.stop()));
     const client = await control(
-      drill.devices.find(({ name }) => name === farSwitch),
+      harness.devices.find(({ name }) => name === farSwitch),
       await fabricEpoch(),
     );
     const table = tables['FixpIngress.ip.macs'].schema;
@@ -262,13 +269,13 @@ fault(
     ]);
     client.close();
     expect(failures).toEqual([]);
-    const found = await switchContents(drill);
+    const found = await switchContents(harness);
     expect(found.filter((line) => !wanted.includes(line))).toHaveLength(1);
     expect(wanted.filter((line) => !found.includes(line))).toHaveLength(1);
 
     await restart(fabrics);
-    await drill.recover();
-    expect(await switchContents(drill)).toEqual(wanted);
+    await harness.recover();
+    expect(await switchContents(harness)).toEqual(wanted);
     expect(await writesToSwitches()).toBe(2);
   },
 );

@@ -1,6 +1,6 @@
 import { v1 } from '@fixp/api';
 import * as kit from '@fixp/test-kit';
-import { ethernetFrame } from '@fixp/util';
+import { ethernetFrame } from '@fixp/frames';
 
 kit.describeOnBmv2('a trace of BMv2', () => {
   const numbers = [1, 2, 3];

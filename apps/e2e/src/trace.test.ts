@@ -1,29 +1,32 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { v1 } from '@fixp/api';
 import { FixpClient } from '@fixp/client';
 import { demoFile } from '@fixp/demo';
-import { EtarchHost, joinWorkspace } from '@fixp/etcp';
-import { udpFrame } from '@fixp/ip-frames';
+import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
+import {
+  loadDropCases,
+  east,
+  linkPort,
+  north,
+  npcPort,
+  south,
+  startExchange,
+} from '@fixp/exchange-harness';
+import { udpFrame, VxlanMember } from '@fixp/frames';
+import { HelperPort } from '@fixp/p4/ports';
 import { dropReasons } from '@fixp/pipeline';
-import { HelperPort } from '@fixp/ports';
 import { topologyTopic } from '@fixp/service-kit';
-import { freePorts, startExchange } from '@fixp/test-kit';
+import { freePorts } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
-import { VxlanMember } from '@fixp/vxlan';
-import { hashedXid, XidType } from '@fixp/xip';
-import { east, linkPort, north, npcPort, south } from './drop-cases/scene.js';
+import { hashedXid, XidType } from '@fixp/xia/xip';
 
 const Kind = v1.TraceExitKind;
-/** No frame reaches these through a running exchange: libs/trace shows them on one pipeline. */
+/** No frame reaches these through a running exchange: libs/platform/trace shows them on one pipeline. */
 const unreachableReasons = ['unknown_port', 'too_many_passes'];
 const firstGeneratedCode = 96;
 const attachSecret = 'the trace test plays the NPC';
 
-const caseFiles = await Promise.all(
-  readdirSync(packagePath('apps/e2e/src/drop-cases'))
-    .filter((name) => name.endsWith('.cases.ts'))
-    .map(async (name) => (await import(`./drop-cases/${name}`)).cases),
-);
+const caseFiles = await loadDropCases();
 const cases = caseFiles.flatMap(({ reasons }) => Object.entries(reasons));
 
 let exchange, tracer;
@@ -192,7 +195,7 @@ describe('each drop reason', () => {
     );
   });
 
-  test('has a case in apps/e2e/src/drop-cases', () => {
+  test('has a case in a *.cases.ts file', () => {
     const covered = ['none', ...unreachableReasons, ...cases.map(([reason]) => reason)];
     const missing = dropReasons.filter(
       ({ code, name }) => code < firstGeneratedCode && !covered.includes(name),

@@ -5,8 +5,7 @@ import { createSocket } from 'node:dgram';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { parse, stringify } from 'yaml';
-import { udpFrame } from '@fixp/ip-frames';
-import { waitFor } from '@fixp/util';
+import { udpFrame, VxlanMember } from '@fixp/frames';
 import {
   exampleFile,
   freePorts,
@@ -15,7 +14,7 @@ import {
   temporaryFolder,
   withFreePorts,
 } from '@fixp/test-kit';
-import { VxlanMember } from '@fixp/vxlan';
+import { waitFor } from '@fixp/util';
 
 // The folder is open to its owner alone, which PostgreSQL must cope with when that is root.
 const folder = temporaryFolder();

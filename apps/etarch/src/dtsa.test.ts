@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
-import { manifest } from '@fixp/etarch-manifest';
-import * as etcp from '@fixp/etcp';
+import { manifest } from '@fixp/etarch/manifest';
+import * as etcp from '@fixp/etarch/etcp';
 import { parseExchangeFile } from '@fixp/exchange-file';
 import { Architecture } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { WishBook } from '@fixp/plane-kit';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { DesiredTables } from '@fixp/plane-kit';
 import { Metrics } from '@fixp/service-kit';
 import { glassRoutes, resolve } from './api/looking-glass.js';
 import { Dtsa } from './dtsa.js';
@@ -38,7 +38,7 @@ function siteOf({ owners = ['north', 'north', 'south', 'east'], peering = {}, et
 
 /** A DTSA whose store is a list of changes, and whose entries go to a book and to `effects`. */
 function start(site = siteOf(), stored = [], effects = {}) {
-  const book = new WishBook(manifest);
+  const book = new DesiredTables(manifest);
   const dtsa = new Dtsa(site, [...stored], {
     async save(changes) {
       await effects.save?.(changes);
@@ -327,7 +327,7 @@ describe('for any requests', () => {
   });
 
   test("the pipeline copies a frame to the workspace's other ports, if its sender has joined", async () => {
-    const bench = new PipelineBench();
+    const bench = new PipelineHarness();
     numbers.forEach((port) =>
       bench.addMember({ port, architecture: Architecture.ETARCH, ethertypes: [0x0880] }),
     );

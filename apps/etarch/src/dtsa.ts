@@ -1,4 +1,4 @@
-import { type Operation, type Response, workspaceHash } from '@fixp/etcp';
+import { type Operation, type Response, workspaceHash } from '@fixp/etarch/etcp';
 import { Rerunner } from '@fixp/util';
 import { Directory } from './directory/directory.js';
 import { Ledger } from './directory/ledger.js';

@@ -1,7 +1,7 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
-import { Packets, type Plane, whenReady, Wishes } from '@fixp/plane-kit';
+import { Packets, type Plane, whenReady, DesiredEntries } from '@fixp/plane-kit';
 import { Log, StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { DirectoryStore } from './directory/directory-store.js';
@@ -19,11 +19,11 @@ export class EtarchPlane implements Plane {
   private onStarted: ((dtsa: Dtsa) => void) | undefined;
 
   constructor(
-    @Inject(DirectoryStore) private readonly store: DirectoryStore,
-    @Inject(EtarchMetrics) private readonly metrics: EtarchMetrics,
-    @Inject(Log) private readonly log: Log,
-    @Inject(Wishes) private readonly wishes: Wishes,
-    @Inject(Packets) packets: Packets,
+    private readonly store: DirectoryStore,
+    private readonly metrics: EtarchMetrics,
+    private readonly log: Log,
+    private readonly desired: DesiredEntries,
+    packets: Packets,
   ) {
     const dtsa = new Promise<Dtsa>((resolve) => (this.onStarted = resolve));
     const desk = new RequestDesk(dtsa, (port, frame) => packets.send(port, frame), metrics);
@@ -58,7 +58,7 @@ export class EtarchPlane implements Plane {
 
   /** A request that changes no entry may still depend on one that is on its way. */
   private async install(change: TableChange): Promise<void> {
-    const [problems] = await Promise.all([this.wishes.change(change), this.wishes.flushed()]);
+    const [problems] = await Promise.all([this.desired.change(change), this.desired.flushed()]);
     if (problems.length > 0) {
       this.log.error({ problems }, 'A switch refused entries');
     }

@@ -1,4 +1,4 @@
-import { manifest } from '@fixp/etarch-manifest';
+import { manifest } from '@fixp/etarch/manifest';
 import { runPlane } from '@fixp/plane-kit';
 import { EtarchCalls } from './api/etarch-calls.js';
 import { DirectoryStore } from './directory/directory-store.js';

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Counter, Gauge, Histogram } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import type { Directory } from './directory/directory.js';
@@ -9,7 +9,7 @@ export class EtarchMetrics {
   readonly malformed: Counter;
   readonly answerSeconds: Histogram;
 
-  constructor(@Inject(Metrics) private readonly registry: Metrics) {
+  constructor(private readonly registry: Metrics) {
     const registers = [registry];
     this.requests = new Counter({
       name: 'fixp_etarch_requests_total',

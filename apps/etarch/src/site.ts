@@ -1,4 +1,4 @@
-import { type Limits, limitsOf, manifest } from '@fixp/etarch-manifest';
+import { type Limits, limitsOf, manifest } from '@fixp/etarch/manifest';
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf, sectionOf } from '@fixp/model';
 import type { Directory } from './directory/directory.js';
 import type { Entity, Workspace } from './directory/rows.js';

@@ -1,14 +1,14 @@
 import { splitPortName } from '@fixp/model';
 import { type Next, portsOfNext, tables, toPorts } from '@fixp/pipeline';
-import type { Wish, WishKey } from '@fixp/plane-kit';
+import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 
 const workspaces = tables['FixpIngress.etarch.workspaces'];
 const senders = tables['FixpIngress.etarch.senders'];
 
 export interface TableChange {
-  set: Wish[];
-  remove: WishKey[];
+  set: DesiredEntry[];
+  remove: DesiredEntryKey[];
 }
 
 /** Turns each workspace's ports into entries, and gives only what differs from before. */
@@ -47,7 +47,7 @@ export class WorkspaceTables {
   }
 }
 
-function senderEntry(name: string, workspace: Buffer): Wish {
+function senderEntry(name: string, workspace: Buffer): DesiredEntry {
   const port = splitPortName(name);
   const entry = senders.entry({ match: { port: port.number, workspace }, action: 'allow' });
   return { ...entry, switch: port.switch };

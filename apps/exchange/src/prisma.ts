@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
 import { PrismaClient, type Prisma as Generated } from './gen/prisma/client.js';
 
@@ -8,10 +8,10 @@ export type Transaction = Generated.TransactionClient;
 export class Prisma {
   readonly client: PrismaClient;
 
-  constructor(@Inject(Database) database: Database) {
+  constructor(database: Database) {
     this.client = new PrismaClient({ adapter: database.adapter });
   }
 }
 
 /** The largest value of an INTEGER column. The API's numbers go twice as high. */
-export const MAX_INTEGER = 2 ** 31 - 1;
+export const maxInteger = 2 ** 31 - 1;

@@ -1,4 +1,4 @@
-import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { z } from 'zod';
 import type { busV1 } from '@fixp/api';
 import { manifests } from '@fixp/manifests';
@@ -15,7 +15,7 @@ import {
   settleCall,
   topologyTopic,
   traceCall,
-  wishCall,
+  syncCall,
 } from '@fixp/service-kit';
 import { capturePort } from './capture.js';
 import { Fabric } from './fabric.js';
@@ -30,12 +30,12 @@ import { Tracer } from './tracer.js';
 @Injectable()
 export class FabricService implements OnApplicationBootstrap {
   constructor(
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(ExchangeFeed) private readonly feed: ExchangeFeed,
-    @Inject(Leadership) private readonly leadership: Leadership,
-    @Inject(Log) private readonly log: Log,
-    @Inject(Metrics) private readonly metrics: Metrics,
-    @Inject(NextStore) private readonly store: NextStore,
+    private readonly bus: Bus,
+    private readonly feed: ExchangeFeed,
+    private readonly leadership: Leadership,
+    private readonly log: Log,
+    private readonly metrics: Metrics,
+    private readonly store: NextStore,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {
@@ -68,8 +68,8 @@ export class FabricService implements OnApplicationBootstrap {
       settings.FIXP_PLANE_PACKET_RATE,
       countPacket,
     );
-    for (const [plane, wishes] of fabric.planes) {
-      bus.serve(wishCall(plane), (request) => wishes.receive(request));
+    for (const [plane, desired] of fabric.planes) {
+      bus.serve(syncCall(plane), (request) => desired.receive(request));
       bus.serve(planeSettleCall(plane), async (request) => ({
         problems: await fabric.settle(request, plane),
       }));

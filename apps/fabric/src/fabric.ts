@@ -20,7 +20,7 @@ const cpuPort = 510;
 /** A switch that has been unreachable for this long may be dead, so paths go round it. */
 const shunAfterMs = 1000;
 /** The longest that building trees waits for first news of a switch or link. */
-const longestUndecidedMs = 10_000;
+const maxUndecidedMs = 10_000;
 const portProblemRefreshMs = 2000;
 
 export interface FabricOptions {
@@ -243,7 +243,7 @@ export class Fabric {
   /** Waits for news of every switch and link, so that a new leader does not move what works. */
   private async view(): Promise<FabricView> {
     await this.changes.until(() => this.exchange !== undefined);
-    await this.changes.until(() => this.isDecided(), longestUndecidedMs);
+    await this.changes.until(() => this.isDecided(), maxUndecidedMs);
     const { exchange } = this;
     if (!exchange) {
       throw new Error('The fabric has no revision');

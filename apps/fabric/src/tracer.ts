@@ -1,13 +1,13 @@
 import { status } from '@grpc/grpc-js';
 import { busV1, type v1 } from '@fixp/api';
 import type { Manifest } from '@fixp/model';
-import { Pipeline } from '@fixp/p4-target';
+import { Pipeline } from '@fixp/p4/js-engine';
 import { loadProgram } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import { traceFrame } from '@fixp/trace';
 import type { Fabric } from './fabric.js';
 
-const mostWaiting = 32;
+const maxWaiting = 32;
 
 /** Traces frames through the fabric's sessions, one at a time so that repairs always get a turn. */
 export class Tracer {
@@ -21,7 +21,7 @@ export class Tracer {
   ) {}
 
   trace(request: v1.TraceRequest): Promise<v1.TraceResponse> {
-    if (this.waiting >= mostWaiting) {
+    if (this.waiting >= maxWaiting) {
       throw new StatusError(status.RESOURCE_EXHAUSTED, 'Too many traces are waiting; try again');
     }
     this.waiting++;

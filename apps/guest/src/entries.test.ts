@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { parseExchangeFile } from '@fixp/exchange-file';
-import { manifest } from '@fixp/guest-manifest';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { ethernetFrame } from '@fixp/util';
+import { ethernetFrame } from '@fixp/frames';
+import { manifest } from '@fixp/guest/manifest';
+import { PipelineHarness } from '@fixp/pipeline-harness';
 import { claimEntry, flowEntry } from './entries.js';
 import { flowChanges } from './flow-changes.js';
 import { formatMatch, matchesOf } from './match.js';
@@ -29,7 +29,7 @@ const macOf = (number) => `02:00:00:00:00:0${number}`;
 const frameOf = (ethertype, payload, mac = 0) =>
   ethernetFrame(macOf(mac), macOf(9), ethertype, Buffer.from(payload));
 
-const bench = new PipelineBench();
+const bench = new PipelineHarness();
 [1, 2, 3, 4].forEach((port) =>
   bench.addMember({ port, architecture: manifest.architecture, ethertypes: [0x1234, 0x1235] }),
 );

@@ -1,18 +1,23 @@
 import { tables, toPorts } from '@fixp/pipeline';
-import type { Wish } from '@fixp/plane-kit';
+import type { DesiredEntry } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 import type { Claim } from './guest.js';
 import { parseMatch, payloadKeyBytes } from './match.js';
 import type { Site } from './site.js';
 
-export function claimEntry({ ethertype, dropMisses }: Claim): Wish {
+export function claimEntry({ ethertype, dropMisses }: Claim): DesiredEntry {
   return tables['FixpIngress.guest.claims'].entry({
     match: { ethertype },
     action: dropMisses ? 'drop_miss' : 'punt_miss',
   });
 }
 
-export function flowEntry(site: Site, ethertype: number, match: string, portIds: number[]): Wish {
+export function flowEntry(
+  site: Site,
+  ethertype: number,
+  match: string,
+  portIds: number[],
+): DesiredEntry {
   const ports = site.portsAmong(ethertype, portIds).map(({ name }) => name);
   const call =
     ports.length > 0

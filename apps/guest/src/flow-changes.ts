@@ -9,8 +9,8 @@ import type { Site } from './site.js';
 
 // Times the 64 guests, these fit the pipeline's tables and the plane's nexts. So no guest can use
 // up what another needs.
-const mostFlows = 10_000;
-const mostPortSets = 1000;
+const maxFlows = 10_000;
+const maxPortSets = 1000;
 
 /** What a write would really change. Throws if any part of it cannot be done. */
 export function flowChanges(
@@ -50,10 +50,10 @@ export function flowChanges(
   const after = [
     ...new Map<string, number[] | undefined>([...guest.flows, ...changes]).values(),
   ].filter(Boolean);
-  if (after.length > mostFlows || new Set(after.map(String)).size > mostPortSets) {
+  if (after.length > maxFlows || new Set(after.map(String)).size > maxPortSets) {
     throw new StatusError(
       status.RESOURCE_EXHAUSTED,
-      `A guest may have ${mostFlows} flows, to ${mostPortSets} different sets of ports`,
+      `A guest may have ${maxFlows} flows, to ${maxPortSets} different sets of ports`,
     );
   }
   return changes;

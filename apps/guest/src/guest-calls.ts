@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type Caller, formatEthertype, whyEthertypeIsNotFree } from '@fixp/model';
 import { invalidField, pageOf, PublicCalls } from '@fixp/plane-kit';
@@ -10,18 +10,18 @@ import { GuestPlane } from './guest-plane.js';
 import { parseMatch } from './match.js';
 import { mayActOn, ownGuest } from './ownership.js';
 
-/** `MOST_GUESTS` in the pipeline. */
-const mostGuests = 64;
-const mostGuestsOfOneTeamToken = 4;
+/** `MAX_GUESTS` in the pipeline. */
+const maxGuests = 64;
+const maxGuestsOfOneTeamToken = 4;
 const defaultLeaseSeconds = 300;
-const longestLeaseSeconds = 30 * 24 * 3600;
+const maxLeaseSeconds = 30 * 24 * 3600;
 
 /** The calls that claim ethertypes and change flows. */
 @Injectable()
 export class GuestCalls {
   constructor(
-    @Inject(GuestPlane) private readonly plane: GuestPlane,
-    @Inject(PublicCalls) calls: PublicCalls,
+    private readonly plane: GuestPlane,
+    calls: PublicCalls,
   ) {
     calls.serve(v1.GuestServiceService, {
       claimGuest: async (request, { caller }) => {
@@ -93,8 +93,8 @@ export class GuestCalls {
         'A guest needs a name of up to 64 letters, digits and any of . _ -',
       );
     }
-    if (request.leaseSeconds > longestLeaseSeconds) {
-      throw invalidField('lease_seconds', `A lease lasts at most ${longestLeaseSeconds} seconds`);
+    if (request.leaseSeconds > maxLeaseSeconds) {
+      throw invalidField('lease_seconds', `A lease lasts at most ${maxLeaseSeconds} seconds`);
     }
     if (held && held.owner !== caller.name) {
       throw new StatusError(
@@ -104,8 +104,8 @@ export class GuestCalls {
     }
     const all = this.plane.all();
     const own = caller.role === 'team' ? all.filter(({ owner }) => owner === caller.name) : [];
-    if (!held && (all.length >= mostGuests || own.length >= mostGuestsOfOneTeamToken)) {
-      const limits = `The exchange holds ${mostGuests} guests, and a team's token ${mostGuestsOfOneTeamToken}`;
+    if (!held && (all.length >= maxGuests || own.length >= maxGuestsOfOneTeamToken)) {
+      const limits = `The exchange holds ${maxGuests} guests, and a team's token ${maxGuestsOfOneTeamToken}`;
       throw new StatusError(status.RESOURCE_EXHAUSTED, limits);
     }
     const leaseSeconds = request.leaseSeconds || defaultLeaseSeconds;

@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { v1 } from '@fixp/api';
 import { formatEthertype } from '@fixp/model';
@@ -16,8 +16,8 @@ import { Metrics, StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 import { GuestPlane } from './guest-plane.js';
 
-const mostStreamsOfOneGuest = 4;
-const mostPacketsInOneCall = 1000;
+const maxStreamsOfOneGuest = 4;
+const maxPacketsInOneCall = 1000;
 
 type Stream = StreamQueue<v1.ReceiveGuestPacketsResponse>;
 
@@ -28,10 +28,10 @@ export class GuestPackets {
   private readonly counter: Counter;
 
   constructor(
-    @Inject(GuestPlane) private readonly plane: GuestPlane,
-    @Inject(Packets) private readonly packets: Packets,
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(Metrics) metrics: Metrics,
+    private readonly plane: GuestPlane,
+    private readonly packets: Packets,
+    calls: PublicCalls,
+    metrics: Metrics,
   ) {
     this.counter = new Counter({
       name: 'fixp_guest_packets_total',
@@ -68,10 +68,10 @@ export class GuestPackets {
   ): AsyncGenerator<v1.ReceiveGuestPacketsResponse> {
     this.plane.ownedBy(caller, ethertype);
     const streams = getOrCreate(this.streams, ethertype, () => new Set<Stream>());
-    if (streams.size >= mostStreamsOfOneGuest) {
+    if (streams.size >= maxStreamsOfOneGuest) {
       throw new StatusError(
         status.RESOURCE_EXHAUSTED,
-        `A guest may have ${mostStreamsOfOneGuest} streams open`,
+        `A guest may have ${maxStreamsOfOneGuest} streams open`,
       );
     }
     const stream: Stream = new StreamQueue(signal);
@@ -89,8 +89,8 @@ export class GuestPackets {
     { caller }: PublicCall,
   ): v1.SendGuestPacketsResponse {
     this.plane.ownedBy(caller, ethertype);
-    if (packets.length > mostPacketsInOneCall) {
-      throw invalidField('packets', `One call sends at most ${mostPacketsInOneCall} frames`);
+    if (packets.length > maxPacketsInOneCall) {
+      throw invalidField('packets', `One call sends at most ${maxPacketsInOneCall} frames`);
     }
     const refusals = packets.flatMap((packet, index) => {
       const reason = this.plane.site.whyNotSent(ethertype, packet);

@@ -1,6 +1,6 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Caller, Exchange } from '@fixp/model';
-import { ControlWatch, type Plane, whenReady, Wishes } from '@fixp/plane-kit';
+import { ControlWatch, type Plane, whenReady, DesiredEntries } from '@fixp/plane-kit';
 import { Log } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { claimEntry, flowEntry } from './entries.js';
@@ -28,10 +28,10 @@ export class GuestPlane implements Plane {
   private mustLoad = true;
 
   constructor(
-    @Inject(ControlWatch) private readonly control: ControlWatch,
-    @Inject(GuestStore) private readonly store: GuestStore,
-    @Inject(Log) private readonly log: Log,
-    @Inject(Wishes) private readonly wishes: Wishes,
+    private readonly control: ControlWatch,
+    private readonly store: GuestStore,
+    private readonly log: Log,
+    private readonly desired: DesiredEntries,
   ) {
     const timer = setTimeout(
       () => void this.sweep().finally(() => timer.refresh()),
@@ -75,7 +75,7 @@ export class GuestPlane implements Plane {
       const changed = decision !== 'leave' && (await this.commit(ethertype, decision));
       return {
         guest: this.guests.get(ethertype),
-        written: changed ? this.declare(this.site, ethertype) : this.wishes.change({}),
+        written: changed ? this.declare(this.site, ethertype) : this.desired.change({}),
       };
     });
     await written;
@@ -131,7 +131,7 @@ export class GuestPlane implements Plane {
     const flows = [...(guest?.flows ?? [])].map(([match, portIds]) =>
       flowEntry(site, ethertype, match, portIds),
     );
-    return this.wishes.replace(String(ethertype), guest ? [claimEntry(guest), ...flows] : []);
+    return this.desired.replace(String(ethertype), guest ? [claimEntry(guest), ...flows] : []);
   }
 
   private async sweep(): Promise<void> {

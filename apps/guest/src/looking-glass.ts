@@ -1,8 +1,9 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
+import { ethernetFrame } from '@fixp/frames';
 import { type Caller, formatEthertype } from '@fixp/model';
 import { glassPage, invalidField, PublicCalls } from '@fixp/plane-kit';
-import { ethernetFrame, parseMac } from '@fixp/util';
+import { parseMac } from '@fixp/util';
 import type { Guest } from './guest.js';
 import { GuestPlane } from './guest-plane.js';
 import { matchesOf } from './match.js';
@@ -15,8 +16,8 @@ const nobodysMac = '00:00:00:00:00:00';
 @Injectable()
 export class LookingGlass {
   constructor(
-    @Inject(GuestPlane) private readonly plane: GuestPlane,
-    @Inject(PublicCalls) calls: PublicCalls,
+    private readonly plane: GuestPlane,
+    calls: PublicCalls,
   ) {
     calls.serveLookingGlass({
       listGlassRoutes: (request, { caller }) => glassPage(this.routesFor(caller), request),

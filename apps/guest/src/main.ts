@@ -1,4 +1,4 @@
-import { manifest } from '@fixp/guest-manifest';
+import { manifest } from '@fixp/guest/manifest';
 import { runPlane } from '@fixp/plane-kit';
 import { GuestCalls } from './guest-calls.js';
 import { GuestPackets } from './guest-packets.js';

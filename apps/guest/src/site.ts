@@ -1,7 +1,7 @@
-import { type GuestSettings, manifest } from '@fixp/guest-manifest';
+import type { v1 } from '@fixp/api';
+import { type GuestSettings, manifest } from '@fixp/guest/manifest';
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf } from '@fixp/model';
 import { formatMac } from '@fixp/util';
-import type { v1 } from '@fixp/api';
 
 export type GuestPort = PlanePort<GuestSettings>;
 

@@ -1,11 +1,11 @@
 import fc from 'fast-check';
 import { parseExchangeFile } from '@fixp/exchange-file';
-import { linkPortOf, manifest } from '@fixp/hypercube-manifest';
-import { arpMessage, neighbourMessage, udpFrame } from '@fixp/ip-frames';
+import { arpMessage, neighbourMessage, udpFrame } from '@fixp/frames';
+import { linkPortOf, manifest } from '@fixp/hypercube/manifest';
+import { macOf } from '@fixp/hypercube/reuni';
 import { Architecture } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { Outages, WishBook } from '@fixp/plane-kit';
-import { macOf } from '@fixp/reuni';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { Outages, DesiredTables } from '@fixp/plane-kit';
 import { getOrCreate } from '@fixp/util';
 import { Registrar } from './machines/registrar.js';
 import { RouteTables } from './routing/route-tables.js';
@@ -38,13 +38,13 @@ function exchangeOf(hypercubes, perNode = 1) {
 
 /** The plane without its bus or database. */
 class Plane {
-  book = new WishBook(manifest);
+  book = new DesiredTables(manifest);
   outages = new Outages();
   rows = new Map();
   changedKeys = [];
   announced = [];
-  wishes = {
-    replace: async (group, wishes) => this.note(this.book.replace(group, wishes)),
+  desired = {
+    replace: async (group, desired) => this.note(this.book.replace(group, desired)),
     change: async ({ set, remove }) => this.note(this.book.change(set, remove)),
     flushed: async () => undefined,
   };
@@ -53,8 +53,8 @@ class Plane {
     save: async (name, machine) =>
       machine ? this.rows.set(name, machine) : this.rows.delete(name),
   };
-  routes = new RouteTables(this.wishes);
-  registrar = new Registrar(this.store, this.wishes, {
+  routes = new RouteTables(this.desired);
+  registrar = new Registrar(this.store, this.desired, {
     send: (...sent) => this.announced.push(sent),
   });
 
@@ -91,7 +91,7 @@ class Network {
   flows = new Map();
 
   constructor({ exchange, book, outages }) {
-    const benchOf = (name) => getOrCreate(this.benches, name, () => new PipelineBench());
+    const benchOf = (name) => getOrCreate(this.benches, name, () => new PipelineHarness());
     for (const { switch: name, number } of exchange.ports) {
       const ethertypes = manifest.ethertypes();
       benchOf(name).addMember({ port: number, architecture: Architecture.HYPERCUBE, ethertypes });

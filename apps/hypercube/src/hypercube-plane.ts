@@ -1,6 +1,6 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
-import { Packets, type Plane, whenReady, Wishes } from '@fixp/plane-kit';
+import { Packets, type Plane, whenReady, DesiredEntries } from '@fixp/plane-kit';
 import { MachineStore } from './machines/machine-store.js';
 import { Registrar } from './machines/registrar.js';
 import { Repair } from './routing/repair.js';
@@ -13,12 +13,12 @@ export class HypercubePlane implements Plane {
   private configured: Site | undefined;
 
   constructor(
-    @Inject(Repair) private readonly repair: Repair,
-    @Inject(MachineStore) store: MachineStore,
-    @Inject(Packets) packets: Packets,
-    @Inject(Wishes) wishes: Wishes,
+    private readonly repair: Repair,
+    store: MachineStore,
+    packets: Packets,
+    desired: DesiredEntries,
   ) {
-    this.registrar = new Registrar(store, wishes, packets);
+    this.registrar = new Registrar(store, desired, packets);
   }
 
   /** Gives the current revision, or tells the caller to try again. */

@@ -1,4 +1,4 @@
-import { manifest } from '@fixp/hypercube-manifest';
+import { manifest } from '@fixp/hypercube/manifest';
 import { runPlane } from '@fixp/plane-kit';
 import { HypercubeCalls } from './api/hypercube-calls.js';
 import { HypercubePlane } from './hypercube-plane.js';

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Counter, Gauge } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { HypercubePlane } from './hypercube-plane.js';
@@ -7,11 +7,7 @@ import { type CubeRoutes, largestTableOf } from './routing/route-tables.js';
 
 @Injectable()
 export class HypercubeMetrics {
-  constructor(
-    @Inject(Metrics) registry: Metrics,
-    @Inject(HypercubePlane) { registrar }: HypercubePlane,
-    @Inject(Repair) { routes }: Repair,
-  ) {
+  constructor(registry: Metrics, { registrar }: HypercubePlane, { routes }: Repair) {
     const registers = [registry];
     const perCube = (name: string, help: string, read: (cube: CubeRoutes) => number): Gauge =>
       new Gauge({

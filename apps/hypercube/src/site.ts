@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { type CubeSettings, type HypercubePort, manifest, placeOf } from '@fixp/hypercube-manifest';
+import { type CubeSettings, type HypercubePort, manifest, placeOf } from '@fixp/hypercube/manifest';
 import { type Exchange, PeeringPolicy, portsOf, sectionOf } from '@fixp/model';
 
 /** What one revision says about the cubes. */

@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
-import { manifest } from '@fixp/ip-manifest';
+import { Injectable } from '@nestjs/common';
+import { manifest } from '@fixp/ip/manifest';
 import { type Exchange, PeeringPolicy } from '@fixp/model';
-import { glassPage, type Plane, PublicCalls, whenReady, Wishes } from '@fixp/plane-kit';
+import { glassPage, type Plane, PublicCalls, whenReady, DesiredEntries } from '@fixp/plane-kit';
 import { type Host, hostsOf, lanEntries } from './lan.js';
 import { resolve, routesOf } from './looking-glass.js';
 
@@ -11,8 +11,8 @@ export class IpPlane implements Plane {
   private lan: { hosts: Host[]; policy: PeeringPolicy } | undefined;
 
   constructor(
-    @Inject(Wishes) private readonly wishes: Wishes,
-    @Inject(PublicCalls) calls: PublicCalls,
+    private readonly desired: DesiredEntries,
+    calls: PublicCalls,
   ) {
     calls.serveLookingGlass({
       listGlassRoutes: (request) => glassPage(routesOf(whenReady(this.lan).hosts), request),
@@ -22,6 +22,6 @@ export class IpPlane implements Plane {
 
   configure(exchange: Exchange): void {
     this.lan = { hosts: hostsOf(exchange), policy: new PeeringPolicy(exchange, manifest.name) };
-    void this.wishes.replace('lan', lanEntries(this.lan.hosts));
+    void this.desired.replace('lan', lanEntries(this.lan.hosts));
   }
 }

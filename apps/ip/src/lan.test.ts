@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { parseExchangeFile } from '@fixp/exchange-file';
-import { arpMessage, neighbourMessage, udpFrame } from '@fixp/ip-frames';
-import { manifest } from '@fixp/ip-manifest';
+import { arpMessage, neighbourMessage, udpFrame } from '@fixp/frames';
+import { manifest } from '@fixp/ip/manifest';
 import { Architecture } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { WishBook } from '@fixp/plane-kit';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { DesiredTables } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 import { hostsOf, lanEntries } from './lan.js';
 
@@ -27,7 +27,7 @@ function exchangeOf(addressesByPort) {
 
 let bench;
 beforeEach(() => {
-  bench = new PipelineBench();
+  bench = new PipelineHarness();
   for (const port of [1, 2, 3]) {
     const ethertypes = manifest.ethertypes({ addresses: [] });
     bench.addMember({
@@ -127,7 +127,7 @@ test('going to another exchange and back gives the first tables again', () => {
       Object.fromEntries(pairs.map(([port, host]) => [port, [v4(host).address, v6(host).address]])),
     );
   const rowsAfter = (lans) => {
-    const book = new WishBook(manifest);
+    const book = new DesiredTables(manifest);
     lans.forEach((addresses) => book.replace('lan', lanEntries(hostsOf(exchangeOf(addresses)))));
     return new Set(
       book.sheets().flatMap(({ table, rows }) => [...rows].map((row) => `${table.name} ${row}`)),

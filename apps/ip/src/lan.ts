@@ -1,7 +1,7 @@
-import { manifest } from '@fixp/ip-manifest';
+import { manifest } from '@fixp/ip/manifest';
 import { type Exchange, linkLocalAddress, neighbourKey, portsOf } from '@fixp/model';
 import { tables, toPorts } from '@fixp/pipeline';
-import type { Wish } from '@fixp/plane-kit';
+import type { DesiredEntry } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 
 /** A member's router on the peering LAN. */
@@ -29,7 +29,7 @@ export function hostsOf(exchange: Exchange): Host[] {
   });
 }
 
-export function* lanEntries(hosts: Host[]): Generator<Wish> {
+export function* lanEntries(hosts: Host[]): Generator<DesiredEntry> {
   for (const host of hosts) {
     const mac = parseMac(host.mac);
     yield tables['FixpIngress.ip.macs'].entry({

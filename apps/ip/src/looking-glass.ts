@@ -1,5 +1,5 @@
 import { v1 } from '@fixp/api';
-import { udpFrame } from '@fixp/ip-frames';
+import { udpFrame } from '@fixp/frames';
 import { canonicalHostAddress, type PeeringPolicy } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';

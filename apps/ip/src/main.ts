@@ -1,4 +1,4 @@
-import { manifest } from '@fixp/ip-manifest';
+import { manifest } from '@fixp/ip/manifest';
 import { runPlane } from '@fixp/plane-kit';
 import { IpPlane } from './ip-plane.js';
 

@@ -1,4 +1,5 @@
-import { ndnEthertype, npcPort, p4nfEthertype } from '@fixp/p4nf';
+import { splitPortName } from '@fixp/model';
+import { ndnEthertype, npcPort, p4nfEthertype } from '@fixp/ndn/p4nf';
 import {
   Architecture,
   type Entry,
@@ -8,14 +9,13 @@ import {
   toLocalPorts,
   toPorts,
 } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { splitPortName } from '@fixp/model';
+import { PipelineHarness } from '@fixp/pipeline-harness';
 
 /**
  * One edge switch that runs the real pipeline. The core is left out: each other edge's NPC is on a
  * service port of this switch, which `edgeAt` names. An edge's id is its place in the list, from 1.
  */
-export class EdgeBench extends PipelineBench {
+export class EdgeBench extends PipelineHarness {
   constructor(
     readonly name: string,
     private readonly edges: string[],

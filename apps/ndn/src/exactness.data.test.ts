@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from '@jest/globals';
-import { readNameList, seededRandom, syntheticPrefixes } from '@fixp/cofib';
-import { componentsOf, encodeComponent, formatName, type Name, parseName } from '@fixp/p4nf';
+import { readNameList, seededRandom, syntheticPrefixes } from '@fixp/ndn/cofib';
+import { componentsOf, encodeComponent, formatName, type Name, parseName } from '@fixp/ndn/p4nf';
 import { describeIf } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 import { origins, stranger, ThreeEdges, Trie } from './three-edges.test-support.js';

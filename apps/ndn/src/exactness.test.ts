@@ -1,8 +1,8 @@
 import { expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { extendPath } from '@fixp/cofib';
-import { ConvertedName, formatName, parseName } from '@fixp/p4nf';
-import { collidingLabels } from '../../../libs/cofib/src/collisions.test-support.js';
+import { extendPath } from '@fixp/ndn/cofib';
+import { ConvertedName, formatName, parseName } from '@fixp/ndn/p4nf';
+import { collidingLabels } from '../../../libs/ndn/cofib/src/collisions.test-support.js';
 import { origins, stranger, ThreeEdges, Trie } from './three-edges.test-support.js';
 
 const long = 'x'.repeat(32);

@@ -1,4 +1,4 @@
-import { manifest } from '@fixp/ndn-manifest';
+import { manifest } from '@fixp/ndn/manifest';
 import { runPlane } from '@fixp/plane-kit';
 import { AdapCore } from './adap/adap-core.js';
 import { LookingGlass } from './api/looking-glass.js';

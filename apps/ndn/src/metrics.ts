@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Counter, Gauge } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { NpcFeeds } from './edges/npc-feeds.js';
@@ -12,12 +12,7 @@ export class NdnMetrics {
   readonly slowPathLookups: Counter;
   readonly registrations: Counter<'outcome'>;
 
-  constructor(
-    @Inject(Metrics) metrics: Metrics,
-    @Inject(NpcFeeds) npcs: NpcFeeds,
-    @Inject(RouteBook) book: RouteBook,
-    @Inject(Router) { cofib }: Router,
-  ) {
+  constructor(metrics: Metrics, npcs: NpcFeeds, book: RouteBook, { cofib }: Router) {
     const registers = [metrics];
     this.slowPathLookups = new Counter({
       name: 'fixp_ndn_slow_path_lookups_total',

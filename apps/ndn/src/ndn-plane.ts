@@ -1,6 +1,6 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
-import { type Plane, Wishes } from '@fixp/plane-kit';
+import { type Plane, DesiredEntries } from '@fixp/plane-kit';
 import { AdapCore } from './adap/adap-core.js';
 import { coreEntries } from './edges/core-entries.js';
 import { NpcFeeds } from './edges/npc-feeds.js';
@@ -10,15 +10,15 @@ import { RouteBook } from './routes/route-book.js';
 @Injectable()
 export class NdnPlane implements Plane {
   constructor(
-    @Inject(AdapCore) private readonly adap: AdapCore,
-    @Inject(NpcFeeds) private readonly npcs: NpcFeeds,
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(RouteServer) private readonly routeServer: RouteServer,
-    @Inject(Wishes) private readonly wishes: Wishes,
+    private readonly adap: AdapCore,
+    private readonly npcs: NpcFeeds,
+    private readonly book: RouteBook,
+    private readonly routeServer: RouteServer,
+    private readonly desired: DesiredEntries,
   ) {}
 
   async configure(exchange: Exchange): Promise<void> {
-    void this.wishes.replace('core', coreEntries(exchange));
+    void this.desired.replace('core', coreEntries(exchange));
     await this.book.configure(exchange);
     await this.adap.configure(exchange);
     this.npcs.configure(exchange);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from '@jest/globals';
-import { builtPlacement, extendPath, passesOf } from '@fixp/cofib';
+import { builtPlacement, extendPath, passesOf } from '@fixp/ndn/cofib';
 import {
   ConvertedName,
   lookupBytes,
@@ -13,9 +13,9 @@ import {
   readP4nf,
   writeLookup,
   writeP4nf,
-} from '@fixp/p4nf';
+} from '@fixp/ndn/p4nf';
 import { Architecture } from '@fixp/pipeline';
-import { collidingLabels } from '../../../libs/cofib/src/collisions.test-support.js';
+import { collidingLabels } from '../../../libs/ndn/cofib/src/collisions.test-support.js';
 import { EdgeBench } from './edge-bench.test-support.js';
 import { Verdict } from './routing/route.js';
 import { Router } from './routing/router.js';

@@ -1,7 +1,7 @@
 import { busV1 } from '@fixp/api';
-import { EdgeState, packGroups } from '@fixp/ndn-bus';
-import { Forwarder } from '@fixp/ndn-forwarder';
-import { componentsOf, encodeComponent, type Name, npcPort } from '@fixp/p4nf';
+import { EdgeState, packGroups } from '@fixp/ndn/bus';
+import { Forwarder } from '@fixp/ndn/forwarder';
+import { componentsOf, encodeComponent, type Name, npcPort } from '@fixp/ndn/p4nf';
 import { getOrCreate } from '@fixp/util';
 import { EdgeBench } from './edge-bench.test-support.js';
 import { Verdict } from './routing/route.js';

@@ -1,10 +1,10 @@
 import { ControlParameters, ControlResponse, PrefixAnn } from '@ndn/nfdmgmt';
 import { Data, Interest, Name as NdnName } from '@ndn/packet';
 import { Decoder, Encoder } from '@ndn/tlv';
-import type { PlaneView } from '@fixp/ndn-bus';
-import type { Face } from '@fixp/ndn-forwarder';
-import { encodeData } from '@fixp/ndn-wire';
-import { type Name, nameFromBytes, prefixProblem } from '@fixp/p4nf';
+import type { PlaneView } from '@fixp/ndn/bus';
+import type { Face } from '@fixp/ndn/forwarder';
+import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
+import { encodeData } from '@fixp/ndn/wire';
 import { messageOf } from '@fixp/util';
 
 /** After `/localhop/nfd` or `/localhost/nfd`. */

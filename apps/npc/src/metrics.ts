@@ -1,5 +1,5 @@
 import { Counter, Gauge } from 'prom-client';
-import type { Counts, PortState } from '@fixp/ndn-forwarder';
+import type { Counts, PortState } from '@fixp/ndn/forwarder';
 import type { Metrics } from '@fixp/service-kit';
 import type { Npc } from './npc.js';
 

@@ -4,8 +4,8 @@ import {
   localOutTopic,
   localPrefixesTopic,
   PlaneClient,
-} from '@fixp/ndn-bus';
-import { Forwarder, tickMs } from '@fixp/ndn-forwarder';
+} from '@fixp/ndn/bus';
+import { Forwarder, tickMs } from '@fixp/ndn/forwarder';
 import type { Bus, Log } from '@fixp/service-kit';
 import { TokenBucket } from '@fixp/util';
 import { Listeners } from './faces/listeners.js';

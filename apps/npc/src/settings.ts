@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { defaultLimits, type Limits } from '@fixp/ndn-forwarder';
-import { mostPacketBytes } from '@fixp/ndn-wire';
+import { defaultLimits, type Limits } from '@fixp/ndn/forwarder';
+import { maxPacketBytes } from '@fixp/ndn/wire';
 import { readSettings } from '@fixp/service-kit';
 
 export interface NpcSettings {
@@ -25,7 +25,7 @@ export function readNpcSettings(): NpcSettings {
     FIXP_ATTACH_SECRET: z.string().default(''),
     FIXP_BATCHED_IO: z.stringbool({ error: 'write on or off' }).default(true),
     FIXP_NPC_INTERFACE: z.string().optional(),
-    FIXP_NPC_UDP_MTU: wholeNumber(512, mostPacketBytes, mostPacketBytes),
+    FIXP_NPC_UDP_MTU: wholeNumber(512, maxPacketBytes, maxPacketBytes),
     FIXP_NPC_PIT_QUOTA: wholeNumber(32, defaultLimits.pitCapacity, defaultLimits.pitQuota),
     FIXP_NPC_STORE_MIB: wholeNumber(0, 2047, defaultLimits.storeBytes / 2 ** 20),
   });

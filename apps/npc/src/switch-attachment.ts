@@ -1,6 +1,6 @@
-import type { EdgeConfig } from '@fixp/ndn-bus';
-import { npcPort } from '@fixp/p4nf';
-import { HelperPort, InterfacePort, MAX_MTU, type Port } from '@fixp/ports';
+import type { EdgeConfig } from '@fixp/ndn/bus';
+import { npcPort } from '@fixp/ndn/p4nf';
+import { HelperPort, InterfacePort, maxMtu, type Port } from '@fixp/p4/ports';
 import type { Log } from '@fixp/service-kit';
 import { Changes } from '@fixp/util';
 import { asBuffer } from './buffers.js';
@@ -34,7 +34,7 @@ export class SwitchAttachment {
       await this.close();
       this.interfaceName = interfaceName;
       this.port = interfaceName ? new InterfacePort(interfaceName) : this.helperPort();
-      this.port.mtu = MAX_MTU;
+      this.port.mtu = maxMtu;
       this.port.onFrame = (frame, offset, length) => this.onFrame(asBuffer(frame), offset, length);
       await this.port.open();
     }

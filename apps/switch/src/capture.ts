@@ -1,5 +1,5 @@
 import type { switchV1 } from '@fixp/api';
-import type { Tap } from '@fixp/ports';
+import type { Tap } from '@fixp/p4/ports';
 import { Metadata, type ServerWritableStream, status } from '@grpc/grpc-js';
 import type { DeviceSet } from './device-set.js';
 
@@ -8,11 +8,11 @@ type Call = ServerWritableStream<switchV1.CaptureRequest, switchV1.CaptureRespon
 const DEFAULT_FRAMES = 1_000_000;
 const DEFAULT_SECONDS = 3600;
 /** The longest delay that a timer takes. */
-const MAX_MS = 2 ** 31 - 1;
-const MAX_CAPTURES_PER_PORT = 8;
+const maxMs = 2 ** 31 - 1;
+const maxCapturesPerPort = 8;
 const SEND_INTERVAL_MS = 20;
 /** What may wait for one response. It stays below gRPC's default limit on a message. */
-const MAX_WAITING_BYTES = 2 << 20;
+const maxWaitingBytes = 2 << 20;
 const BYTES_PER_RECORD = 32;
 
 /** Streams a port's frames. A slow reader misses frames, and never slows forwarding. */
@@ -24,13 +24,13 @@ export function capture(devices: DeviceSet, call: Call): void {
     call.emit('error', { code: status.NOT_FOUND, details: `There is no ${where}` });
     return;
   }
-  if (port.taps.length >= MAX_CAPTURES_PER_PORT) {
-    const details = `There are already ${MAX_CAPTURES_PER_PORT} captures of ${where}`;
+  if (port.taps.length >= maxCapturesPerPort) {
+    const details = `There are already ${maxCapturesPerPort} captures of ${where}`;
     call.emit('error', { code: status.RESOURCE_EXHAUSTED, details });
     return;
   }
 
-  const deadline = performance.now() + Math.min(1000 * (maxSeconds || DEFAULT_SECONDS), MAX_MS);
+  const deadline = performance.now() + Math.min(1000 * (maxSeconds || DEFAULT_SECONDS), maxMs);
   let framesLeft = maxFrames || DEFAULT_FRAMES;
   let frames: switchV1.CapturedFrame[] = [];
   let waitingBytes = 0;
@@ -40,7 +40,7 @@ export function capture(devices: DeviceSet, call: Call): void {
     if (framesLeft === 0) {
       return;
     }
-    if (waitingBytes >= MAX_WAITING_BYTES) {
+    if (waitingBytes >= maxWaitingBytes) {
       missed++;
       return;
     }

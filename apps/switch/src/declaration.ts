@@ -1,22 +1,19 @@
 import type { switchV1 } from '@fixp/api';
-import { MAX_MTU } from '@fixp/ports';
+import { parseEndpoint } from '@fixp/frames';
+import { maxMtu } from '@fixp/p4/ports';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import { parseEndpoint } from '@fixp/vxlan';
 import { status } from '@grpc/grpc-js';
 
 /** The largest cube has 1,024 nodes, and an exchange may have several, and other switches too. */
-const MAX_DEVICES = 8192;
-const MAX_PORT_NUMBER = 508;
-const MAX_VNI = 2 ** 24 - 1;
-const MAX_INTERFACE_NAME_BYTES = 15;
+const maxDevices = 8192;
+const maxPortNumber = 508;
+const maxVni = 2 ** 24 - 1;
+const maxInterfaceNameBytes = 15;
 
 /** Refuses a list of devices that is malformed, before anything is changed. */
 export function checkDeclaration(devices: switchV1.Device[]): void {
-  refuseUnless(
-    devices.length <= MAX_DEVICES,
-    `A switch process holds up to ${MAX_DEVICES} devices`,
-  );
+  refuseUnless(devices.length <= maxDevices, `A switch process holds up to ${maxDevices} devices`);
   const ids = new Set<bigint>();
   const ports = new Map<string, switchV1.Port>();
   const interfaces = new Map<string, string>();
@@ -57,27 +54,27 @@ export function portKey(deviceId: bigint | number, number: number): string {
 
 export function checkPortNumber(number: number, where: string): void {
   refuseUnless(
-    number >= 1 && number <= MAX_PORT_NUMBER,
-    `Port ${where}: numbers go from 1 to ${MAX_PORT_NUMBER}`,
+    number >= 1 && number <= maxPortNumber,
+    `Port ${where}: numbers go from 1 to ${maxPortNumber}`,
   );
 }
 
 function checkPort(port: switchV1.Port, where: string): void {
   const { vxlan, interface: linux, peer, service } = port;
   checkPortNumber(port.number, where);
-  refuseUnless(port.mtu <= MAX_MTU, `Port ${where}: the MTU is at most ${MAX_MTU}`);
+  refuseUnless(port.mtu <= maxMtu, `Port ${where}: the MTU is at most ${maxMtu}`);
   refuseUnless(
     [vxlan, linux, peer, service].filter(Boolean).length === 1,
     `Port ${where} needs exactly one of vxlan, interface, peer and service`,
   );
   if (linux) {
     refuseUnless(
-      /^[^\s/:\0]+$/.test(linux.name) && Buffer.byteLength(linux.name) <= MAX_INTERFACE_NAME_BYTES,
+      /^[^\s/:\0]+$/.test(linux.name) && Buffer.byteLength(linux.name) <= maxInterfaceNameBytes,
       `Port ${where}: "${linux.name}" cannot be the name of a Linux interface`,
     );
   }
   if (vxlan) {
-    refuseUnless(vxlan.vni <= MAX_VNI, `Port ${where}: the VNI is at most ${MAX_VNI}`);
+    refuseUnless(vxlan.vni <= maxVni, `Port ${where}: the VNI is at most ${maxVni}`);
     try {
       parseEndpoint(vxlan.listen);
       parseEndpoint(vxlan.remote);

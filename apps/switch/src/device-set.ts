@@ -1,6 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { switchV1 } from '@fixp/api';
-import type { P4RuntimeServer } from '@fixp/p4runtime';
 import {
   DEFAULT_MTU,
   InterfacePort,
@@ -11,7 +10,8 @@ import {
   type UdpOptions,
   VxlanListeners,
   VxlanPort,
-} from '@fixp/ports';
+} from '@fixp/p4/ports';
+import type { P4RuntimeServer } from '@fixp/p4/runtime';
 import type { Log } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 import { checkDeclaration, portKey } from './declaration.js';

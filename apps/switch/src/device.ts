@@ -1,6 +1,6 @@
-import type { Emit, Target } from '@fixp/p4-target';
-import type { P4RuntimeServer } from '@fixp/p4runtime';
-import type { DropCounts, Port, PortDropReason } from '@fixp/ports';
+import type { Emit, Target } from '@fixp/p4/js-engine';
+import type { DropCounts, Port, PortDropReason } from '@fixp/p4/ports';
+import type { P4RuntimeServer } from '@fixp/p4/runtime';
 
 const CPU_PORT = 510;
 

@@ -1,4 +1,4 @@
-import type { PortStatus } from '@fixp/ports';
+import type { PortStatus } from '@fixp/p4/ports';
 import type { Metrics } from '@fixp/service-kit';
 import { Counter, Gauge } from 'prom-client';
 import type { DeviceSet } from './device-set.js';

@@ -1,5 +1,5 @@
 import { switchV1 } from '@fixp/api';
-import type { DropCounts } from '@fixp/ports';
+import type { DropCounts } from '@fixp/p4/ports';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { type handleUnaryCall, status } from '@grpc/grpc-js';

@@ -1,13 +1,13 @@
 import { once } from 'node:events';
 import { promisify } from 'node:util';
 import { switchV1 } from '@fixp/api';
-import { compileSource, encodeProgram } from '@fixp/p4-compiler';
-import { P4RuntimeClient, PipelineSchema } from '@fixp/p4runtime';
-import { HelperPort } from '@fixp/ports';
+import { VxlanMember } from '@fixp/frames';
+import { compileSource, encodeProgram } from '@fixp/p4/compiler';
+import { HelperPort } from '@fixp/p4/ports';
+import { P4RuntimeClient, PipelineSchema } from '@fixp/p4/runtime';
 import { Log, Metrics } from '@fixp/service-kit';
 import { freeAddress } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
-import { VxlanMember } from '@fixp/vxlan';
 import { credentials, status } from '@grpc/grpc-js';
 import { registerMetrics } from './metrics.js';
 import { startSwitch } from './switch.js';

@@ -1,6 +1,6 @@
 import { switchV1 } from '@fixp/api';
-import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from '@fixp/p4runtime';
-import { AttachServer, ServicePort, whyNoBatchedIo } from '@fixp/ports';
+import { AttachServer, ServicePort, whyNoBatchedIo } from '@fixp/p4/ports';
+import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from '@fixp/p4/runtime';
 import { type Log, splitAddress } from '@fixp/service-kit';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';

@@ -1,5 +1,5 @@
 import { runPlane } from '@fixp/plane-kit';
-import { manifest } from '@fixp/xia-manifest';
+import { manifest } from '@fixp/xia/manifest';
 import { LookingGlass } from './api/looking-glass.js';
 import { XiaCalls } from './api/xia-calls.js';
 import { Expiry } from './leases/expiry.js';

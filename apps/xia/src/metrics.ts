@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Counter, Gauge } from 'prom-client';
 import { v1 } from '@fixp/api';
 import { Metrics } from '@fixp/service-kit';
@@ -14,7 +14,7 @@ export class XiaMetrics {
   readonly cacheFills: Counter;
   private readonly announcements: Counter;
 
-  constructor(@Inject(Metrics) private readonly registry: Metrics) {
+  constructor(private readonly registry: Metrics) {
     const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
       new Counter({ name: `fixp_xia_${name}_total`, help, labelNames, registers: [registry] });
     this.announcements = counter('announcements', 'XIDs announced or renewed', 'result');

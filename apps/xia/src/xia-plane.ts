@@ -1,6 +1,6 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
-import { Packets, type Plane, TopologyFeed, whenReady, Wishes } from '@fixp/plane-kit';
+import { Packets, type Plane, TopologyFeed, whenReady, DesiredEntries } from '@fixp/plane-kit';
 import { SlowPath } from './frames/slow-path.js';
 import { Expiry } from './leases/expiry.js';
 import { LeaseStore } from './leases/lease-store.js';
@@ -20,12 +20,12 @@ export class XiaPlane implements Plane {
   private started: XiaState | undefined;
 
   constructor(
-    @Inject(Expiry) private readonly expiry: Expiry,
-    @Inject(LeaseStore) private readonly store: LeaseStore,
-    @Inject(Packets) private readonly packets: Packets,
-    @Inject(TopologyFeed) private readonly topology: TopologyFeed,
-    @Inject(Wishes) private readonly wishes: Wishes,
-    @Inject(XiaMetrics) private readonly metrics: XiaMetrics,
+    private readonly expiry: Expiry,
+    private readonly store: LeaseStore,
+    private readonly packets: Packets,
+    private readonly topology: TopologyFeed,
+    private readonly desired: DesiredEntries,
+    private readonly metrics: XiaMetrics,
   ) {}
 
   get state(): XiaState {
@@ -40,7 +40,7 @@ export class XiaPlane implements Plane {
   }
 
   private async start(site: Site): Promise<XiaState> {
-    const tables = new RouteTables(this.wishes, site);
+    const tables = new RouteTables(this.desired, site);
     for (const lease of await this.store.load()) {
       tables.leases.put(lease);
     }

@@ -3,13 +3,12 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { v1 } from '@fixp/api';
-import { syntheticPrefixes } from '@fixp/cofib';
-import { formatName } from '@fixp/p4nf';
+import { cpuMicros, peakBytes } from '@fixp/bench-kit';
+import { startExchange } from '@fixp/exchange-harness';
+import { syntheticPrefixes } from '@fixp/ndn/cofib';
+import { formatName } from '@fixp/ndn/p4nf';
 import { withDatabase } from '@fixp/supervisor';
-import { startExchange } from '@fixp/test-kit';
 import { inBatches } from '@fixp/util';
-import { cpuMicros } from './forwarding/cpu.js';
-import { peakBytes } from './process-memory.js';
 
 const memberCount = Number(process.env.MEMBERS ?? 1000);
 const prefixCount = Number(process.env.PREFIXES ?? 1_000_000);

@@ -5,11 +5,11 @@ import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Locator, Page } from 'playwright-core';
 import { v1 } from '@fixp/api';
-import { syntheticPrefixes } from '@fixp/cofib';
-import { udpFrame } from '@fixp/ip-frames';
-import { formatName } from '@fixp/p4nf';
-import { launchChromium, startExchange, temporaryFolder } from '@fixp/test-kit';
-import { VxlanMember } from '@fixp/vxlan';
+import { startExchange } from '@fixp/exchange-harness';
+import { udpFrame, VxlanMember } from '@fixp/frames';
+import { syntheticPrefixes } from '@fixp/ndn/cofib';
+import { formatName } from '@fixp/ndn/p4nf';
+import { launchChromium, temporaryFolder } from '@fixp/test-kit';
 
 const memberCount = Number(process.env.MEMBERS ?? 500);
 const routeCount = Number(process.env.ROUTES ?? 1_000_000);

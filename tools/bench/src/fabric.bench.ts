@@ -1,12 +1,13 @@
 // How long the exchange takes to start, to route round a cut link, and to take on members.
-import { udpFrame } from '@fixp/ip-frames';
-import { exampleFile, startExchange, SteadyTraffic } from '@fixp/test-kit';
+import { compareTenfold, type Cost, costOf } from '@fixp/bench-kit';
+import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
+import { udpFrame } from '@fixp/frames';
+import { exampleFile } from '@fixp/test-kit';
 import { formatMac, waitFor } from '@fixp/util';
-import { compareTenfold, type Cost, costOf } from './cost.js';
 
 const cuts = 10;
 const portsPerEdge = 250;
-const mostMembers = 1000;
+const maxMembers = 1000;
 
 async function measureRepair(): Promise<void> {
   const started = performance.now();
@@ -80,7 +81,7 @@ async function costOfMembers(count: number): Promise<Cost> {
 await measureRepair();
 compareTenfold(
   'members',
-  mostMembers,
-  await costOfMembers(mostMembers / 10),
-  await costOfMembers(mostMembers),
+  maxMembers,
+  await costOfMembers(maxMembers / 10),
+  await costOfMembers(maxMembers),
 );

@@ -2,9 +2,16 @@
 // FAULT_ROUNDS sets how often each case is measured.
 import { setTimeout as delay } from 'node:timers/promises';
 import { v1 } from '@fixp/api';
-import { askDtsa, Drill, east, floodAsGuest, guestEthertype, installRoutes } from '@fixp/drill';
+import {
+  askDtsa,
+  FaultHarness,
+  east,
+  floodAsGuest,
+  guestEthertype,
+  installRoutes,
+} from '@fixp/fault-harness';
 import { formatMac, getOrCreate, waitFor } from '@fixp/util';
-import { hashedXid, XidType } from '@fixp/xip';
+import { hashedXid, XidType } from '@fixp/xia/xip';
 
 const rounds = Number(process.env.FAULT_ROUNDS ?? 3);
 const targetSeconds = 5;
@@ -12,22 +19,22 @@ const probesPerRound = 40;
 const lostAfterMs = 2000;
 
 /** Brings a state about, and gives the function that ends it. */
-type Condition = (drill: Drill) => Promise<() => Promise<unknown>>;
+type Condition = (harness: FaultHarness) => Promise<() => Promise<unknown>>;
 
 const conditions: Record<string, Condition> = {
   quiet: () => Promise.resolve(() => Promise.resolve()),
-  async 'guest is dead'(drill) {
-    const replicas = drill.replicasOf('guest');
+  async 'guest is dead'(harness) {
+    const replicas = harness.replicasOf('guest');
     await Promise.all(replicas.map((replica) => replica.stop('SIGKILL')));
     return () => {
       replicas.forEach((replica) => replica.start());
-      return drill.recover();
+      return harness.recover();
     };
   },
   'guest floods frames': floodAsGuest,
-  'guest floods entries'(drill) {
+  'guest floods entries'(harness) {
     const write = (change: object): Promise<unknown> =>
-      drill.persist('flows', (client) =>
+      harness.persist('flows', (client) =>
         client
           .service(v1.GuestServiceService)
           .writeGuestFlows({ ethertype: guestEthertype, ...change }),
@@ -51,12 +58,13 @@ const conditions: Record<string, Condition> = {
 };
 
 let announced = 0;
-const probes: Record<string, (drill: Drill) => Promise<unknown>> = {
-  'An ETArch request, from a port to the plane and back': (drill) => askDtsa(drill, lostAfterMs),
-  'An XIA announcement, from the API to the switches'(drill) {
+const probes: Record<string, (harness: FaultHarness) => Promise<unknown>> = {
+  'An ETArch request, from a port to the plane and back': (harness) =>
+    askDtsa(harness, lostAfterMs),
+  'An XIA announcement, from the API to the switches'(harness) {
     const announcements = [{ xid: hashedXid(XidType.CID, `chunk ${announced++}`) }];
     const request = { port: east.port, announcements, leaseSeconds: 3600 };
-    return drill.persist('a route', (client) =>
+    return harness.persist('a route', (client) =>
       client.service(v1.XiaServiceService).announceXiaRoutes(request),
     );
   },
@@ -66,15 +74,15 @@ function quantile(values: number[], share: number): number {
   return values.toSorted((first, second) => first - second)[Math.ceil(values.length * share) - 1];
 }
 
-async function measureIsolation(drill: Drill): Promise<void> {
+async function measureIsolation(harness: FaultHarness): Promise<void> {
   const times = new Map<string, Map<string, number[]>>();
   for (let round = 0; round < rounds; round++) {
     for (const [condition, begin] of Object.entries(conditions)) {
-      const end = await begin(drill);
+      const end = await begin(harness);
       for (let count = 0; count < probesPerRound; count++) {
         for (const [name, probe] of Object.entries(probes)) {
           const started = performance.now();
-          await probe(drill);
+          await probe(harness);
           const byCondition = getOrCreate(times, name, () => new Map<string, number[]>());
           getOrCreate(byCondition, condition, () => []).push(performance.now() - started);
           await delay(20);
@@ -97,24 +105,28 @@ async function measureIsolation(drill: Drill): Promise<void> {
 }
 
 /** From the signal until the standby leads and the switches are known to have all that is wanted. */
-async function takeover(drill: Drill, service: string, signal: NodeJS.Signals): Promise<number> {
-  const leader = await drill.exchange.leaderOf(service);
-  const [standby] = drill.replicasOf(service).filter((replica) => replica !== leader);
+async function takeover(
+  harness: FaultHarness,
+  service: string,
+  signal: NodeJS.Signals,
+): Promise<number> {
+  const leader = await harness.exchange.leaderOf(service);
+  const [standby] = harness.replicasOf(service).filter((replica) => replica !== leader);
   const started = performance.now();
   const stopped = signal === 'SIGSTOP' ? leader.signal(signal) : leader.stop(signal);
   await waitFor(`the standby of ${service} to lead`, async () => {
     return (await (await fetch(`http://${standby.spec.http}/readyz`)).text()).startsWith('leader');
   });
-  await drill.settle();
+  await harness.settle();
   const seconds = (performance.now() - started) / 1000;
   await stopped;
   await leader.stop('SIGKILL');
   leader.start();
-  await drill.recover();
+  await harness.recover();
   return seconds;
 }
 
-async function measureTakeovers(drill: Drill): Promise<void> {
+async function measureTakeovers(harness: FaultHarness): Promise<void> {
   const planes = ['ip', 'xia', 'etarch', 'ndn', 'hypercube', 'guest'];
   for (const signal of ['SIGKILL', 'SIGSTOP', 'SIGTERM'] as const) {
     for (const [who, services] of [
@@ -124,7 +136,7 @@ async function measureTakeovers(drill: Drill): Promise<void> {
       const seconds: number[] = [];
       for (let round = 0; round < rounds; round++) {
         const turn = round + (signal === 'SIGKILL' ? 0 : rounds);
-        seconds.push(await takeover(drill, services[turn % services.length], signal));
+        seconds.push(await takeover(harness, services[turn % services.length], signal));
       }
       const worst = Math.max(...seconds);
       console.log(
@@ -138,11 +150,11 @@ async function measureTakeovers(drill: Drill): Promise<void> {
   }
 }
 
-const drill = await Drill.start({ replicas: 2, natsNodes: 3 });
+const harness = await FaultHarness.start({ replicas: 2, natsNodes: 3 });
 try {
-  await installRoutes(drill);
-  await measureIsolation(drill);
-  await measureTakeovers(drill);
+  await installRoutes(harness);
+  await measureIsolation(harness);
+  await measureTakeovers(harness);
 } finally {
-  await drill.stop();
+  await harness.stop();
 }

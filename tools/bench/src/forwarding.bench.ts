@@ -2,8 +2,8 @@
 // FIXP_BENCH_SECONDS is the length of a trial, FIXP_BENCH_STEPS the depth of the search, and
 // FIXP_BENCH_CASES a list such as `ip,xia`. An architecture is added in forwarding/cases.ts.
 import { setTimeout as delay } from 'node:timers/promises';
+import { chartRates, cpuMicros, median } from '@fixp/bench-kit';
 import { TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
-import { chartRates } from './chart.js';
 import { cases, type ForwardingCase, ipCase } from './forwarding/cases.js';
 import {
   type Contender,
@@ -12,10 +12,8 @@ import {
   startBridge,
   startFixp,
 } from './forwarding/contenders.js';
-import { cpuMicros } from './forwarding/cpu.js';
 import { RateSearch } from './forwarding/search.js';
 import type { Wiring } from './forwarding/wiring.js';
-import { median } from './median.js';
 
 const seconds = Number(process.env.FIXP_BENCH_SECONDS ?? 2);
 const steps = Number(process.env.FIXP_BENCH_STEPS ?? 8);

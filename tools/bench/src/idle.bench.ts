@@ -1,8 +1,9 @@
 // What all the processes of an exchange use at rest, NATS and PostgreSQL's postmaster included.
 import { setTimeout as delay } from 'node:timers/promises';
+import { cpuMicros } from '@fixp/bench-kit';
 import { demoFile } from '@fixp/demo';
-import { exampleFile, freePorts, startExchange } from '@fixp/test-kit';
-import { cpuMicros } from './forwarding/cpu.js';
+import { startExchange } from '@fixp/exchange-harness';
+import { exampleFile, freePorts } from '@fixp/test-kit';
 
 /** V8 goes on compiling for a while after start-up. */
 const warmUpMs = 15_000;

@@ -2,9 +2,9 @@
 // are those of the two together. FIXP_BENCH_ROWS sets the size.
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { promisify } from 'node:util';
-import { encodeProgram } from '@fixp/p4-compiler';
-import type { RowUpdate, UpdateType } from '@fixp/p4runtime';
-import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeClient, P4RuntimeServer } from '@fixp/p4runtime';
+import { encodeProgram } from '@fixp/p4/compiler';
+import type { RowUpdate, UpdateType } from '@fixp/p4/runtime';
+import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
 import { loadProgram, schema, tables } from '@fixp/pipeline';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 

@@ -1,10 +1,10 @@
 // 64-byte IP frames through p4/fixp.p4 on one core, without I/O, beside a hand-written loop.
 // FIXP_BENCH_FRAMES sets the frames in each round.
-import type { Emit } from '@fixp/p4-target';
+import { medianRates, millions } from '@fixp/bench-kit';
+import type { Emit } from '@fixp/p4/js-engine';
 import { Architecture, firstAllocatedNext, tables, toLocalPorts, toPorts } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
+import { PipelineHarness } from '@fixp/pipeline-harness';
 import { HandWrittenLan } from './pipeline/hand-written-lan.js';
-import { medianRates, millions } from './pipeline/rates.js';
 
 const frameCount = Number(process.env.FIXP_BENCH_FRAMES ?? 1_000_000);
 const members = 256;
@@ -17,7 +17,7 @@ const senderOf = (slot: number): number => 1 + (slot % members);
 /** Never the sender. */
 const receiverOf = (slot: number): number => 1 + ((slot + 1 + ((slot * 7) % 251)) % members);
 
-const bench = new PipelineBench();
+const bench = new PipelineHarness();
 const handWritten = new HandWrittenLan();
 bench.addLink(linkPort);
 for (let port = 1; port <= members; port++) {

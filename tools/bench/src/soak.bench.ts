@@ -2,9 +2,16 @@
 // SOAK_MINUTES sets the length, and SOAK_SAMPLES names a file for every sample, as JSON.
 import { writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
-import { Dice, Drill, installRoutes, junkFrame, startTraffic, WriteStream } from '@fixp/drill';
+import { cpuMicros } from '@fixp/bench-kit';
+import {
+  Dice,
+  FaultHarness,
+  installRoutes,
+  junkFrame,
+  startTraffic,
+  WriteStream,
+} from '@fixp/fault-harness';
 import { getOrCreate } from '@fixp/util';
-import { cpuMicros } from './forwarding/cpu.js';
 import { type Memory, memoryOf, nodeOptions } from './soak/memory.js';
 
 const minutes = Number(process.env.SOAK_MINUTES ?? 15);
@@ -21,18 +28,18 @@ if (!(minutes > 0)) {
 const samples = new Map<string, Memory[]>();
 const failures: string[] = [];
 
-async function soak(drill: Drill): Promise<void> {
-  await installRoutes(drill);
-  const writes = await WriteStream.open(drill, 'soak', writeIntervalMs);
+async function soak(harness: FaultHarness): Promise<void> {
+  await installRoutes(harness);
+  const writes = await WriteStream.open(harness, 'soak', writeIntervalMs);
   const dice = new Dice('soak');
   const counts = { frames: 0, junk: 0 };
   const sendJunk = async (): Promise<void> => {
     const { port, frame } = junkFrame(dice);
-    (await drill.exchange.member(port)).send(frame);
+    (await harness.exchange.member(port)).send(frame);
     counts.junk++;
   };
   const cpuSeconds = (): number =>
-    drill.processes.reduce((sum, { pid }) => sum + (pid ? cpuMicros(pid) : 0), 0) / 1e6;
+    harness.processes.reduce((sum, { pid }) => sum + (pid ? cpuMicros(pid) : 0), 0) / 1e6;
   const [startedAt, cpuBefore] = [Date.now(), cpuSeconds()];
   const junkTimer = setInterval(
     () => Array.from({ length: junk.frames }, sendJunk),
@@ -40,10 +47,10 @@ async function soak(drill: Drill): Promise<void> {
   ).unref();
   writes.resume();
   for (let taken = 1; taken <= 3 * samplesPerThird; taken++) {
-    const stopTraffic = await startTraffic(drill, frameIntervalMs);
+    const stopTraffic = await startTraffic(harness, frameIntervalMs);
     const dueAt = startedAt + (taken * minutes * 60_000) / (3 * samplesPerThird);
     await delay(Math.max(0, dueAt - Date.now()));
-    for (const member of drill.processes) {
+    for (const member of harness.processes) {
       getOrCreate(samples, member.name, () => []).push(await memoryOf(member));
     }
     for (const [name, { sent, lost, duplicated }] of Object.entries(await stopTraffic())) {
@@ -59,7 +66,7 @@ async function soak(drill: Drill): Promise<void> {
   clearInterval(junkTimer);
   await writes.pause();
   failures.push(...(await writes.discrepancies()));
-  for (const { name, restarts } of drill.processes.filter((member) => member.restarts > 0)) {
+  for (const { name, restarts } of harness.processes.filter((member) => member.restarts > 0)) {
     failures.push(`${name} restarted ${restarts} times`);
   }
   const seconds = (Date.now() - startedAt) / 1000;
@@ -91,8 +98,10 @@ console.log(
     `private resident memory by at most ${allowedMebibytes.resident} MiB. The first third is warm-up.`,
 );
 // A content store grows until it is full, which at the default size would take days here.
-const drill = await Drill.start({ env: { NODE_OPTIONS: nodeOptions, FIXP_NPC_STORE_MIB: '1' } });
-await soak(drill).finally(() => drill.stop());
+const harness = await FaultHarness.start({
+  env: { NODE_OPTIONS: nodeOptions, FIXP_NPC_STORE_MIB: '1' },
+});
+await soak(harness).finally(() => harness.stop());
 for (const [name, series] of samples) {
   console.log(name.padEnd(12), judge(name, series, 'resident'), judge(name, series, 'heap'));
 }

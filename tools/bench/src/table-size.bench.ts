@@ -1,11 +1,12 @@
 // The packet rate with ten times the members, routes or workspaces: the pipeline alone, with frames
 // spread over the whole table. For NDN, run the cofib benchmark with PREFIXES at both sizes.
 import { createHash } from 'node:crypto';
+import { medianRates, millions } from '@fixp/bench-kit';
+import { ethernetFrame } from '@fixp/frames';
 import { Architecture, type Entry, tables, toPorts } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { ethernetFrame, formatMac } from '@fixp/util';
-import { encodeXid, encodeXip, parseAddress, parseXid } from '@fixp/xip';
-import { medianRates, millions } from './pipeline/rates.js';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { formatMac } from '@fixp/util';
+import { encodeXid, encodeXip, parseAddress, parseXid } from '@fixp/xia/xip';
 
 const frameCount = 500_000;
 const slotBytes = 64;
@@ -101,7 +102,7 @@ function loopOver(
   { architecture, ethertype, shared = [], destination }: Load,
   size: number,
 ): (count: number) => void {
-  const bench = new PipelineBench();
+  const bench = new PipelineHarness();
   [1, 2].forEach((port) => bench.addMember({ port, architecture, ethertypes: [ethertype] }));
   bench.install(shared);
   const ring = Buffer.alloc(size * slotBytes);

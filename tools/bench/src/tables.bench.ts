@@ -1,9 +1,9 @@
 // The embedded switch's tables without P4Runtime in front: what entries and devices cost.
 // FIXP_BENCH_ROWS sets the entries in each table.
-import { compileSource, skeleton } from '@fixp/p4-compiler';
-import { Pipeline, Target, type FieldMatch } from '@fixp/p4-target';
+import { cpuSeconds, medianRates, millions } from '@fixp/bench-kit';
+import { compileSource, skeleton } from '@fixp/p4/compiler';
+import { Pipeline, Target, type FieldMatch } from '@fixp/p4/js-engine';
 import { loadProgram } from '@fixp/pipeline';
-import { cpuSeconds, medianRates, millions } from './pipeline/rates.js';
 
 const rowCount = Number(process.env.FIXP_BENCH_ROWS ?? 4_400_000);
 const batchRows = 1024;

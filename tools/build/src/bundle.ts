@@ -1,6 +1,7 @@
-import { cpSync, readdirSync, rmSync } from 'node:fs';
+import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
-import { build } from 'esbuild';
+import { transformFile } from '@swc/core';
+import { build, type Plugin } from 'esbuild';
 import { filesBelow, projectsWith } from './files.js';
 import { runStep } from './step.js';
 
@@ -18,9 +19,14 @@ const external = [
   'utf-8-validate',
   'class-transformer',
   'class-validator',
-  '@nestjs/microservices',
   '@nestjs/platform-express',
   '@nestjs/websockets',
+  '@grpc/proto-loader',
+  'amqp-connection-manager',
+  'amqplib',
+  'ioredis',
+  'kafkajs',
+  'mqtt',
 ];
 
 /** Bundled CommonJS packages expect `require`, and NestJS's decorators `Reflect`'s metadata. */
@@ -29,6 +35,25 @@ const expectedGlobals = [
   "import { createRequire as bundleCreateRequire } from 'node:module';",
   'const require = bundleCreateRequire(import.meta.url);',
 ].join('\n');
+
+/** esbuild cannot emit the metadata by which NestJS injects, so SWC compiles decorated classes. */
+const decoratorMetadata: Plugin = {
+  name: 'decorator-metadata',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: /\.ts$/ }, async ({ path }) => {
+      if (!/^\s*@[A-Z]\w*\(/m.test(readFileSync(path, 'utf8'))) {
+        return undefined;
+      }
+      const { code } = await transformFile(path, {
+        jsc: {
+          target: 'es2023',
+          parser: { syntax: 'typescript', decorators: true },
+          transform: { legacyDecorator: true, decoratorMetadata: true, verbatimModuleSyntax: true },
+        },
+      });
+      return { contents: code };
+    }),
+};
 
 /**
  * Bundles each app to `dist/<app>.js` and each `<name>.worker.ts` to `dist/<name>.worker.js`.
@@ -62,6 +87,7 @@ export async function bundleApps(): Promise<void> {
       target: 'node20',
       tsconfig: 'tsconfig.base.json',
       external,
+      plugins: [decoratorMetadata],
       banner: { js: expectedGlobals },
       define: { __dirname: 'import.meta.dirname' },
       logLevel: 'error',

@@ -2,7 +2,7 @@ import { relative } from 'node:path';
 import { filesBelow, writeGenerated } from './files.js';
 import { runStep, runTool } from './step.js';
 
-const folder = 'libs/api/src/gen';
+const folder = 'libs/shared/api/src/gen';
 const descriptors = 'dist/assets/descriptors.binpb';
 
 /** Each protobuf package becomes one namespace of `@fixp/api`. */

@@ -1,18 +1,18 @@
 import { readFileSync } from 'node:fs';
-import { CompileError, compileFile } from '@fixp/p4-compiler';
-import type { Compiled } from '@fixp/p4-compiler';
+import { CompileError, compileFile } from '@fixp/p4/compiler';
+import type { Compiled } from '@fixp/p4/compiler';
 import { filesBelow, writeGenerated } from './files.js';
 import { dropReasonsSource, enumsSource } from './pipeline-enums.js';
 import { tablesSource } from './pipeline-tables.js';
 import { runStep } from './step.js';
 
-const folder = 'libs/pipeline/src/gen';
+const folder = 'libs/platform/pipeline/src/gen';
 const asset = 'dist/assets/pipeline.json';
 
 /** Compiles p4/fixp.p4, and gives `@fixp/pipeline` its tables, enums and drop reasons. */
 export async function generatePipeline(): Promise<void> {
   const sources = filesBelow('p4', /\.p4$/);
-  const generators = ['libs/p4-compiler/src', 'libs/p4-schema/src', 'tools/build/src'].flatMap(
+  const generators = ['libs/p4/compiler/src', 'libs/p4/schema/src', 'tools/build/src'].flatMap(
     (path) => filesBelow(path, /(?<!\.test)\.ts$/),
   );
   const step = { name: 'pipeline', inputs: [...sources, ...generators], output: asset };

@@ -1,32 +1,24 @@
-import { basename } from 'node:path';
+import { basename, dirname, relative } from 'node:path';
 import { filesBelow, projectsWith, writeGenerated } from './files.js';
 
 /** Lists what each team has added, so that adding a plane edits no shared file. */
 export function generateRegistries(): void {
-  const manifests = projectsWith('libs', 'src/index.ts').filter((lib) => lib.endsWith('-manifest'));
-  writeRegistry(
-    'libs/manifests/src/gen/registry.ts',
-    'manifest',
-    manifests.map((lib) => `@fixp/${lib}`),
-  );
-  writeFolderRegistry('apps/cli/src', 'commands', 'command');
-  writeFolderRegistry('libs/demo/src', 'demos', 'demo');
+  const planes = projectsWith('libs', 'manifest/src/index.ts');
+  const ofPlanes = (kind: string): string[] =>
+    planes.flatMap((plane) => filesBelow(`libs/${plane}/cli/src`, new RegExp(`\\.${kind}\\.ts$`)));
+  const manifests = planes.map((plane) => `libs/${plane}/manifest/src/index.ts`);
+  const commands = [...filesBelow('apps/cli/src', /\.command\.ts$/), ...ofPlanes('command')];
+  commands.sort((first, second) => basename(first).localeCompare(basename(second)));
+  writeRegistry('libs/platform/manifests/src/gen/registry.ts', 'manifest', manifests);
+  writeRegistry('apps/cli/src/gen/commands.ts', 'command', commands);
+  writeRegistry('libs/platform/demo/src/gen/demos.ts', 'demo', ofPlanes('demo'));
 }
 
-/** Gathers the `kind` export of every `<folder>/<name>.<kind>.ts`. */
-function writeFolderRegistry(source: string, folder: string, kind: string): void {
-  const modules = filesBelow(`${source}/${folder}`, new RegExp(`/${folder}/[^/]+\\.${kind}\\.ts$`));
-  writeRegistry(
-    `${source}/gen/${folder}.ts`,
-    kind,
-    modules.map((file) => `../${folder}/${basename(file, '.ts')}.js`),
-  );
-}
-
-function writeRegistry(path: string, exported: string, modules: string[]): void {
-  const imports = modules.map(
-    (module, index) => `import { ${exported} as item${index} } from '${module}';\n`,
-  );
-  const items = modules.map((_, index) => `item${index}`).join(', ');
+function writeRegistry(path: string, exported: string, files: string[]): void {
+  const imports = files.map((file, index) => {
+    const module = relative(dirname(path), file).replace(/\.ts$/, '.js');
+    return `import { ${exported} as item${index} } from '${module}';\n`;
+  });
+  const items = files.map((_, index) => `item${index}`).join(', ');
   writeGenerated(path, `${imports.join('')}export const ${exported}s = [${items}];\n`);
 }

@@ -1,4 +1,4 @@
-import type { P4Info } from '@fixp/p4-compiler';
+import type { P4Info } from '@fixp/p4/compiler';
 
 const dropReasonEnum = 'DropReason_t';
 

@@ -1,6 +1,6 @@
-import type { P4Info } from '@fixp/p4-compiler';
-import type { KeyField, Slot, TableAction, TableSchema } from '@fixp/p4-schema';
-import { PipelineSchema } from '@fixp/p4-schema';
+import type { P4Info } from '@fixp/p4/compiler';
+import type { KeyField, Slot, TableAction, TableSchema } from '@fixp/p4/schema';
+import { PipelineSchema } from '@fixp/p4/schema';
 
 const nextBits = 24;
 
@@ -15,7 +15,7 @@ const matchTypes = {
 /** The TypeScript module that holds P4Info and a typed `Table` for each table in it. */
 export function tablesSource(p4info: P4Info): string {
   return [
-    "import * as p4 from '@fixp/p4-schema';",
+    "import * as p4 from '@fixp/p4/schema';",
     "import type { Next } from '../next.js';",
     "import { Table } from '../table.js';",
     '',

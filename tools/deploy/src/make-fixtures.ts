@@ -7,8 +7,8 @@ import pg from 'pg';
 import { v1 } from '@fixp/api';
 import { backUp, type Contents } from '@fixp/backup';
 import { demoFile, runDemos } from '@fixp/demo';
+import { startExchange } from '@fixp/exchange-harness';
 import { withDatabase } from '@fixp/supervisor';
-import { startExchange } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 
 const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as {

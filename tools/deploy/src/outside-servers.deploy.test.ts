@@ -1,7 +1,8 @@
 import { execFileSync } from 'node:child_process';
 import { parseEnv } from 'node:util';
+import { startExchange } from '@fixp/exchange-harness';
 import { withDatabase } from '@fixp/supervisor';
-import { exampleFile, freeAddress, runCli, startExchange, startServers } from '@fixp/test-kit';
+import { exampleFile, freeAddress, runCli, startServers } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 
 let servers;

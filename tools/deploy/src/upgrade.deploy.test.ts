@@ -1,7 +1,8 @@
 import { readdirSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
-import { udpFrame } from '@fixp/ip-frames';
-import { runCli, startExchange, temporaryFolder } from '@fixp/test-kit';
+import { startExchange } from '@fixp/exchange-harness';
+import { udpFrame } from '@fixp/frames';
+import { runCli, temporaryFolder } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 
 const folder = packagePath('tools', 'deploy', 'fixtures');

@@ -11,7 +11,7 @@ export async function generatePlane(tree: Tree, options: PlaneOptions): Promise<
   joinPipeline(tree, facts);
   joinDeployment(tree, facts);
   const { name, ethertype } = facts;
-  insertAbove(tree, 'libs/model/src/ethertypes.ts', '// Further architectures', [
+  insertAbove(tree, 'libs/shared/model/src/ethertypes.ts', '// Further architectures', [
     `[${ethertype}, '${name}'],`,
   ]);
   const owned = [

@@ -1,7 +1,5 @@
 import type { Command } from 'commander';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { wholeNumber } from '../option-values.js';
-import { printList } from '../output.js';
+import { listing, type ListingOptions, printList, wholeNumber, withClient } from '@fixp/cli-kit';
 import { withRoleName } from './exchange/roles.js';
 
 export function command(program: Command): void {

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { connected } from '../connection.js';
-import { durationSeconds, wholeNumber } from '../option-values.js';
+import { connected, durationSeconds, wholeNumber } from '@fixp/cli-kit';
 import type { CaptureOptions } from './capture/capture.js';
 
 export function command(program: Command): void {

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { counted, printJson, printLines } from '../output.js';
+import { counted, printJson, printLines } from '@fixp/cli-kit';
 import { readExchangeFile } from './exchange/read-file.js';
 
 export function command(program: Command): void {

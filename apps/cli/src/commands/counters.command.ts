@@ -1,6 +1,12 @@
 import type { Command } from 'commander';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { printJson, printLines, printTable } from '../output.js';
+import {
+  listing,
+  type ListingOptions,
+  printJson,
+  printLines,
+  printTable,
+  withClient,
+} from '@fixp/cli-kit';
 
 type Options = ListingOptions & { switch?: string; member?: string };
 

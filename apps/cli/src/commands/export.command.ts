@@ -1,7 +1,11 @@
 import { Option, type Command } from 'commander';
-import { connected, withClient, type ConnectionOptions } from '../connection.js';
-import { wholeNumber } from '../option-values.js';
-import { printJson } from '../output.js';
+import {
+  connected,
+  type ConnectionOptions,
+  printJson,
+  wholeNumber,
+  withClient,
+} from '@fixp/cli-kit';
 
 export function command(program: Command): void {
   connected(program.command('export'))

@@ -1,6 +1,5 @@
 import { type Command, Option } from 'commander';
-import { listing } from '../connection.js';
-import { wholeNumber } from '../option-values.js';
+import { listing, wholeNumber } from '@fixp/cli-kit';
 
 const load = (): Promise<typeof import('./glass/routes.js')> => import('./glass/routes.js');
 

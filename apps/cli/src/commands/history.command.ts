@@ -1,9 +1,16 @@
 import type { Command } from 'commander';
 import type { v1 } from '@fixp/api';
+import {
+  type Columns,
+  listing,
+  type ListingOptions,
+  printJson,
+  printList,
+  printTable,
+  wholeNumber,
+  withClient,
+} from '@fixp/cli-kit';
 import type { FixpClient } from '@fixp/client';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { wholeNumber } from '../option-values.js';
-import { printJson, printList, printTable, type Columns } from '../output.js';
 import { changeView, printChanges } from './exchange/changes.js';
 
 type Options = ListingOptions & { limit?: number };

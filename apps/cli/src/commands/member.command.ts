@@ -1,7 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { v1 } from '@fixp/api';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { printList } from '../output.js';
+import { listing, type ListingOptions, printList, withClient } from '@fixp/cli-kit';
 import { write, writing, type WriteOptions } from './exchange/writes.js';
 
 interface PeeringOptions extends WriteOptions {

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { listing, withClient } from '../connection.js';
-import { counted, printJson, printLines } from '../output.js';
+import { counted, listing, printJson, printLines, withClient } from '@fixp/cli-kit';
 import { changeView, ownChangeView, printChanges, printOwnChanges } from './exchange/changes.js';
 import { readExchangeFile } from './exchange/read-file.js';
 import { KEPT_HEADING, OVERWRITE_HELP, type WriteOptions } from './exchange/writes.js';

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { wholeNumber } from '../option-values.js';
+import { wholeNumber } from '@fixp/cli-kit';
 import { OVERWRITE_HELP, write, writing, type WriteOptions } from './exchange/writes.js';
 
 export function command(program: Command): void {

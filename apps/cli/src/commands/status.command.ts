@@ -1,7 +1,15 @@
 import type { Command } from 'commander';
 import type { v1 } from '@fixp/api';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { counted, printJson, printLines, printTable, type Columns } from '../output.js';
+import {
+  type Columns,
+  counted,
+  listing,
+  type ListingOptions,
+  printJson,
+  printLines,
+  printTable,
+  withClient,
+} from '@fixp/cli-kit';
 
 /** By `Health` number. */
 const states = ['unknown', 'up', 'down'];

@@ -1,8 +1,16 @@
 import { Option, type Command } from 'commander';
 import type { v1 } from '@fixp/api';
-import { listing, withClient, type ListingOptions } from '../connection.js';
-import { durationSeconds } from '../option-values.js';
-import { printJson, printLines, printList, printTable, type Columns } from '../output.js';
+import {
+  type Columns,
+  durationSeconds,
+  listing,
+  type ListingOptions,
+  printJson,
+  printLines,
+  printList,
+  printTable,
+  withClient,
+} from '@fixp/cli-kit';
 import { ROLES, withRoleName } from './exchange/roles.js';
 
 interface CreateOptions extends ListingOptions {

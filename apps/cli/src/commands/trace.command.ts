@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
-import { listing } from '../connection.js';
-import { wholeNumber } from '../option-values.js';
+import { listing, wholeNumber } from '@fixp/cli-kit';
 
 const examples = `
 Examples:

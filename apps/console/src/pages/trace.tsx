@@ -13,7 +13,7 @@ import { RouteTable } from './glass/route-table.js';
 import { Exit, Hop } from './trace/hops.js';
 import { type Question, TraceForm } from './trace/trace-form.js';
 
-const mostEndsShown = 12;
+const maxEndsShown = 12;
 
 export function TracePage(): ReactNode {
   const { caller } = useSession();
@@ -72,11 +72,11 @@ function Result({ trace, sender }: { trace: Trace; sender: string }): ReactNode 
     <>
       <Card title="Result" note={trace.explanation}>
         <ul className="exits" aria-label="Where it ends">
-          {ends.slice(0, mostEndsShown).map((exit, index) => (
+          {ends.slice(0, maxEndsShown).map((exit, index) => (
             <Exit key={index} exit={exit} plane={plane} />
           ))}
-          {ends.length > mostEndsShown && (
-            <li>And {ends.length - mostEndsShown} more, listed by switch below.</li>
+          {ends.length > maxEndsShown && (
+            <li>And {ends.length - maxEndsShown} more, listed by switch below.</li>
           )}
           {trace.hops.map(
             (hop, index) =>

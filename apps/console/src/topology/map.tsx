@@ -17,7 +17,7 @@ interface MapProps {
 }
 
 /** With more switches than this, the keyboard reaches them through the list beside the map. */
-const mostTabStops = 40;
+const maxTabStops = 40;
 const widestUnzoomed = 1100;
 
 export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode {
@@ -112,7 +112,7 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
                   order={trace?.order.get(name)}
                   drops={trace?.dropping.has(name)}
                   selected={name === selected}
-                  takesFocus={switches.length <= mostTabStops}
+                  takesFocus={switches.length <= maxTabStops}
                   onSelect={onSelect}
                 />
               )

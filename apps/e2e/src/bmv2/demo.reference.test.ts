@@ -1,12 +1,12 @@
-import { readAdap } from '@fixp/adap';
 import { v1 } from '@fixp/api';
+import { Bmv2Lab, describeOnBmv2 } from '@fixp/bmv2-harness';
 import { demoFile, runDemos } from '@fixp/demo';
-import { EtarchHost, joinWorkspace } from '@fixp/etcp';
-import { Bmv2Lab, describeOnBmv2, freePorts, SteadyTraffic } from '@fixp/test-kit';
-import { udpFrame } from '@fixp/ip-frames';
+import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
+import { east, north, south, SteadyTraffic } from '@fixp/exchange-harness';
+import { udpFrame, VxlanMember } from '@fixp/frames';
+import { readAdap } from '@fixp/ndn/adap';
+import { freePorts } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
-import { VxlanMember } from '@fixp/vxlan';
-import { east, north, south } from '../drop-cases/scene.js';
 import { moveToBmv2 } from './rewire.test-support.js';
 
 const titles = ['ETArch', 'Guest', 'Hypercube', 'IP', 'NDN', 'XIA'];

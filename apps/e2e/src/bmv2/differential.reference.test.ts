@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
+import { Bmv2Lab, describeOnBmv2 } from '@fixp/bmv2-harness';
 import { demoFile, runDemos } from '@fixp/demo';
-import { P4RuntimeClient } from '@fixp/p4runtime';
+import { P4RuntimeClient } from '@fixp/p4/runtime';
 import { Architecture, dropReasons, schema, XiaPunt } from '@fixp/pipeline';
-import { Bmv2Lab, describeOnBmv2, freePorts } from '@fixp/test-kit';
+import { freePorts } from '@fixp/test-kit';
 import { Changes, groupBy } from '@fixp/util';
 import { withSmallerTables } from '../../../fabric/src/switches/program.js';
 import { arrivals, damage, dice, extend, firstFrames } from './frames.test-support.js';
@@ -25,7 +26,7 @@ const [received, sent] = ['FixpIngress.admission.received', 'FixpEgress.delivery
 const dropCounters = ['FixpIngress.forwarding.drops', 'FixpEgress.delivery.drops'];
 /** XIA's pacer reads the clock, and always lets a port's first 50 through. */
 const pacedPunts = [XiaPunt.UNREACHABLE, XiaPunt.TIME_EXCEEDED, XiaPunt.FIRST_SEGMENT];
-const mostPacedPunts = 45;
+const maxPacedPunts = 45;
 
 const lineOf = ({ port, frame, metadata: punt }) =>
   [port, frame.toString('hex'), punt?.ingress_port, punt?.architecture, punt?.reason].join(' ');
@@ -67,7 +68,7 @@ function* burstsOf(samples, state, roll) {
       const frame = roll(3) === 0 ? whole : damage(whole, roll);
       const outputs = outputsOf({ port, frame });
       const isTimed =
-        outputs.some(isPaced) && (paced[port] = (paced[port] ?? 0) + 1) > mostPacedPunts;
+        outputs.some(isPaced) && (paced[port] = (paced[port] ?? 0) + 1) > maxPacedPunts;
       if (!isTimed && [frame, ...outputs.map((output) => output.frame)].every(fitsCable)) {
         frames.push(frame);
       }

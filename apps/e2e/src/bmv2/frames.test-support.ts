@@ -1,14 +1,12 @@
-import { readdirSync } from 'node:fs';
 import fc from 'fast-check';
 import { v1 } from '@fixp/api';
-import { dataFrame, dtsAddress } from '@fixp/etcp';
-import { arpMessage, neighbourMessage, udpFrame } from '@fixp/ip-frames';
+import { dataFrame, dtsAddress } from '@fixp/etarch/etcp';
+import { loadDropCases, east, everyone, north, onLink, south } from '@fixp/exchange-harness';
+import { arpMessage, ethernetFrame, neighbourMessage, udpFrame } from '@fixp/frames';
 import { splitPortName } from '@fixp/model';
-import { ndnEthertype, p4nfBytes, P4nfKind, writeP4nf } from '@fixp/p4nf';
-import { ethernetFrame, packagePath } from '@fixp/util';
-import { encodeP4xia, encodeXid, encodeXip, Ethertype, hashedXid, XidType } from '@fixp/xip';
-import { arbitraryDag } from '../../../../libs/xip/src/arbitraries.test-support.js';
-import { east, everyone, north, onLink, south } from '../drop-cases/scene.js';
+import { ndnEthertype, p4nfBytes, P4nfKind, writeP4nf } from '@fixp/ndn/p4nf';
+import { encodeP4xia, encodeXid, encodeXip, Ethertype, hashedXid, XidType } from '@fixp/xia/xip';
+import { arbitraryDag } from '../../../../libs/xia/xip/src/arbitraries.test-support.js';
 import { benchWith } from './switch-state.test-support.js';
 
 const hid = hashedXid(XidType.HID, 'exchange');
@@ -25,11 +23,7 @@ const routers = [north, south, east].map((host, index) => ({
 const names = ['/north/a/b/c/d/e/f/g', '/br/south/east', '/both', '/a-long-component/north'];
 const payload = Buffer.from('news, and enough of it to fill a frame of the least size');
 
-const dropCases = await Promise.all(
-  readdirSync(packagePath('apps/e2e/src/drop-cases'))
-    .filter((name) => name.endsWith('.cases.ts'))
-    .map(async (name) => (await import(`../drop-cases/${name}`)).cases),
-);
+const dropCases = await loadDropCases();
 
 /** Adds to the demo exchange what the frames below need. */
 export function extend(file) {

@@ -1,6 +1,6 @@
 import { parseExchangeFile } from '@fixp/exchange-file';
+import { VxlanMember } from '@fixp/frames';
 import { manifests } from '@fixp/manifests';
-import { VxlanMember } from '@fixp/vxlan';
 import { stringify } from 'yaml';
 
 /**

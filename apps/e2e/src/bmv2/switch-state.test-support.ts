@@ -1,9 +1,9 @@
 import { Client, credentials } from '@grpc/grpc-js';
 import { p4v1 } from '@fixp/api';
-import { applyRow } from '@fixp/p4runtime';
+import { applyRow } from '@fixp/p4/runtime';
 import { schema } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { RowDecoder } from '../../../../libs/p4runtime/src/wire/row-decoder.js';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { RowDecoder } from '../../../../libs/p4/runtime/src/wire/row-decoder.js';
 
 /**
  * The entries and groups of each switch, by name. Reads need no session, so the fabric stays the
@@ -47,7 +47,7 @@ export async function readSwitches(exchange) {
 }
 
 export function benchWith({ tables, groups }) {
-  const bench = new PipelineBench();
+  const bench = new PipelineHarness();
   groups.forEach(({ id, ports }) => bench.setGroup(id, ports));
   for (const { table, inserts } of tables) {
     inserts.forEach((insert) => applyRow(bench.target, table, insert));

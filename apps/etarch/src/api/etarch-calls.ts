@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { glassPage, pageOf, type PublicCall, PublicCalls, visibleMember } from '@fixp/plane-kit';
 import { EtarchPlane } from '../etarch-plane.js';
@@ -8,8 +8,8 @@ import { glassRoutes, resolve } from './looking-glass.js';
 @Injectable()
 export class EtarchCalls {
   constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(EtarchPlane) private readonly plane: EtarchPlane,
+    calls: PublicCalls,
+    private readonly plane: EtarchPlane,
   ) {
     calls.serve(v1.EtarchServiceService, {
       listEtarchEntities: (request, call) => this.listEntities(request, call),

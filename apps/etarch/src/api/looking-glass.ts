@@ -1,5 +1,5 @@
 import { type Sparse, v1 } from '@fixp/api';
-import { dataFrame } from '@fixp/etcp';
+import { dataFrame } from '@fixp/etarch/etcp';
 import { invalidField } from '@fixp/plane-kit';
 import { groupBy } from '@fixp/util';
 import type { Workspace } from '../directory/rows.js';

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
 import { inBatches } from '@fixp/util';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
@@ -11,7 +11,7 @@ const changesPerRound = 5000;
 export class DirectoryStore {
   private readonly prisma: PrismaClient;
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

@@ -1,4 +1,4 @@
-import type { Limits } from '@fixp/etarch-manifest';
+import type { Limits } from '@fixp/etarch/manifest';
 import { getOrCreate } from '@fixp/util';
 import type { Attachment, Change, Entity, Workspace } from './rows.js';
 

@@ -1,9 +1,9 @@
-import type { Operation } from '@fixp/etcp';
+import type { Operation } from '@fixp/etarch/etcp';
 import { Refusal } from './refusal.js';
 
-const longestTitleBytes = 255;
+const maxTitleBytes = 255;
 const longestList = 16;
-const longestListBytes = 1024;
+const maxListBytes = 1024;
 const highestLevel = 2 ** 31 - 1;
 const titleFields = ['entity', 'workspace', 'dtsa', 'boundEntity'];
 
@@ -11,13 +11,13 @@ const titleFields = ['entity', 'workspace', 'dtsa', 'boundEntity'];
 export function checkValues(operation: Operation): void {
   for (const [field, value] of Object.entries(operation)) {
     if (titleFields.includes(field)) {
-      checkText('A title', value as string, longestTitleBytes);
+      checkText('A title', value as string, maxTitleBytes);
     } else if (Array.isArray(value)) {
       if (value.length > longestList) {
         throw new Refusal('invalid', `A request lists at most ${longestList} ${field}`);
       }
       const texts = value.map((item) => (typeof item === 'string' ? item : item.value));
-      checkText(`The text of all ${field}`, texts.join(''), longestListBytes);
+      checkText(`The text of all ${field}`, texts.join(''), maxListBytes);
     }
   }
   if ('level' in operation && (operation.level ?? 0) > highestLevel) {
@@ -25,8 +25,8 @@ export function checkValues(operation: Operation): void {
   }
 }
 
-function checkText(what: string, text: string, mostBytes: number): void {
-  if (Buffer.byteLength(text) > mostBytes || text.includes('\0')) {
-    throw new Refusal('invalid', `${what} has at most ${mostBytes} bytes, none of them NUL`);
+function checkText(what: string, text: string, maxBytes: number): void {
+  if (Buffer.byteLength(text) > maxBytes || text.includes('\0')) {
+    throw new Refusal('invalid', `${what} has at most ${maxBytes} bytes, none of them NUL`);
   }
 }

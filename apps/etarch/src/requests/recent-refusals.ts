@@ -1,6 +1,6 @@
 import { getOrCreate } from '@fixp/util';
 
-const mostPerPort = 100;
+const maxPerPort = 100;
 
 export interface RefusedJoin {
   workspace: string;
@@ -17,7 +17,7 @@ export class RecentRefusals {
     const latest = getOrCreate(this.byPort, refusal.port, () => new Map<string, RefusedJoin>());
     latest.delete(refusal.workspace);
     latest.set(refusal.workspace, refusal);
-    if (latest.size > mostPerPort) {
+    if (latest.size > maxPerPort) {
       const [oldest] = latest.keys();
       latest.delete(oldest);
     }

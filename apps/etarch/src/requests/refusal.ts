@@ -1,4 +1,4 @@
-import type { RefusalCode } from '@fixp/etcp';
+import type { RefusalCode } from '@fixp/etarch/etcp';
 
 /** A request that the rules do not allow. Its message may be sent to the member that asked. */
 export class Refusal extends Error {

@@ -8,7 +8,7 @@ import {
   type Response,
   responseFrame,
   splitFrame,
-} from '@fixp/etcp';
+} from '@fixp/etarch/etcp';
 import type { PuntedFrame } from '@fixp/plane-kit';
 import { getOrCreate, TokenBucket } from '@fixp/util';
 import type { Dtsa } from '../dtsa.js';
@@ -20,7 +20,7 @@ import type { Origin } from './rules.js';
 const errorsPerSecond = 10;
 const errorBurst = 20;
 /** Bounds the queue while PostgreSQL or the fabric is slow. */
-const mostWaitingPerPort = 1000;
+const maxWaitingPerPort = 1000;
 
 type Outcome = Refusal | { found: Response['found'] };
 
@@ -56,7 +56,7 @@ export class RequestDesk {
     }
     const stopTimer = this.metrics.answerSeconds.startTimer();
     const outcome =
-      state.waiting++ < mostWaitingPerPort
+      state.waiting++ < maxWaitingPerPort
         ? await this.decide({ member, port, mac: parts.source }, request.operation)
         : new Refusal('unavailable', 'Too many requests of this port are waiting; try again');
     state.waiting--;

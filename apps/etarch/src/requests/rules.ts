@@ -1,4 +1,3 @@
-import { exchangeLimits } from '@fixp/etarch-manifest';
 import {
   type Body,
   broadcastAddress,
@@ -7,7 +6,8 @@ import {
   type Operation,
   type Requirement,
   workspaceHash,
-} from '@fixp/etcp';
+} from '@fixp/etarch/etcp';
+import { exchangeLimits } from '@fixp/etarch/manifest';
 import type { Directory } from '../directory/directory.js';
 import type { Draft } from '../directory/draft.js';
 import type { Entity, Row, Trait, Workspace } from '../directory/rows.js';

@@ -1,10 +1,10 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1, type Sparse } from '@fixp/api';
 import type { Role } from '@fixp/model';
 import { invalidField, notFound, pageFrom, readPageRequest } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { plain } from '@fixp/text-input';
+import { plain } from '@fixp/util';
 import { FrontDoor } from '../front-door/front-door.js';
 import type { Token } from '../gen/prisma/client.js';
 import { readNumberedPage } from '../numbered-page.js';
@@ -25,10 +25,10 @@ const roles: Record<Role, v1.Role> = {
 @Injectable()
 export class AccessCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Prisma) private readonly prisma: Prisma,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly prisma: Prisma,
+    private readonly planes: Planes,
+    private readonly store: RevisionStore,
   ) {
     frontDoor.serve(v1.AccessServiceService, {
       getCaller: async (_, { caller: { name } }) => ({

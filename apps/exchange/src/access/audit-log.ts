@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable, type OnModuleDestroy } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import type { Caller } from '@fixp/model';
 import { Log, StatusError } from '@fixp/service-kit';
@@ -7,18 +7,18 @@ import { Prisma } from '../prisma.js';
 import { Settings } from '../settings.js';
 
 const HOUR_MS = 3_600_000;
-const MOST_ITEMS = 10;
-const LONGEST_VALUE = 200;
-const LONGEST_REQUEST = 2000;
+const maxItems = 10;
+const maxValue = 200;
+const maxRequest = 2000;
 
 @Injectable()
 export class AuditLog implements OnModuleDestroy {
   private readonly pruner: NodeJS.Timeout | undefined;
 
   constructor(
-    @Inject(Prisma) private readonly prisma: Prisma,
-    @Inject(Log) private readonly log: Log,
-    @Inject(Settings) { auditDays }: Settings,
+    private readonly prisma: Prisma,
+    private readonly log: Log,
+    { auditDays }: Settings,
   ) {
     if (auditDays !== undefined) {
       this.pruner = setInterval(() => this.prune(auditDays), HOUR_MS).unref();
@@ -75,13 +75,13 @@ function inBrief(request: unknown): string {
     if (original instanceof Uint8Array) {
       return `${original.length} bytes`;
     }
-    if (Array.isArray(value) && value.length > MOST_ITEMS) {
-      return [...value.slice(0, MOST_ITEMS), `${value.length - MOST_ITEMS} more`];
+    if (Array.isArray(value) && value.length > maxItems) {
+      return [...value.slice(0, maxItems), `${value.length - maxItems} more`];
     }
     const isText = typeof value === 'string' || typeof value === 'bigint';
-    return isText ? cut(String(value), LONGEST_VALUE) : value;
+    return isText ? cut(String(value), maxValue) : value;
   }
-  return cut(JSON.stringify(request, brief), LONGEST_REQUEST);
+  return cut(JSON.stringify(request, brief), maxRequest);
 }
 
 function cut(text: string, most: number): string {

@@ -1,6 +1,6 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Caller, Role } from '@fixp/model';
 import { StatusError } from '@fixp/service-kit';
 import { Prisma } from '../prisma.js';
@@ -25,8 +25,8 @@ export class Tokens {
   private readonly adminHash: string;
 
   constructor(
-    @Inject(Prisma) private readonly prisma: Prisma,
-    @Inject(Settings) settings: Settings,
+    private readonly prisma: Prisma,
+    settings: Settings,
   ) {
     this.adminHash = hashOf(settings.adminToken);
   }

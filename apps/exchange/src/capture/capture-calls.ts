@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { findAnyPort } from '@fixp/model';
 import type { PublicCall } from '@fixp/plane-kit';
@@ -11,9 +11,9 @@ import { RevisionStore } from '../revisions/revision-store.js';
 @Injectable()
 export class CaptureCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly bus: Bus,
+    private readonly store: RevisionStore,
   ) {
     frontDoor.serve(v1.CaptureServiceService, {
       capturePort: (request, call) => this.capture(request, call),

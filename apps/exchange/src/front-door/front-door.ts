@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Counter } from 'prom-client';
 import { completeReply, type AnyMethod } from '@fixp/api';
 import { publicMethods, type PublicMethod } from '@fixp/manifests';
@@ -31,12 +31,12 @@ export class FrontDoor implements OnModuleInit, OnModuleDestroy {
   private readonly calls: Counter<'method' | 'code'>;
 
   constructor(
-    @Inject(Planes) planes: Planes,
-    @Inject(Metrics) metrics: Metrics,
-    @Inject(Settings) private readonly settings: Settings,
-    @Inject(Tokens) private readonly tokens: Tokens,
-    @Inject(AuditLog) private readonly auditLog: AuditLog,
-    @Inject(Log) private readonly log: Log,
+    planes: Planes,
+    metrics: Metrics,
+    private readonly settings: Settings,
+    private readonly tokens: Tokens,
+    private readonly auditLog: AuditLog,
+    private readonly log: Log,
   ) {
     this.methods = new Map(publicMethods(planes.manifests).map((method) => [method.name, method]));
     this.quotas = new Quotas(settings.callsPerSecond);
@@ -60,7 +60,9 @@ export class FrontDoor implements OnModuleInit, OnModuleDestroy {
 
   serveMethod({ path }: AnyMethod, handler: Handler): void {
     if (!this.methods.has(path.slice(1))) {
-      throw new Error(`${path} has no roles; list it in libs/manifests/src/exchange-services.ts`);
+      throw new Error(
+        `${path} has no roles; list it in libs/platform/manifests/src/exchange-services.ts`,
+      );
     }
     this.handlers.set(path.slice(1), handler);
   }

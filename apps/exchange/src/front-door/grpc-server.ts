@@ -4,7 +4,7 @@ import { Server, ServerCredentials, Metadata } from '@grpc/grpc-js';
 import type { sendUnaryData, ServerUnaryCall, ServerWritableStream } from '@grpc/grpc-js';
 import type { PackageDefinition } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
 import { HealthImplementation } from 'grpc-health-check';
 import type { PublicMethod } from '@fixp/manifests';
@@ -14,7 +14,7 @@ import { Settings } from '../settings.js';
 import { publicDescriptors } from './descriptors.js';
 import { FrontDoor } from './front-door.js';
 import { grpcStatusOf } from './grpc-status.js';
-import { MAX_REQUEST_BYTES } from './limits.js';
+import { maxRequestBytes } from './limits.js';
 import type { IncomingCall } from './transport.js';
 
 type UnaryCall = ServerUnaryCall<Buffer, Buffer>;
@@ -26,7 +26,7 @@ const SHUTDOWN_GRACE_MS = 2000;
 @Injectable()
 export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShutdown {
   private readonly server = new Server({
-    'grpc.max_receive_message_length': MAX_REQUEST_BYTES,
+    'grpc.max_receive_message_length': maxRequestBytes,
     'grpc.max_concurrent_streams': 256,
     'grpc.keepalive_time_ms': 60_000,
     'grpc.keepalive_timeout_ms': 60_000,
@@ -34,8 +34,8 @@ export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShut
   });
 
   constructor(
-    @Inject(FrontDoor) private readonly frontDoor: FrontDoor,
-    @Inject(Settings) private readonly settings: Settings,
+    private readonly frontDoor: FrontDoor,
+    private readonly settings: Settings,
   ) {}
 
   async onApplicationBootstrap(): Promise<void> {

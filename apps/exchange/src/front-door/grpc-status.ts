@@ -4,20 +4,20 @@ import type { StatusError } from '@fixp/service-kit';
 import { RateLimitError } from './limits.js';
 
 /** Many clients refuse trailers above 8 KiB, and then lose the status itself. */
-const MAX_MESSAGE_BYTES = 2400;
-const MAX_FIELD_BYTES = 1500;
+const maxMessageBytes = 2400;
+const maxFieldBytes = 1500;
 
 export function grpcStatusOf(error: StatusError): StatusObject {
   const { code } = error;
-  let details = error.message.slice(0, MAX_MESSAGE_BYTES).toWellFormed();
-  while (encodeURI(details).length > MAX_MESSAGE_BYTES) {
+  let details = error.message.slice(0, maxMessageBytes).toWellFormed();
+  while (encodeURI(details).length > maxMessageBytes) {
     details = `${details.slice(0, details.length * 0.9).toWellFormed()}…`;
   }
   const metadata = new Metadata();
   if (error instanceof RateLimitError) {
     metadata.set('grpc-retry-pushback-ms', String(error.retryAfterMs));
   }
-  let room = MAX_FIELD_BYTES;
+  let room = maxFieldBytes;
   const fieldViolations = error.fields.filter(
     ({ field, description }) => (room -= Buffer.byteLength(field + description) + 8) > 0,
   );

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { extname } from 'node:path';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
 import serveStatic from 'serve-static';
 import { splitAddress } from '@fixp/service-kit';
@@ -36,8 +36,8 @@ export class HttpServer implements OnApplicationBootstrap, BeforeApplicationShut
   private server: http.Server | undefined;
 
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Settings) private readonly settings: Settings,
+    frontDoor: FrontDoor,
+    private readonly settings: Settings,
   ) {
     this.api = new JsonApi(frontDoor);
   }

@@ -7,7 +7,7 @@ import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { publicDescriptors } from './descriptors.js';
 import type { FrontDoor } from './front-door.js';
-import { MAX_REQUEST_BYTES, RateLimitError } from './limits.js';
+import { maxRequestBytes, RateLimitError } from './limits.js';
 import type { IncomingCall } from './transport.js';
 
 /** As google/rpc/code.proto maps them. Every other code is 500. */
@@ -29,7 +29,7 @@ const httpStatuses: Partial<Record<status, number>> = {
 
 class TooLargeError extends StatusError {
   constructor() {
-    super(status.RESOURCE_EXHAUSTED, `A request is at most ${MAX_REQUEST_BYTES / 2 ** 20} MiB`);
+    super(status.RESOURCE_EXHAUSTED, `A request is at most ${maxRequestBytes / 2 ** 20} MiB`);
   }
 }
 
@@ -96,12 +96,12 @@ async function readBody(request: IncomingMessage): Promise<string> {
   let size = 0;
   for await (const chunk of request.iterator({ destroyOnReturn: false })) {
     size += (chunk as Buffer).length;
-    if (size > MAX_REQUEST_BYTES) {
+    if (size > maxRequestBytes) {
       break;
     }
     chunks.push(chunk as Buffer);
   }
-  if (size > MAX_REQUEST_BYTES) {
+  if (size > maxRequestBytes) {
     // A client that is still sending would otherwise never read the answer.
     request.resume();
     throw new TooLargeError();

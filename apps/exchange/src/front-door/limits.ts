@@ -2,8 +2,8 @@ import { status } from '@grpc/grpc-js';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 
-export const MAX_REQUEST_BYTES = 8 * 2 ** 20;
-const MAX_STREAMS_PER_TOKEN = 64;
+export const maxRequestBytes = 8 * 2 ** 20;
+const maxStreamsPerToken = 64;
 /** A write to the exchange itself stores a whole revision, so it counts as this many calls. */
 export const EXCHANGE_WRITE_COST = 20;
 /** A token that has been quiet may spend this many seconds' worth of calls at once. */
@@ -51,8 +51,8 @@ export class Quotas {
   /** A stream that was cut off counts until it closes, since its last messages are still held. */
   holdStream(token: string, closed: AbortSignal): void {
     const usage = this.usageOf(token);
-    if (usage.streams >= MAX_STREAMS_PER_TOKEN) {
-      const message = `This token already has ${MAX_STREAMS_PER_TOKEN} streams open; close one`;
+    if (usage.streams >= maxStreamsPerToken) {
+      const message = `This token already has ${maxStreamsPerToken} streams open; close one`;
       throw new StatusError(status.RESOURCE_EXHAUSTED, message);
     }
     if (!closed.aborted) {

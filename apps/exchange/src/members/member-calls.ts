@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1, type Sparse } from '@fixp/api';
 import { setAt, valueAt, type MemberEntry } from '@fixp/exchange-file';
 import { PeeringPolicy, type Caller, type Member } from '@fixp/model';
@@ -23,10 +23,10 @@ type Details = Partial<Pick<v1.Member, 'description' | 'asn' | 'url' | 'unlisted
 @Injectable()
 export class MemberCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(Editor) private readonly editor: Editor,
-    @Inject(Planes) private readonly planes: Planes,
+    frontDoor: FrontDoor,
+    private readonly store: RevisionStore,
+    private readonly editor: Editor,
+    private readonly planes: Planes,
   ) {
     frontDoor.serve(v1.MemberServiceService, {
       listMembers: (request, { caller }) => this.list(request, caller),

@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1, type Sparse } from '@fixp/api';
 import { setAt, type PortEntry } from '@fixp/exchange-file';
 import type { Caller } from '@fixp/model';
@@ -22,10 +22,10 @@ type Settings = Partial<Pick<v1.Port, 'description' | 'attachment' | 'mac' | 'mt
 @Injectable()
 export class PortCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(Editor) private readonly editor: Editor,
-    @Inject(Planes) private readonly planes: Planes,
+    frontDoor: FrontDoor,
+    private readonly store: RevisionStore,
+    private readonly editor: Editor,
+    private readonly planes: Planes,
   ) {
     frontDoor.serve(v1.MemberServiceService, {
       listPorts: (request, call) => this.list(request, call),

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { visibleMember, type PublicCall } from '@fixp/plane-kit';
 import { requireArchitecture } from '../access/scopes.js';
@@ -14,10 +14,10 @@ const glass = v1.LookingGlassServiceService;
 @Injectable()
 export class LookingGlassCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(PlaneCalls) private readonly planeCalls: PlaneCalls,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly planes: Planes,
+    private readonly planeCalls: PlaneCalls,
+    private readonly store: RevisionStore,
   ) {
     frontDoor.serve(glass, {
       listGlassRoutes: async (request, call) => {

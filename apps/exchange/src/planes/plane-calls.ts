@@ -1,7 +1,7 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { AnyMethod, busV1 } from '@fixp/api';
-import { FORWARD_TIMEOUT_MS, forwardedCall, type PublicCall } from '@fixp/plane-kit';
+import { forwardTimeoutMs, forwardedCall, type PublicCall } from '@fixp/plane-kit';
 import { Bus, StatusError } from '@fixp/service-kit';
 import { FrontDoor } from '../front-door/front-door.js';
 import { RevisionStore } from '../revisions/revision-store.js';
@@ -11,10 +11,10 @@ import { Planes } from './planes.js';
 @Injectable()
 export class PlaneCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly bus: Bus,
+    private readonly planes: Planes,
+    private readonly store: RevisionStore,
   ) {
     for (const { plane, definition } of frontDoor.methods.values()) {
       if (plane !== undefined) {
@@ -36,7 +36,7 @@ export class PlaneCalls {
     // A write is followed to its end even if the caller leaves, so that its result is audited.
     const reply = await this.bus
       .request(forwardedCall(plane, method), envelope(method, request, call), {
-        timeoutMs: FORWARD_TIMEOUT_MS,
+        timeoutMs: forwardTimeoutMs,
       })
       .catch((error: unknown) => this.explain(plane, error));
     return reply as Reply;

@@ -1,11 +1,11 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import { changesBetween, compileDocument } from '@fixp/exchange-file';
 import type { Compiled, ExchangeDocument } from '@fixp/exchange-file';
 import type { PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { plain } from '@fixp/text-input';
+import { plain } from '@fixp/util';
 import { Planes } from '../planes/planes.js';
 import type { Transaction } from '../prisma.js';
 import { changeMessage, ownChangeMessages } from './messages.js';
@@ -34,9 +34,9 @@ export interface Proposal {
 @Injectable()
 export class Editor {
   constructor(
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(Settler) private readonly settler: Settler,
-    @Inject(Planes) private readonly planes: Planes,
+    private readonly store: RevisionStore,
+    private readonly settler: Settler,
+    private readonly planes: Planes,
   ) {}
 
   /** Lets `change` alter a copy of the current exchange file. */

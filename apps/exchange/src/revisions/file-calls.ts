@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { changesBetween, compileDocument, formatPath } from '@fixp/exchange-file';
 import { ExchangeFileError, parseExchangeFile, type Compiled } from '@fixp/exchange-file';
@@ -18,7 +18,7 @@ import type { Snapshot } from './snapshot.js';
 
 type Options = Omit<v1.RollbackRequest, 'revision'>;
 
-const MOST_CONFLICTS_NAMED = 10;
+const maxConflictsNamed = 10;
 const advice =
   'Copy their values into the file ("fixp export" has them), or undo them with --overwrite.';
 
@@ -26,12 +26,12 @@ const advice =
 @Injectable()
 export class FileCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Settler) settler: Settler,
-    @Inject(HistoryCalls) history: HistoryCalls,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(Editor) private readonly editor: Editor,
+    frontDoor: FrontDoor,
+    settler: Settler,
+    history: HistoryCalls,
+    private readonly planes: Planes,
+    private readonly store: RevisionStore,
+    private readonly editor: Editor,
   ) {
     frontDoor.serve(v1.ExchangeServiceService, {
       plan: (request, call) => this.plan(this.parse(request, call), request),
@@ -117,7 +117,7 @@ export class FileCalls {
 }
 
 function conflictError(conflicts: OwnChange[]): StatusError {
-  const fields = conflicts.slice(0, MOST_CONFLICTS_NAMED).map(({ path, author, revision }) => ({
+  const fields = conflicts.slice(0, maxConflictsNamed).map(({ path, author, revision }) => ({
     field: formatPath(path),
     description: `changed by ${author} in revision ${revision}`,
   }));

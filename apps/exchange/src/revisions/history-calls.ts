@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1, type Sparse } from '@fixp/api';
 import { formatExchangeFile, type Change, type ExchangeDocument } from '@fixp/exchange-file';
 import { notFound, pageFrom, type PublicCall } from '@fixp/plane-kit';
@@ -8,7 +8,7 @@ import { seesEverything } from '../access/scopes.js';
 import { FrontDoor } from '../front-door/front-door.js';
 import type { Revision } from '../gen/prisma/client.js';
 import { readNumberedPage } from '../numbered-page.js';
-import { MAX_INTEGER, Prisma } from '../prisma.js';
+import { maxInteger, Prisma } from '../prisma.js';
 import { untilOrAborted } from '../until-or-aborted.js';
 import { changeMessage } from './messages.js';
 import { RevisionStore } from './revision-store.js';
@@ -16,9 +16,9 @@ import { RevisionStore } from './revision-store.js';
 @Injectable()
 export class HistoryCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Prisma) private readonly prisma: Prisma,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly prisma: Prisma,
+    private readonly store: RevisionStore,
   ) {
     frontDoor.serve(v1.ExchangeServiceService, {
       listRevisions: (request) => this.list(request),
@@ -32,7 +32,7 @@ export class HistoryCalls {
   }
 
   async find(number: number): Promise<Revision> {
-    const where = { number: Math.min(number, MAX_INTEGER) };
+    const where = { number: Math.min(number, maxInteger) };
     const revision = await this.prisma.client.revision.findUnique({ where });
     if (!revision) {
       throw notFound(`There is no revision ${number}; "fixp history" lists them`);
@@ -41,9 +41,9 @@ export class HistoryCalls {
   }
 
   private async list(request: v1.ListRevisionsRequest): Promise<v1.ListRevisionsResponse> {
-    const { size, below = MAX_INTEGER } = readNumberedPage(request);
+    const { size, below = maxInteger } = readNumberedPage(request);
     const rows = await this.prisma.client.revision.findMany({
-      where: { number: { lt: Math.min(below, MAX_INTEGER) } },
+      where: { number: { lt: Math.min(below, maxInteger) } },
       omit: { document: true, changes: true },
       orderBy: { number: 'desc' },
       take: size + 1,

@@ -5,7 +5,7 @@ import type { Caller } from '@fixp/model';
 import { StatusError } from '@fixp/service-kit';
 
 /** A status has little room; `fixp check` lists more. */
-const MOST_PROBLEMS = 8;
+const maxProblems = 8;
 
 /** Runs a compilation, and turns its problems into a status whose fields are paths in the file. */
 export function refusingProblems<Result>(caller: Caller, compile: () => Result): Result {
@@ -16,11 +16,11 @@ export function refusingProblems<Result>(caller: Caller, compile: () => Result):
       throw error;
     }
     const problems = error.problems.map((problem) => asSeenBy(caller, problem));
-    const fields = problems.slice(0, MOST_PROBLEMS).map(({ path, line, cause, fix }) => ({
+    const fields = problems.slice(0, maxProblems).map(({ path, line, cause, fix }) => ({
       field: formatPath(path) || 'file',
       description: `${line ? `line ${line}: ` : ''}${cause}; ${fix}`.slice(0, 500),
     }));
-    const message = describeProblems(problems, error.fileName, MOST_PROBLEMS);
+    const message = describeProblems(problems, error.fileName, maxProblems);
     throw new StatusError(status.INVALID_ARGUMENT, message, fields);
   }
 }

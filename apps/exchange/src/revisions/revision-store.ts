@@ -1,4 +1,4 @@
-import { Inject, Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
+import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Gauge } from 'prom-client';
 import type { Change } from '@fixp/exchange-file';
 import { Bus, Database, Log, Metrics, revisionTopic } from '@fixp/service-kit';
@@ -22,11 +22,11 @@ export class RevisionStore implements OnModuleInit, OnModuleDestroy {
   private writers: Promise<unknown> = Promise.resolve();
 
   constructor(
-    @Inject(Bus) bus: Bus,
-    @Inject(Metrics) metrics: Metrics,
-    @Inject(Database) private readonly database: Database,
-    @Inject(Prisma) private readonly prisma: Prisma,
-    @Inject(Log) private readonly log: Log,
+    bus: Bus,
+    metrics: Metrics,
+    private readonly database: Database,
+    private readonly prisma: Prisma,
+    private readonly log: Log,
   ) {
     this.shared = bus.share(revisionTopic);
     this.gauge = new Gauge({

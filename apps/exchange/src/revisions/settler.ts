@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
 import type { PublicCall } from '@fixp/plane-kit';
 import { Bus, settleCall, StatusError } from '@fixp/service-kit';
@@ -11,7 +11,7 @@ import { FabricView } from '../status/fabric-view.js';
 export const FABRIC = 'fabric';
 
 const DEFAULT_WAIT_SECONDS = 60;
-const MAX_WAIT_SECONDS = 600;
+const maxWaitSeconds = 600;
 /** Short rounds, so that a service that dies while it is being asked costs little. */
 const ROUND_MS = 1000;
 const ANSWER_MARGIN_MS = 3000;
@@ -27,9 +27,9 @@ export interface Answer {
 @Injectable()
 export class Settler {
   constructor(
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(FabricView) private readonly fabric: FabricView,
+    private readonly bus: Bus,
+    private readonly planes: Planes,
+    private readonly fabric: FabricView,
   ) {}
 
   /** Gives the problems that remain. A plane that only `before` used need not be running. */
@@ -39,7 +39,7 @@ export class Settler {
     { caller, signal }: PublicCall,
   ): Promise<string[]> {
     const { revision } = exchange;
-    const deadline = Date.now() + Math.min(waitSeconds, MAX_WAIT_SECONDS) * 1000;
+    const deadline = Date.now() + Math.min(waitSeconds, maxWaitSeconds) * 1000;
     const needed = [FABRIC, ...this.planes.inUse(exchange)];
     let waitingFor = waitSeconds > 0 ? [...new Set([...needed, ...this.planes.inUse(before)])] : [];
     let problems: string[] = [];

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { portName } from '@fixp/model';
 import { notFound, pageOf, visibleMember, type PublicCall } from '@fixp/plane-kit';
@@ -13,9 +13,9 @@ type Placed<Count> = Omit<Count, 'port'> & { port: string; member: string };
 @Injectable()
 export class CounterCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
+    frontDoor: FrontDoor,
+    private readonly bus: Bus,
+    private readonly store: RevisionStore,
   ) {
     frontDoor.serve(v1.ExchangeServiceService, {
       listCounters: (request, call) => this.list(request, call),

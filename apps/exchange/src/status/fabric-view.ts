@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { busV1, v1 } from '@fixp/api';
 import { portName, type Caller, type Exchange } from '@fixp/model';
 import { Bus, topologyTopic } from '@fixp/service-kit';
@@ -14,7 +14,7 @@ const linkHealth = new Map([
 export class FabricView {
   topology: busV1.Topology | undefined;
 
-  constructor(@Inject(Bus) bus: Bus, @Inject(RevisionStore) store: RevisionStore) {
+  constructor(bus: Bus, store: RevisionStore) {
     bus.follow(topologyTopic, (topology) => {
       this.topology = topology;
       store.changes.notify();

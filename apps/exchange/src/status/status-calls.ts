@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import type { PublicCall } from '@fixp/plane-kit';
 import { FrontDoor } from '../front-door/front-door.js';
@@ -15,11 +15,11 @@ const SETTLE_MS = 250;
 @Injectable()
 export class StatusCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(Planes) private readonly planes: Planes,
-    @Inject(Settler) private readonly settler: Settler,
-    @Inject(FabricView) private readonly fabric: FabricView,
+    frontDoor: FrontDoor,
+    private readonly store: RevisionStore,
+    private readonly planes: Planes,
+    private readonly settler: Settler,
+    private readonly fabric: FabricView,
   ) {
     frontDoor.serve(v1.ExchangeServiceService, {
       getStatus: (_, call) => this.status(call),

@@ -1,8 +1,8 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type Caller, type Exchange, splitPortName } from '@fixp/model';
-import { MAX_FRAME_BYTES } from '@fixp/p4-target';
+import { maxFrameBytes } from '@fixp/p4/js-engine';
 import { invalidField, notFound, permissionDenied, visibleMember } from '@fixp/plane-kit';
 import type { PublicCall } from '@fixp/plane-kit';
 import { Bus, StatusError, traceCall } from '@fixp/service-kit';
@@ -15,7 +15,7 @@ import { Planes } from '../planes/planes.js';
 import { RevisionStore } from '../revisions/revision-store.js';
 import { asMemberSeesIt } from './member-view.js';
 
-const MOST_BURST = 2000;
+const maxBurst = 2000;
 const LAST_PORT = 507;
 const TIMEOUT_MS = 30_000;
 
@@ -25,11 +25,11 @@ type Resolved = v1.ResolveResponse & { architecture: string };
 @Injectable()
 export class TraceCalls {
   constructor(
-    @Inject(FrontDoor) frontDoor: FrontDoor,
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(RevisionStore) private readonly store: RevisionStore,
-    @Inject(LookingGlassCalls) private readonly glass: LookingGlassCalls,
-    @Inject(Planes) private readonly planes: Planes,
+    frontDoor: FrontDoor,
+    private readonly bus: Bus,
+    private readonly store: RevisionStore,
+    private readonly glass: LookingGlassCalls,
+    private readonly planes: Planes,
   ) {
     frontDoor.serve(v1.TraceServiceService, {
       trace: (request, call) => this.trace(request, call),
@@ -42,8 +42,8 @@ export class TraceCalls {
     if (byFrame === (request.destination !== '')) {
       throw invalidField('destination', 'Give either a port and a frame, or a destination');
     }
-    if (request.burst > MOST_BURST) {
-      throw invalidField('burst', `A burst is at most ${MOST_BURST} frames`);
+    if (request.burst > maxBurst) {
+      throw invalidField('burst', `A burst is at most ${maxBurst} frames`);
     }
     const { exchange } = await this.store.latest();
     const trace = byFrame
@@ -58,8 +58,8 @@ export class TraceCalls {
     caller: Caller,
   ): Promise<v1.TraceResponse> {
     const port = entryPort(request.port, exchange, caller);
-    if (request.frame.length === 0 || request.frame.length > MAX_FRAME_BYTES) {
-      throw invalidField('frame', `A frame has from 1 to ${MAX_FRAME_BYTES} bytes`);
+    if (request.frame.length === 0 || request.frame.length > maxFrameBytes) {
+      throw invalidField('frame', `A frame has from 1 to ${maxFrameBytes} bytes`);
     }
     return this.ask({ ...request, port });
   }

@@ -5,7 +5,7 @@ export const probeTickMs = 75;
 /** A healthy link is probed at every third tick, and a doubtful one at every tick. */
 const quietTicks = 3;
 /** In a large fabric the quiet period stretches, to keep to 2,000 probes a second. */
-const mostProbesPerTick = 150;
+const maxProbesPerTick = 150;
 const missesUntilDown = 4;
 const ticksUntilEchoIsLost = 14;
 
@@ -93,7 +93,7 @@ export class LinkMonitor {
 
   tick(): void {
     this.ticks++;
-    const turns = Math.ceil(this.states.size / (mostProbesPerTick * quietTicks));
+    const turns = Math.ceil(this.states.size / (maxProbesPerTick * quietTicks));
     const toEcho = new Set<string>();
     [...this.states.values()].forEach((link, position) => {
       if (!this.canProbe(link)) {

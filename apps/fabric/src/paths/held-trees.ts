@@ -1,4 +1,4 @@
-import type { RowUpdate, TableSchema } from '@fixp/p4runtime';
+import type { RowUpdate, TableSchema } from '@fixp/p4/runtime';
 import { schema, tables } from '@fixp/pipeline';
 import type { SwitchSession } from '../switches/switch-session.js';
 
@@ -124,14 +124,14 @@ export class HeldTrees {
   }
 
   private async addGroups(portLists: PortList[]): Promise<void> {
-    const mostGroups = 0xffff;
+    const maxGroups = 0xffff;
     const missing = [...new Set(portLists)].filter((ports) => !this.groupIds.has(ports));
-    if (this.groups.size + missing.length > mostGroups) {
-      throw new Error(`It needs more than ${mostGroups} multicast groups`);
+    if (this.groups.size + missing.length > maxGroups) {
+      throw new Error(`It needs more than ${maxGroups} multicast groups`);
     }
     const added = missing.map((ports): [number, PortList] => {
       do {
-        this.lastGroupId = (this.lastGroupId % mostGroups) + 1;
+        this.lastGroupId = (this.lastGroupId % maxGroups) + 1;
       } while (this.groups.has(this.lastGroupId));
       this.noteGroup(this.lastGroupId, ports);
       return [this.lastGroupId, ports];

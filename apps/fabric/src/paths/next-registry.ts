@@ -6,8 +6,8 @@ import type { NextDefinition } from './trees.js';
 
 /** A label has 20 bits for its next. */
 const idLimit = 2 ** 20;
-/** A quarter of `MOST_NEXTS` in the pipeline, so that one plane cannot crowd out the others. */
-const mostNextsOfOnePlane = 65_536;
+/** A quarter of `MAX_NEXTS` in the pipeline, so that one plane cannot crowd out the others. */
+const maxNextsOfOnePlane = 65_536;
 const highestPort = 510;
 
 export interface NextEffects {
@@ -61,10 +61,10 @@ export class NextRegistry {
       added.set(ports, { id: this.freeId(), plane, ports });
       return this.lastId;
     });
-    if (ids.size + added.size > mostNextsOfOnePlane) {
+    if (ids.size + added.size > maxNextsOfOnePlane) {
       throw new StatusError(
         status.RESOURCE_EXHAUSTED,
-        `A plane may use ${mostNextsOfOnePlane} sets of ports`,
+        `A plane may use ${maxNextsOfOnePlane} sets of ports`,
       );
     }
     acquired.forEach((id) => this.countUse(id, 1));

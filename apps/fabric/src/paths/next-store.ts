@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 import type { NextDefinition } from './trees.js';
@@ -7,7 +7,7 @@ import type { NextDefinition } from './trees.js';
 export class NextStore {
   private readonly prisma: PrismaClient;
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

@@ -1,6 +1,6 @@
 import type { busV1 } from '@fixp/api';
 import type { Exchange, Manifest } from '@fixp/model';
-import type { P4RuntimeClient } from '@fixp/p4runtime';
+import type { P4RuntimeClient } from '@fixp/p4/runtime';
 import { dropReasons } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchHost } from '../switches/switch-host.js';

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { encodeProgram } from '@fixp/p4-compiler';
+import { encodeProgram } from '@fixp/p4/compiler';
 import { loadProgram } from '@fixp/pipeline';
 
 export interface DeviceConfig {

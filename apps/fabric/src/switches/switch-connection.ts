@@ -1,12 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { P4RuntimeClient } from '@fixp/p4runtime';
+import { P4RuntimeClient } from '@fixp/p4/runtime';
 import { schema } from '@fixp/pipeline';
 import { messageOf } from '@fixp/util';
 import type { SwitchHost } from './switch-host.js';
 import { SwitchSession } from './switch-session.js';
 
 const firstRetryMs = 100;
-const longestRetryMs = 1000;
+const maxRetryMs = 1000;
 
 export interface SwitchTarget {
   name: string;
@@ -68,7 +68,7 @@ export class SwitchConnection {
       if (!this.stopped) {
         this.hooks.onUnreachable(this.target.name, this.problem);
         await delay(retryMs, undefined, { ref: false });
-        retryMs = Math.min(retryMs * 2, longestRetryMs);
+        retryMs = Math.min(retryMs * 2, maxRetryMs);
       }
     }
   }

@@ -8,7 +8,7 @@ import { getOrCreate, groupBy, Rerunner } from '@fixp/util';
 
 /** Room on a link for the fabric header and for what architectures add, such as P4NF. */
 const linkHeadroom = 256;
-const largestMtu = 9000;
+const maxMtu = 9000;
 const deadlineMs = 10_000;
 
 /** One process of FIXP's own switch. Declares its devices and their ports. */
@@ -114,7 +114,7 @@ export function devicesByHost(
   for (const { switch: name, number, mtu, attachment, member } of exchange.ports) {
     portsOn(name).push({
       number,
-      mtu: member ? mtu : largestMtu + linkHeadroom,
+      mtu: member ? mtu : maxMtu + linkHeadroom,
       ...(attachment ? attachmentOf(attachment) : { service: {} }),
     });
   }
@@ -124,7 +124,7 @@ export function devicesByHost(
       const peer = { deviceId: deviceIds.get(far.switch) ?? 0n, number: far.number };
       portsOn(name).push({
         number,
-        mtu: largestMtu + linkHeadroom,
+        mtu: maxMtu + linkHeadroom,
         ...(attachment ? attachmentOf(attachment) : { peer }),
       });
     });

@@ -1,4 +1,4 @@
-import type { P4RuntimeClient, RowUpdate, TableSchema, UpdateFailure } from '@fixp/p4runtime';
+import type { P4RuntimeClient, RowUpdate, TableSchema, UpdateFailure } from '@fixp/p4/runtime';
 
 /**
  * One unbroken connection to a switch. What the fabric knows of a switch's tables holds only within

@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import type { busV1 } from '@fixp/api';
-import type { TableSchema } from '@fixp/p4runtime';
+import type { TableSchema } from '@fixp/p4/runtime';
 import { nextAt, withNext } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import type { RowChanges } from './table-owner.js';

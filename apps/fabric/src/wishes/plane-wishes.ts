@@ -2,7 +2,7 @@ import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
 import type { busV1 } from '@fixp/api';
 import type { Manifest } from '@fixp/model';
-import type { TableSchema } from '@fixp/p4runtime';
+import type { TableSchema } from '@fixp/p4/runtime';
 import { nextAt } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate, settlesWithin } from '@fixp/util';
@@ -10,7 +10,7 @@ import { decodeBatch } from './decode-batch.js';
 import { type RowChanges, TableOwner } from './table-owner.js';
 import type { Rows } from './wanted-rows.js';
 
-const longestReplyMs = 5000;
+const maxReplyMs = 5000;
 const rowsPerTurn = 20_000;
 
 /** The nexts of one plane. */
@@ -51,7 +51,7 @@ export class PlaneWishes {
     this.queue = taken.catch(() => undefined);
     const done = await settlesWithin(
       taken.then(({ written }) => written),
-      longestReplyMs,
+      maxReplyMs,
     );
     return { pending: !done, problems: this.owner.problems() };
   }

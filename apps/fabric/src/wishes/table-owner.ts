@@ -1,5 +1,5 @@
 import { type Manifest, tableRank } from '@fixp/model';
-import type { TableSchema } from '@fixp/p4runtime';
+import type { TableSchema } from '@fixp/p4/runtime';
 import { schema } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';

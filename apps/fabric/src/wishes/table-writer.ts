@@ -1,6 +1,6 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
-import type { RowUpdate, TableSchema } from '@fixp/p4runtime';
+import type { RowUpdate, TableSchema } from '@fixp/p4/runtime';
 import { getOrCreate, messageOf } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { valueIn, type WantedRows } from './wanted-rows.js';

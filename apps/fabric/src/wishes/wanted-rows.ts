@@ -1,4 +1,4 @@
-import type { TableSchema } from '@fixp/p4runtime';
+import type { TableSchema } from '@fixp/p4/runtime';
 import { getOrCreate } from '@fixp/util';
 
 /** Stands for every edge switch of the owner. A row for one switch takes precedence over it. */

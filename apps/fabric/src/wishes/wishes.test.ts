@@ -1,9 +1,9 @@
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import fc from 'fast-check';
-import { manifest } from '@fixp/ip-manifest';
-import { P4RuntimeClient, P4RuntimeServer } from '@fixp/p4runtime';
+import { manifest } from '@fixp/ip/manifest';
+import { P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
 import { nextAt, schema, tables, toPorts } from '@fixp/pipeline';
-import { chunksOf, WishBook, WishSession } from '@fixp/plane-kit';
+import { chunksOf, DesiredTables, SyncSession } from '@fixp/plane-kit';
 import { NextRegistry } from '../paths/next-registry.js';
 import { Programs } from '../switches/program.js';
 import { SwitchSession } from '../switches/switch-session.js';
@@ -70,7 +70,7 @@ async function startFabric(stored = []) {
 }
 
 async function speak(book, { plane }) {
-  const session = new WishSession(
+  const session = new SyncSession(
     1n,
     (request) => plane.receive(request),
     () => {},
@@ -112,13 +112,13 @@ test('switches end with exactly what is wanted, however changes and reconnection
   await fc.assert(
     fc.asyncProperty(fc.array(change, { maxLength: 25, size: 'max' }), async (changes) => {
       const fabric = await startFabric();
-      const book = new WishBook(manifest);
+      const book = new DesiredTables(manifest);
       const model = { '': {}, a: {}, b: {} };
       let session = await speak(book, fabric);
       const sending = [];
       for (const { mac, port, place, bulk, then } of changes) {
-        const wish = route(mac, port ?? 1, place);
-        const changed = port ? book.change([wish], []) : book.change([], [wish]);
+        const entry = route(mac, port ?? 1, place);
+        const changed = port ? book.change([entry], []) : book.change([], [entry]);
         Reflect[port ? 'set' : 'deleteProperty'](model[place], mac, `a/${port}`);
         if (then === 'new session') {
           await Promise.all(sending);
@@ -145,7 +145,7 @@ test('switches end with exactly what is wanted, however changes and reconnection
 });
 
 test('a new fabric removes nothing until the plane has spoken, and then writes the difference', async () => {
-  const book = new WishBook(manifest);
+  const book = new DesiredTables(manifest);
   book.replace('lan', [route(1, 1), route(2, 2)]);
   const first = await startFabric();
   await speak(book, first);
@@ -160,7 +160,7 @@ test('a new fabric removes nothing until the plane has spoken, and then writes t
 
 test('a small change passes a bulk load, and a full table is reported until there is room', async () => {
   const fabric = await startFabric();
-  const book = new WishBook(manifest);
+  const book = new DesiredTables(manifest);
   const session = await speak(book, fabric);
   const { size } = schema.p4info.tables.find(({ preamble }) => preamble.name === macs.schema.name);
   const load = Array.from({ length: size }, (_, mac) => route(mac + 1, 1, 'a'));

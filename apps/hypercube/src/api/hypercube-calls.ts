@@ -1,8 +1,8 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import type { Machine } from '@fixp/hypercube-manifest';
+import type { Machine } from '@fixp/hypercube/manifest';
+import { splitMac } from '@fixp/hypercube/reuni';
 import { glassPage, notFound, pageOf, PublicCalls, visibleMember } from '@fixp/plane-kit';
-import { splitMac } from '@fixp/reuni';
 import { HypercubePlane } from '../hypercube-plane.js';
 import type { JudgedMachine } from '../machines/machine-book.js';
 import { Repair } from '../routing/repair.js';
@@ -12,9 +12,9 @@ import { resolve, routesOf } from './looking-glass.js';
 @Injectable()
 export class HypercubeCalls {
   constructor(
-    @Inject(HypercubePlane) private readonly plane: HypercubePlane,
-    @Inject(Repair) private readonly repair: Repair,
-    @Inject(PublicCalls) calls: PublicCalls,
+    private readonly plane: HypercubePlane,
+    private readonly repair: Repair,
+    calls: PublicCalls,
   ) {
     const { registrar } = plane;
     calls.serve(v1.HypercubeServiceService, {

@@ -1,9 +1,9 @@
 import { v1 } from '@fixp/api';
-import { allAddressesOf, canonicalMac, switchOf } from '@fixp/hypercube-manifest';
-import { udpFrame } from '@fixp/ip-frames';
+import { udpFrame } from '@fixp/frames';
+import { allAddressesOf, canonicalMac, switchOf } from '@fixp/hypercube/manifest';
+import { lookUp, splitMac, type Tables } from '@fixp/hypercube/reuni';
 import { canonicalHostAddress, type PeeringPolicy } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
-import { lookUp, splitMac, type Tables } from '@fixp/reuni';
 import type { JudgedMachine } from '../machines/machine-book.js';
 import type { CubeRoutes } from '../routing/route-tables.js';
 

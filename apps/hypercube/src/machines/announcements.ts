@@ -1,5 +1,5 @@
-import type { Machine } from '@fixp/hypercube-manifest';
-import { arpMessage, neighbourMessage } from '@fixp/ip-frames';
+import { arpMessage, neighbourMessage } from '@fixp/frames';
+import type { Machine } from '@fixp/hypercube/manifest';
 import type { Site } from '../site.js';
 
 const allNodes = { mac: '33:33:00:00:00:01', address: 'ff02::1' };

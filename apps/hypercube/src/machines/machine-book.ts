@@ -1,5 +1,5 @@
-import { claimsOf, type Machine, machinesOf, placementFault } from '@fixp/hypercube-manifest';
-import type { Wish } from '@fixp/plane-kit';
+import { claimsOf, type Machine, machinesOf, placementFault } from '@fixp/hypercube/manifest';
+import type { DesiredEntry } from '@fixp/plane-kit';
 import type { Site } from '../site.js';
 import { machineEntries } from './machine-entries.js';
 
@@ -9,8 +9,8 @@ export interface JudgedMachine extends Machine {
 }
 
 export interface EntryChange {
-  set: Wish[];
-  remove: Wish[];
+  set: DesiredEntry[];
+  remove: DesiredEntry[];
 }
 
 /**
@@ -34,7 +34,7 @@ export class MachineBook {
     }
     stored.forEach((machine) => this.remember(machine));
     const after = this.inService();
-    const onlyIn = (one: typeof before, other: typeof before): Wish[] =>
+    const onlyIn = (one: typeof before, other: typeof before): DesiredEntry[] =>
       [...one].flatMap(([key, placed]) => (other.has(key) ? [] : machineEntries(...placed)));
     return { set: onlyIn(after, before), remove: onlyIn(before, after) };
   }
@@ -82,7 +82,7 @@ export class MachineBook {
     claimsOf(machine).forEach((claim) => this.storedClaims.set(claim, machine));
   }
 
-  private entriesOf(machine: Machine | undefined): Wish[] {
+  private entriesOf(machine: Machine | undefined): DesiredEntry[] {
     return machine && !this.problemOf(machine)
       ? machineEntries(machine, this.domainOf(machine))
       : [];

@@ -1,11 +1,11 @@
-import { allAddressesOf, type Machine } from '@fixp/hypercube-manifest';
+import { allAddressesOf, type Machine } from '@fixp/hypercube/manifest';
 import { neighbourKey, splitPortName } from '@fixp/model';
 import { tables, toLocalPorts } from '@fixp/pipeline';
-import type { Wish } from '@fixp/plane-kit';
+import type { DesiredEntry } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 
 /** Two entries at the machine's own node, and its addresses at every node that has a port. */
-export function machineEntries(machine: Machine, domain: number): Wish[] {
+export function machineEntries(machine: Machine, domain: number): DesiredEntry[] {
   const mac = parseMac(machine.mac);
   const { switch: node, number: port } = splitPortName(machine.port);
   const local = [

@@ -1,5 +1,5 @@
-import { Inject, Injectable } from '@nestjs/common';
-import type { Machine } from '@fixp/hypercube-manifest';
+import { Injectable } from '@nestjs/common';
+import type { Machine } from '@fixp/hypercube/manifest';
 import { Database } from '@fixp/service-kit';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 
@@ -8,7 +8,7 @@ import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 export class MachineStore {
   private readonly prisma: PrismaClient;
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

@@ -4,19 +4,19 @@ import {
   claimsOf,
   type HypercubePort,
   type Machine,
-  mostAddresses,
+  maxAddresses,
   placementFault,
-} from '@fixp/hypercube-manifest';
+} from '@fixp/hypercube/manifest';
+import { macOf, maxMachineNumber, splitMac } from '@fixp/hypercube/reuni';
 import { canonicalHostAddress } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
-import { macOf, mostMachineNumber, splitMac } from '@fixp/reuni';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import type { MachineBook } from './machine-book.js';
 
-const mostStoredMachines = 50_000;
+const maxStoredMachines = 50_000;
 /** So that one member cannot use up the exchange's, or a node's numbers. */
-const mostPerPort = 4096;
+const maxPerPort = 4096;
 
 /** Gives the machine that a request to add one asks for, or throws the reason why not. */
 export function added(
@@ -28,8 +28,8 @@ export function added(
   if (!/^[A-Za-z0-9][\w.-]{0,62}$/.test(name)) {
     throw invalidField('name', "A machine's name is up to 63 letters, digits, ., - and _");
   }
-  if (request.addresses.length > mostAddresses) {
-    throw invalidField('addresses', `A machine has up to ${mostAddresses} addresses`);
+  if (request.addresses.length > maxAddresses) {
+    throw invalidField('addresses', `A machine has up to ${maxAddresses} addresses`);
   }
   const addresses = [
     ...new Set(request.addresses.map((text) => read('addresses', canonicalHostAddress, text))),
@@ -45,8 +45,8 @@ export function added(
       const message = `There is already a machine called ${name}; move or remove it, or use another name`;
       throw new StatusError(status.ALREADY_EXISTS, message);
     }
-  } else if (book.stored.size >= mostStoredMachines) {
-    throw exhausted(`The exchange holds ${mostStoredMachines} added machines`);
+  } else if (book.stored.size >= maxStoredMachines) {
+    throw exhausted(`The exchange holds ${maxStoredMachines} added machines`);
   }
   return placed(book, { name, addresses }, port, request.mac || old?.mac, 1);
 }
@@ -88,8 +88,8 @@ function placed(
   const beside = [...book.stored.values()].filter(
     (other) => other.port === port.name && other.name !== name,
   );
-  if (beside.length >= mostPerPort) {
-    throw exhausted(`Port ${port.name} has ${mostPerPort} added machines`);
+  if (beside.length >= maxPerPort) {
+    throw exhausted(`Port ${port.name} has ${maxPerPort} added machines`);
   }
   return machine;
 }
@@ -98,12 +98,12 @@ function freeMac(port: HypercubePort, preferred: number, isFree: (mac: string) =
   if (isFree(macOf(port.node, preferred))) {
     return macOf(port.node, preferred);
   }
-  for (let number = 1; number <= mostMachineNumber; number++) {
+  for (let number = 1; number <= maxMachineNumber; number++) {
     if (isFree(macOf(port.node, number))) {
       return macOf(port.node, number);
     }
   }
-  throw exhausted(`Node ${port.node} has ${mostMachineNumber} machines`);
+  throw exhausted(`Node ${port.node} has ${maxMachineNumber} machines`);
 }
 
 function read(field: string, canonical: (text: string) => string, text: string): string {

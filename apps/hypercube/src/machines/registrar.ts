@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
-import type { HypercubePort, Machine } from '@fixp/hypercube-manifest';
-import type { Packets, PublicCall, Wishes } from '@fixp/plane-kit';
+import type { HypercubePort, Machine } from '@fixp/hypercube/manifest';
+import type { Packets, PublicCall, DesiredEntries } from '@fixp/plane-kit';
 import { invalidField, notFound, visibleMember, whenReady } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import type { Site } from '../site.js';
@@ -25,7 +25,7 @@ export class Registrar {
 
   constructor(
     private readonly store: Pick<MachineStore, 'load' | 'save'>,
-    private readonly wishes: Pick<Wishes, 'change' | 'flushed'>,
+    private readonly desired: Pick<DesiredEntries, 'change' | 'flushed'>,
     private readonly packets: Pick<Packets, 'send'>,
   ) {}
 
@@ -79,10 +79,10 @@ export class Registrar {
         await this.store.save(name, decided);
         this.matchesStore = true;
       }
-      return { machine: decided, written: this.wishes.change(this.book.put(name, decided)) };
+      return { machine: decided, written: this.desired.change(this.book.put(name, decided)) };
     });
     const problems = await written;
-    await this.wishes.flushed();
+    await this.desired.flushed();
     if (machine && problems.length > 0) {
       const message = `${name} is stored, but may not work: ${problems.join('; ')}`;
       throw new StatusError(status.FAILED_PRECONDITION, message);
@@ -94,7 +94,7 @@ export class Registrar {
     const stored = this.matchesStore ? undefined : await this.store.load();
     this.site = site;
     this.matchesStore = true;
-    void this.wishes.change(this.book.configure(site, stored));
+    void this.desired.change(this.book.configure(site, stored));
   }
 
   private portOf(request: Placing, call: PublicCall): HypercubePort {

@@ -1,12 +1,17 @@
-import { linkPortOf, switchOf } from '@fixp/hypercube-manifest';
+import { linkPortOf, switchOf } from '@fixp/hypercube/manifest';
+import { macMaskOf, type Rule } from '@fixp/hypercube/reuni';
 import { tables, toLocalPorts } from '@fixp/pipeline';
-import type { Wish } from '@fixp/plane-kit';
-import { macMaskOf, type Rule } from '@fixp/reuni';
+import type { DesiredEntry } from '@fixp/plane-kit';
 
 const nodes = tables['FixpIngress.hypercube.nodes'];
 
 /** A node's rules, and one entry for the node itself, which no rule overlaps. */
-export function nodeEntries(cube: string, dimensions: number, node: number, rules: Rule[]): Wish[] {
+export function nodeEntries(
+  cube: string,
+  dimensions: number,
+  node: number,
+  rules: Rule[],
+): DesiredEntry[] {
   const own = nodes.entry({
     match: { node: { value: node, mask: 0xffff_ffff } },
     priority: 1,

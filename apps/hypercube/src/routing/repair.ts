@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { busV1 } from '@fixp/api';
-import type { CubeSettings } from '@fixp/hypercube-manifest';
-import { longestFirstContactMs, Outages, TopologyFeed, Wishes } from '@fixp/plane-kit';
+import type { CubeSettings } from '@fixp/hypercube/manifest';
+import { maxFirstContactMs, Outages, TopologyFeed, DesiredEntries } from '@fixp/plane-kit';
 import { Log } from '@fixp/service-kit';
 import { Changes, messageOf, Rerunner, settlesWithin } from '@fixp/util';
 import type { Site } from '../site.js';
@@ -22,11 +22,11 @@ export class Repair {
   });
 
   constructor(
-    @Inject(Log) private readonly log: Log,
-    @Inject(TopologyFeed) private readonly topology: TopologyFeed,
-    @Inject(Wishes) private readonly wishes: Wishes,
+    private readonly log: Log,
+    private readonly topology: TopologyFeed,
+    private readonly desired: DesiredEntries,
   ) {
-    this.routes = new RouteTables(wishes);
+    this.routes = new RouteTables(desired);
     topology.onChange(() => this.look());
   }
 
@@ -34,7 +34,7 @@ export class Repair {
     if (!this.cubes && cubes.size > 0) {
       // The switches may hold a repair from the last leader, which a guess would undo.
       await this.news.until(() => this.topology.current !== undefined);
-      await this.awaitVerdicts(cubes, longestFirstContactMs);
+      await this.awaitVerdicts(cubes, maxFirstContactMs);
       this.look(true);
     }
     this.cubes = cubes;
@@ -44,8 +44,8 @@ export class Repair {
   /** A new link counts as up until it is probed, so a revision is done only after that. */
   async settle(timeoutMs: number): Promise<string[]> {
     const deadline = Date.now() + timeoutMs;
-    await this.awaitVerdicts(this.cubes ?? new Map(), Math.min(timeoutMs, longestFirstContactMs));
-    const written = this.updating.run().then(() => this.wishes.flushed());
+    await this.awaitVerdicts(this.cubes ?? new Map(), Math.min(timeoutMs, maxFirstContactMs));
+    const written = this.updating.run().then(() => this.desired.flushed());
     const isDone = await settlesWithin(written, Math.max(0, deadline - Date.now()));
     return isDone ? [] : ['The fabric is still writing the repair of a hypercube'];
   }

@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
-import { type CubeSettings, linkPortOf, switchOf } from '@fixp/hypercube-manifest';
-import type { Outages, Wishes } from '@fixp/plane-kit';
-import { changedNodes, Cube, type Tables, tablesAvoiding } from '@fixp/reuni';
+import { type CubeSettings, linkPortOf, switchOf } from '@fixp/hypercube/manifest';
+import { changedNodes, Cube, type Tables, tablesAvoiding } from '@fixp/hypercube/reuni';
+import type { Outages, DesiredEntries } from '@fixp/plane-kit';
 import { settlesWithin } from '@fixp/util';
 import { nodeEntries } from './node-entries.js';
 
 /** A slow switch holds up the others' repair for no longer than this. */
-const longestHeadStartMs = 200;
+const maxHeadStartMs = 200;
 
 interface Condition {
   settings: CubeSettings;
@@ -28,7 +28,7 @@ export class RouteTables {
   readonly cubes = new Map<string, CubeRoutes>();
   onRepair: (cube: string) => void = () => undefined;
 
-  constructor(private readonly wishes: Pick<Wishes, 'replace'>) {}
+  constructor(private readonly desired: Pick<DesiredEntries, 'replace'>) {}
 
   /** Declares the tables that differ from before. Two calls must not overlap. */
   async update(cubes: Map<string, CubeSettings>, outages: Outages): Promise<void> {
@@ -36,7 +36,7 @@ export class RouteTables {
     for (const [name, { tables }] of before) {
       const kept = cubes.get(name);
       for (let node = kept ? 2 ** kept.dimensions : 0; node < tables.length; node++) {
-        void this.wishes.replace(switchOf(name, node), []);
+        void this.desired.replace(switchOf(name, node), []);
       }
       if (!kept) {
         this.cubes.delete(name);
@@ -58,7 +58,7 @@ export class RouteTables {
     const { tables, avoided } = tablesAvoiding(cube, now.suspects);
     this.cubes.set(name, { ...now, tables, avoided });
     const declare = (node: number): Promise<unknown> =>
-      this.wishes.replace(
+      this.desired.replace(
         switchOf(name, node),
         cube.works(node) ? nodeEntries(name, dimensions, node, tables[node]) : [],
       );
@@ -70,7 +70,7 @@ export class RouteTables {
     // The ends of a mended link learn of it first. Otherwise a neighbour could send them a frame
     // for that link while they still send such frames to that neighbour.
     const mended = before.downLinks.filter(([low, high]) => cube.neighboursOf(low).includes(high));
-    await settlesWithin(Promise.all(mended.flat().map(declare)), longestHeadStartMs);
+    await settlesWithin(Promise.all(mended.flat().map(declare)), maxHeadStartMs);
     changed.forEach((node) => void declare(node));
     if (changed.length > 0) {
       this.onRepair(name);

@@ -1,9 +1,9 @@
 import { setTimeout as delay, setImmediate as yieldTurn } from 'node:timers/promises';
-import { Inject, Injectable } from '@nestjs/common';
-import { edgeSetBit, type Network } from '@fixp/adap';
+import { Injectable } from '@nestjs/common';
 import { type Exchange, sectionOf } from '@fixp/model';
-import { manifest } from '@fixp/ndn-manifest';
-import { longestFirstContactMs, TopologyFeed, Wishes } from '@fixp/plane-kit';
+import { edgeSetBit, type Network } from '@fixp/ndn/adap';
+import { manifest } from '@fixp/ndn/manifest';
+import { maxFirstContactMs, TopologyFeed, DesiredEntries } from '@fixp/plane-kit';
 import { Changes, Rerunner, settlesWithin } from '@fixp/util';
 import { npcPortsOf } from '../edges/edge-config.js';
 import { Router } from '../routing/router.js';
@@ -37,9 +37,9 @@ export class AdapCore {
   private readonly updating = new Rerunner(() => this.update());
 
   constructor(
-    @Inject(Router) router: Router,
-    @Inject(TopologyFeed) private readonly topology: TopologyFeed,
-    @Inject(Wishes) private readonly wishes: Wishes,
+    router: Router,
+    private readonly topology: TopologyFeed,
+    private readonly desired: DesiredEntries,
   ) {
     router.onEdgeSet = (output, edges) => {
       if (edges) {
@@ -61,7 +61,7 @@ export class AdapCore {
     this.look();
     if (!this.hasStarted) {
       // The fabric removes what is not declared now, though the switches may be using it.
-      await this.linksProbed(longestFirstContactMs);
+      await this.linksProbed(maxFirstContactMs);
       this.look(true);
       this.hasStarted = true;
       await this.updating.run();
@@ -104,8 +104,8 @@ export class AdapCore {
   /** Builds new routes beside the old ones, flips the edges, then retires the old. */
   private async update(): Promise<void> {
     const { made, left } = await this.replan();
-    await this.wishes.change({ set: made.flatMap(({ along }) => along) });
-    await this.wishes.change({
+    await this.desired.change({ set: made.flatMap(({ along }) => along) });
+    await this.desired.change({
       set: made.map(({ start }) => start),
       remove: left.map(({ start }) => start),
     });
@@ -154,7 +154,7 @@ export class AdapCore {
     this.replaced = replaced.filter(({ source }) => lost.has(source));
     if (due.length > 0) {
       this.retired = delay(lingerMs).then(() =>
-        this.wishes.change({ remove: due.flatMap((route) => this.tables.release(route)) }),
+        this.desired.change({ remove: due.flatMap((route) => this.tables.release(route)) }),
       );
     }
   }

@@ -1,6 +1,6 @@
-import { Network } from '@fixp/adap';
 import { busV1 } from '@fixp/api';
 import { type Link, portName } from '@fixp/model';
+import { Network } from '@fixp/ndn/adap';
 import { Outages } from '@fixp/plane-kit';
 
 const nameOf = ({ ends }: Link): string => ends.map(portName).sort().join(' ');

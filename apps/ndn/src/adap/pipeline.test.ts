@@ -1,11 +1,11 @@
 import { afterEach, expect, test } from '@jest/globals';
 import fc from 'fast-check';
-import { adapBytes, edgeSetBit, Network, packStack, readAdap, writeAdap } from '@fixp/adap';
-import { encodeData, spanOf } from '@fixp/ndn-wire';
-import * as p4nf from '@fixp/p4nf';
+import { adapBytes, edgeSetBit, Network, packStack, readAdap, writeAdap } from '@fixp/ndn/adap';
+import { encodeData, spanOf } from '@fixp/ndn/wire';
+import * as p4nf from '@fixp/ndn/p4nf';
+import { internetChecksum } from '@fixp/frames';
 import { Architecture, tables, toPorts } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { internetChecksum } from '@fixp/util';
+import { PipelineHarness } from '@fixp/pipeline-harness';
 import { type StackRoute, StackTables } from './stack-tables.js';
 
 const { npcPort, P4nfKind } = p4nf;
@@ -16,7 +16,7 @@ const memberPort = 100;
 const numbers = [...Array(18).keys()];
 const chain = numbers.slice(1).map((number) => [number - 1, number]);
 const switches = numbers.map(() => {
-  const bench = new PipelineBench();
+  const bench = new PipelineHarness();
   const architecture = Architecture.NDN;
   bench.addMember({ port: npcPort, member: 0, architecture, ethertypes: [p4nf.p4nfEthertype] });
   bench.addMember({ port: memberPort, architecture, ethertypes: [p4nf.ndnEthertype] });

@@ -6,10 +6,10 @@ import {
   packStack,
   pushesFor,
   routeId,
-} from '@fixp/adap';
-import { npcPort } from '@fixp/p4nf';
+} from '@fixp/ndn/adap';
+import { npcPort } from '@fixp/ndn/p4nf';
 import { tables, toLocalPorts, toPorts } from '@fixp/pipeline';
-import type { Wish, WishKey } from '@fixp/plane-kit';
+import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 
 export interface Edge {
   id: number;
@@ -20,9 +20,9 @@ export interface Edge {
 export interface StackRoute {
   source: string;
   /** The source's entry. It may be installed only once those in `along` are. */
-  start: Wish;
+  start: DesiredEntry;
   /** The entries of its rebuilders and multicast groups. */
-  along: Wish[];
+  along: DesiredEntry[];
   groups: number[][];
 }
 
@@ -82,12 +82,12 @@ export class StackTables {
   }
 
   /** Gives the entries along the route that no other route needs. */
-  release({ along, groups }: StackRoute): WishKey[] {
+  release({ along, groups }: StackRoute): DesiredEntryKey[] {
     groups.forEach((ports) => this.numbers.release(ports));
     return along.filter((entry) => this.count(entry, -1) === 0);
   }
 
-  private count(entry: WishKey, change: number): number {
+  private count(entry: DesiredEntryKey, change: number): number {
     const id = `${entry.switch} ${entry.table.name} ${entry.key}`;
     const uses = (this.uses.get(id) ?? 0) + change;
     if (uses > 0) {

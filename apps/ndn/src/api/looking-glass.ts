@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { PublicCalls } from '@fixp/plane-kit';
 import { Resolver } from './resolver.js';
@@ -9,11 +9,7 @@ const { GLASS_ROUTE_STATE_ACCEPTED: accepted, GLASS_ROUTE_STATE_REFUSED: refused
 
 @Injectable()
 export class LookingGlass {
-  constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(Resolver) resolver: Resolver,
-    @Inject(RouteListing) listing: RouteListing,
-  ) {
+  constructor(calls: PublicCalls, resolver: Resolver, listing: RouteListing) {
     calls.serveLookingGlass({
       listGlassRoutes: async (request) => {
         const { state } = request;

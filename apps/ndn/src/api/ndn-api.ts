@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { status } from '@grpc/grpc-js';
 import { v1 } from '@fixp/api';
-import { type Name, parsePrefix } from '@fixp/p4nf';
+import { type Name, parsePrefix } from '@fixp/ndn/p4nf';
 import { invalidField, PublicCalls, visibleMember } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
@@ -12,17 +12,17 @@ import { Verdict } from '../routing/route.js';
 import { Router } from '../routing/router.js';
 import { RouteListing } from './route-listing.js';
 
-const mostPrefixes = 10_000;
+const maxPrefixes = 10_000;
 const imported = { source: 'imported', face: '' } as const;
 
 /** `NdnService`. */
 @Injectable()
 export class NdnApi {
   constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(RouteListing) listing: RouteListing,
-    @Inject(Router) private readonly router: Router,
+    calls: PublicCalls,
+    private readonly book: RouteBook,
+    listing: RouteListing,
+    private readonly router: Router,
   ) {
     calls.serve(v1.NdnServiceService, {
       getNdnFib: () => this.describeFib(),
@@ -75,10 +75,10 @@ async function inForce<Result>(storing: Promise<Stored<Result>>): Promise<Result
 }
 
 function readPrefixes(uris: string[]): Name[] {
-  if (uris.length > mostPrefixes) {
+  if (uris.length > maxPrefixes) {
     throw invalidField(
       'prefixes',
-      `A request may have at most ${mostPrefixes} prefixes; send several`,
+      `A request may have at most ${maxPrefixes} prefixes; send several`,
     );
   }
   return uris.map((uri, index) => {

@@ -1,8 +1,8 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { parseDestination } from '@fixp/cofib';
 import { type Exchange, PeeringPolicy } from '@fixp/model';
-import { manifest } from '@fixp/ndn-manifest';
+import { parseDestination } from '@fixp/ndn/cofib';
+import { manifest } from '@fixp/ndn/manifest';
 import {
   encodeComponent,
   formatName,
@@ -10,7 +10,7 @@ import {
   type Name,
   nameBytes,
   writeLookup,
-} from '@fixp/p4nf';
+} from '@fixp/ndn/p4nf';
 import { invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
 import { npcPortsOf } from '../edges/edge-config.js';
@@ -28,8 +28,8 @@ export interface Resolution extends Omit<v1.ResolveResponse, 'routes'> {
 @Injectable()
 export class Resolver {
   constructor(
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(Router) private readonly router: Router,
+    private readonly book: RouteBook,
+    private readonly router: Router,
   ) {}
 
   resolve({ destination, fromMember }: v1.ResolveRequest): Resolution {

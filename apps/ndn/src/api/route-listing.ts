@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { v1 } from '@fixp/api';
-import { formatName, parseName } from '@fixp/p4nf';
+import { formatName, parseName } from '@fixp/ndn/p4nf';
 import { invalidField, notFound, pageFrom, readPageRequest } from '@fixp/plane-kit';
 import type { NdnPort, PortRoutes } from '../routes/port-routes.js';
 import { RouteBook } from '../routes/route-book.js';
@@ -23,8 +23,8 @@ const placeSchema = z.tuple([
 @Injectable()
 export class RouteListing {
   constructor(
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(RouteStore) private readonly store: RouteStore,
+    private readonly book: RouteBook,
+    private readonly store: RouteStore,
   ) {}
 
   async list(request: v1.ListNdnRoutesRequest): Promise<v1.ListNdnRoutesResponse> {

@@ -1,8 +1,8 @@
 import type { busV1 } from '@fixp/api';
 import { type Exchange, type Port, portsOf, sectionOf } from '@fixp/model';
-import type { EdgeConfig } from '@fixp/ndn-bus';
-import { manifest } from '@fixp/ndn-manifest';
-import { npcPort } from '@fixp/p4nf';
+import type { EdgeConfig } from '@fixp/ndn/bus';
+import { manifest } from '@fixp/ndn/manifest';
+import { npcPort } from '@fixp/ndn/p4nf';
 
 /** The service port of each edge's NPC, by switch. Its id is the edge's id. */
 export function npcPortsOf(exchange: Exchange): Map<string, Port> {

@@ -1,8 +1,8 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import { closeFaceCall, lookupCall, registerCall, unregisterCall } from '@fixp/ndn-bus';
-import { type Name, nameFromBytes, prefixProblem } from '@fixp/p4nf';
+import { closeFaceCall, lookupCall, registerCall, unregisterCall } from '@fixp/ndn/bus';
+import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { Bus, StatusError } from '@fixp/service-kit';
 import { NdnMetrics } from '../metrics.js';
 import type { PortRoutes } from '../routes/port-routes.js';
@@ -18,12 +18,12 @@ const faceName = /^[ -~]{0,200}$/;
 @Injectable()
 export class NpcCalls {
   constructor(
-    @Inject(Bus) bus: Bus,
-    @Inject(NdnMetrics) private readonly metrics: NdnMetrics,
-    @Inject(NpcFeeds) private readonly npcs: NpcFeeds,
-    @Inject(Registrations) private readonly registrations: Registrations,
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(Router) private readonly router: Router,
+    bus: Bus,
+    private readonly metrics: NdnMetrics,
+    private readonly npcs: NpcFeeds,
+    private readonly registrations: Registrations,
+    private readonly book: RouteBook,
+    private readonly router: Router,
   ) {
     bus.serve(lookupCall, (request) => this.lookUp(request));
     bus.serve(registerCall, (request) => this.register(request));

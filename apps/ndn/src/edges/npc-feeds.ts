@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
 import type { Exchange } from '@fixp/model';
 import {
@@ -9,8 +9,8 @@ import {
   helloTopic,
   packGroups,
   updateCall,
-} from '@fixp/ndn-bus';
-import type { Name } from '@fixp/p4nf';
+} from '@fixp/ndn/bus';
+import type { Name } from '@fixp/ndn/p4nf';
 import { TopologyFeed } from '@fixp/plane-kit';
 import { Bus, Leadership, Log } from '@fixp/service-kit';
 import { Changes, getOrCreate } from '@fixp/util';
@@ -36,11 +36,11 @@ export class NpcFeeds {
   private readonly changes = new Changes();
 
   constructor(
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(Leadership) private readonly leadership: Leadership,
-    @Inject(Log) private readonly log: Log,
-    @Inject(Router) private readonly router: Router,
-    @Inject(TopologyFeed) private readonly topology: TopologyFeed,
+    private readonly bus: Bus,
+    private readonly leadership: Leadership,
+    private readonly log: Log,
+    private readonly router: Router,
+    private readonly topology: TopologyFeed,
   ) {
     bus.subscribe(helloTopic, (hello) => this.hear(hello));
     topology.onChange(() => this.exchange && this.configure(this.exchange));

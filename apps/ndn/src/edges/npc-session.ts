@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import type { busV1 } from '@fixp/api';
-import { type EdgeConfig, type FaceSet, packGroups } from '@fixp/ndn-bus';
-import type { Name } from '@fixp/p4nf';
+import { type EdgeConfig, type FaceSet, packGroups } from '@fixp/ndn/bus';
+import type { Name } from '@fixp/ndn/p4nf';
 
 /** Small batches of a snapshot are sent together, up to about this many prefixes. */
 const prefixesPerUpdate = 5000;

@@ -1,5 +1,5 @@
-import { Inject, Injectable } from '@nestjs/common';
-import { helloIntervalMs, helloTopic } from '@fixp/ndn-bus';
+import { Injectable } from '@nestjs/common';
+import { helloIntervalMs, helloTopic } from '@fixp/ndn/bus';
 import { Bus } from '@fixp/service-kit';
 
 /** Well below the three seconds that lose a neighbour, so that an outage is seen first. */
@@ -10,7 +10,7 @@ const silenceMs = 2.5 * helloIntervalMs;
 export class Contact {
   private readonly edges = new Map<string, { since: number; latest: number }>();
 
-  constructor(@Inject(Bus) bus: Bus) {
+  constructor(bus: Bus) {
     bus.subscribe(helloTopic, ({ switch: edge }) =>
       this.edges.set(edge, { since: this.since(edge) ?? Date.now(), latest: Date.now() }),
     );

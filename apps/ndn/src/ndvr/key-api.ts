@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import {
   type Certificate,
@@ -12,8 +12,8 @@ import {
   readCertificate,
   type Validity,
   validityProblem,
-} from '@fixp/ndvr';
-import { formatName, type Name, parsePrefix } from '@fixp/p4nf';
+} from '@fixp/ndn/ndvr';
+import { formatName, type Name, parsePrefix } from '@fixp/ndn/p4nf';
 import { invalidField, pageOf } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
@@ -28,8 +28,8 @@ const clockSkewMs = 300_000;
 @Injectable()
 export class KeyApi {
   constructor(
-    @Inject(KeyStore) private readonly keys: KeyStore,
-    @Inject(RouteServer) private readonly server: RouteServer,
+    private readonly keys: KeyStore,
+    private readonly server: RouteServer,
   ) {}
 
   list(request: v1.ListNdvrKeysRequest): v1.ListNdvrKeysResponse {

@@ -1,7 +1,7 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
-import { Inject, Injectable } from '@nestjs/common';
-import { type Certificate, isNetworkName, type Key, readCertificate } from '@fixp/ndvr';
-import { formatName, type Name } from '@fixp/p4nf';
+import { Injectable } from '@nestjs/common';
+import { type Certificate, isNetworkName, type Key, readCertificate } from '@fixp/ndn/ndvr';
+import { formatName, type Name } from '@fixp/ndn/p4nf';
 import { Database } from '@fixp/service-kit';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 
@@ -21,7 +21,7 @@ export class KeyStore {
   private readonly prisma: PrismaClient;
   private queue: Promise<unknown> = Promise.resolve();
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

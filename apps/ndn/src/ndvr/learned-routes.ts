@@ -1,4 +1,4 @@
-import type { Name } from '@fixp/p4nf';
+import type { Name } from '@fixp/ndn/p4nf';
 import { getOrCreate, groupBy } from '@fixp/util';
 import type { PortRoutes } from '../routes/port-routes.js';
 import { type Route, Verdict } from '../routing/route.js';
@@ -6,7 +6,7 @@ import type { Offers } from './offers.js';
 import type { RouteIndex } from './route-index.js';
 
 /** A member cannot fill the database with routes that it may not have. */
-const mostRefused = 1000;
+const maxRefused = 1000;
 /**
  * Among members that are also linked elsewhere, a router may take the route server's copy of its
  * own route until the originator's next sequence number arrives. Withdrawing would make it flap.
@@ -59,7 +59,7 @@ export class LearnedRoutes {
         await routes.withdraw(via, gone);
       }
       if (added.length > 0) {
-        await routes.offer(via, added, { mostRefused });
+        await routes.offer(via, added, { maxRefused });
       }
     }
     this.echoedSince = echoedSince;

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { pageOf, PublicCalls, visibleMember } from '@fixp/plane-kit';
 import { checkMember } from '../api/route-listing.js';
@@ -9,12 +9,7 @@ import { RouteServer } from './route-server.js';
 /** `NdvrService`. */
 @Injectable()
 export class NdvrApi {
-  constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(KeyApi) keys: KeyApi,
-    @Inject(RouteBook) book: RouteBook,
-    @Inject(RouteServer) server: RouteServer,
-  ) {
+  constructor(calls: PublicCalls, keys: KeyApi, book: RouteBook, server: RouteServer) {
     calls.serve(v1.NdvrServiceService, {
       listNdvrNeighbors: (request, call) => {
         const member = visibleMember(call, request.member) ?? '';

@@ -1,11 +1,11 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Gauge } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { RouteServer } from './route-server.js';
 
 @Injectable()
 export class NdvrMetrics {
-  constructor(@Inject(Metrics) metrics: Metrics, @Inject(RouteServer) server: RouteServer) {
+  constructor(metrics: Metrics, server: RouteServer) {
     const registers = [metrics];
     new Gauge({
       name: 'fixp_ndvr_neighbors',

@@ -1,13 +1,12 @@
-import { type Entry, infinity, type Neighbor } from '@fixp/ndvr';
-import { type Name, parsePrefix } from '@fixp/p4nf';
-import { plain } from '@fixp/text-input';
-import { messageOf } from '@fixp/util';
+import { type Entry, infinity, type Neighbor } from '@fixp/ndn/ndvr';
+import { type Name, parsePrefix } from '@fixp/ndn/p4nf';
+import { messageOf, plain } from '@fixp/util';
 import type { ToldTable } from './told-table.js';
 
 /** Ends a count to infinity through members that hide where they learned a prefix. */
-const mostHops = 32;
+const maxHops = 32;
 /** How many prefixes of a refused table the looking glass shows. */
-const mostShown = 100;
+const maxShown = 100;
 
 /** A neighbour's table, as the route server reads it. */
 export interface Offers {
@@ -31,7 +30,7 @@ export function readOffers({ table, refusal, name }: Neighbor, told: ToldTable):
   };
   const entries: Iterable<Entry> = refusal?.claimed ?? table.values();
   const refuse = (prefix: Name, reason: string): unknown =>
-    offers.refused.size < mostShown && offers.refused.set(prefix, reason);
+    offers.refused.size < maxShown && offers.refused.set(prefix, reason);
   const unreadable = [];
   for (const entry of entries) {
     if (entry.cost === infinity) {
@@ -51,8 +50,8 @@ export function readOffers({ table, refusal, name }: Neighbor, told: ToldTable):
     offers.count += 1;
     if (refusal) {
       refuse(prefix, refusal.reason);
-    } else if (entry.cost > mostHops) {
-      refuse(prefix, `more than ${mostHops} hops away`);
+    } else if (entry.cost > maxHops) {
+      refuse(prefix, `more than ${maxHops} hops away`);
     } else {
       offers.costs.set(prefix, entry.cost);
     }

@@ -1,5 +1,5 @@
-import { Inject, Injectable } from '@nestjs/common';
-import { formatName } from '@fixp/p4nf';
+import { Injectable } from '@nestjs/common';
+import { formatName } from '@fixp/ndn/p4nf';
 import { getOrCreate } from '@fixp/util';
 import type { PortRoutes } from '../routes/port-routes.js';
 import { RouteBook } from '../routes/route-book.js';
@@ -18,7 +18,7 @@ export class RouteIndex {
   private readonly byPort = new Map<PortRoutes, Map<string, Route>>();
   private sorted: Reachable[] | undefined;
 
-  constructor(@Inject(RouteBook) book: RouteBook) {
+  constructor(book: RouteBook) {
     book.onChange((routes, changes) => {
       const index = getOrCreate(this.byPort, routes, () => new Map<string, Route>());
       for (const { source, face, prefix, verdict } of changes) {

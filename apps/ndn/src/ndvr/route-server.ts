@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import { type Exchange, PeeringPolicy, sectionOf } from '@fixp/model';
-import { localInTopic, localOutTopic, localPrefixesTopic } from '@fixp/ndn-bus';
-import { manifest, type NdvrSettings, ndvrSchema } from '@fixp/ndn-manifest';
-import { keysOf, ndvrPrefix, systemClock, validityProblem } from '@fixp/ndvr';
-import { type Name, nameBytes, parseName } from '@fixp/p4nf';
+import { localInTopic, localOutTopic, localPrefixesTopic } from '@fixp/ndn/bus';
+import { manifest, type NdvrSettings, ndvrSchema } from '@fixp/ndn/manifest';
+import { keysOf, ndvrPrefix, systemClock, validityProblem } from '@fixp/ndn/ndvr';
+import { type Name, nameBytes, parseName } from '@fixp/ndn/p4nf';
 import { whenReady } from '@fixp/plane-kit';
 import { Bus, Log } from '@fixp/service-kit';
 import type { PortRoutes } from '../routes/port-routes.js';
@@ -18,7 +18,7 @@ import { RouteIndex } from './route-index.js';
 import { Session, versionMs } from './session.js';
 
 /** The most prefixes that one port is told of. */
-const mostTold = 10_000;
+const maxTold = 10_000;
 const tickMs = 1000;
 /** Tables are also worked out this often, so that old withdrawals leave them. */
 const sweepMs = 30_000;
@@ -35,12 +35,12 @@ export class RouteServer {
   private keysChanged = false;
 
   constructor(
-    @Inject(Bus) private readonly bus: Bus,
-    @Inject(Contact) private readonly contact: Contact,
-    @Inject(KeyStore) private readonly keys: KeyStore,
-    @Inject(Log) private readonly log: Log,
-    @Inject(RouteBook) private readonly book: RouteBook,
-    @Inject(RouteIndex) private readonly index: RouteIndex,
+    private readonly bus: Bus,
+    private readonly contact: Contact,
+    private readonly keys: KeyStore,
+    private readonly log: Log,
+    private readonly book: RouteBook,
+    private readonly index: RouteIndex,
   ) {
     const shared = bus.share(localPrefixesTopic);
     this.sharePrefixes = (name, ports) => {
@@ -156,7 +156,7 @@ export class RouteServer {
       if (allowed.length === 0 || origins.some(({ routes }) => routes === session.routes)) {
         continue;
       }
-      if (costs.size < mostTold) {
+      if (costs.size < maxTold) {
         const hops = allowed.map(
           ({ routes, route }) => this.sessions.get(routes.port.id)?.costOf(route) ?? 0,
         );

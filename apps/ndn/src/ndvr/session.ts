@@ -1,6 +1,6 @@
 import type { v1 } from '@fixp/api';
-import { type Neighbor, Speaker, type Surroundings, withdrawalHellos } from '@fixp/ndvr';
-import { formatName } from '@fixp/p4nf';
+import { type Neighbor, Speaker, type Surroundings, withdrawalHellos } from '@fixp/ndn/ndvr';
+import { formatName } from '@fixp/ndn/p4nf';
 import type { Log } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import type { PortRoutes } from '../routes/port-routes.js';
@@ -10,7 +10,7 @@ import { type Offers, readOffers } from './offers.js';
 import type { RouteIndex } from './route-index.js';
 import { ToldTable } from './told-table.js';
 
-export const mostNeighbors = 8;
+export const maxNeighbors = 8;
 /**
  * A version counts quarter seconds from 2026, which 32 bits do for 34 years. So it rises across a
  * restart, as long as tables change no more often than that.
@@ -144,7 +144,7 @@ export class Session {
         storeFailure && `its routes cannot be stored: ${storeFailure}`,
         unread > 0 && `it has read only a part of the table, which leaves out ${unread} prefixes`,
         omitted > 0 && `the table has no room for ${omitted} more prefixes`,
-        isCrowded && `${turnedAway?.router} is ignored: a port may have ${mostNeighbors} routers`,
+        isCrowded && `${turnedAway?.router} is ignored: a port may have ${maxNeighbors} routers`,
       ];
       return {
         router: uri,
@@ -169,7 +169,7 @@ export class Session {
       // The table of a port with no neighbour is not kept up.
       this.parts.tellNow(this);
     }
-    const hasRoom = this.speaker.neighbors.length < mostNeighbors;
+    const hasRoom = this.speaker.neighbors.length < maxNeighbors;
     this.turnedAway = hasRoom ? this.turnedAway : { router, at: Date.now() };
     return hasRoom;
   }

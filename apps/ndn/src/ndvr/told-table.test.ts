@@ -1,5 +1,5 @@
-import { decodeDvInfo, Edition, infinity } from '@fixp/ndvr';
-import { formatName } from '@fixp/p4nf';
+import { decodeDvInfo, Edition, infinity } from '@fixp/ndn/ndvr';
+import { formatName } from '@fixp/ndn/p4nf';
 import { readOffers } from './offers.js';
 import { ToldTable } from './told-table.js';
 

@@ -1,4 +1,4 @@
-import { type Entry, evenFrom, infinity, oddFrom, type OwnEntry } from '@fixp/ndvr';
+import { type Entry, evenFrom, infinity, oddFrom, type OwnEntry } from '@fixp/ndn/ndvr';
 
 interface Told {
   seq: number;

@@ -1,6 +1,6 @@
 import type { PlanePort } from '@fixp/model';
-import type { NdnSettings } from '@fixp/ndn-manifest';
-import { type Name, parseName } from '@fixp/p4nf';
+import type { NdnSettings } from '@fixp/ndn/manifest';
+import { type Name, parseName } from '@fixp/ndn/p4nf';
 import { PortRules } from '../routing/port-rules.js';
 import {
   type Route,
@@ -26,7 +26,7 @@ export interface RouteContext {
 export interface OfferOptions {
   expiresAt?: Date;
   /** A new refused route is not kept if the port has this many from the same source. */
-  mostRefused?: number;
+  maxRefused?: number;
 }
 
 /** A change that is stored. The edges have it once `published` resolves. */
@@ -104,7 +104,7 @@ export class PortRoutes {
 
   /** Adds or renews routes. Gives the verdict on each distinct prefix. */
   offer(via: Via, prefixes: Name[], options: OfferOptions = {}): Promise<Stored<Verdict[]>> {
-    const { expiresAt, mostRefused = Infinity } = options;
+    const { expiresAt, maxRefused = Infinity } = options;
     return this.inTurn(async () => {
       let { held } = this.counts;
       let refused = this.counts.of(refusedVerdicts, via.source);
@@ -116,7 +116,7 @@ export class PortRoutes {
         route.verdict = before === Verdict.Accepted ? before : this.rules.judge(route, held);
         held += Number(route.verdict === Verdict.Accepted && before !== Verdict.Accepted);
         const isKept =
-          before !== undefined || route.verdict === Verdict.Accepted || refused++ < mostRefused;
+          before !== undefined || route.verdict === Verdict.Accepted || refused++ < maxRefused;
         // An import has no lease to renew.
         if (isKept && (route.verdict !== before || source !== 'imported')) {
           changes.push(route);

@@ -1,5 +1,5 @@
-import { Inject, Injectable } from '@nestjs/common';
-import type { Name } from '@fixp/p4nf';
+import { Injectable } from '@nestjs/common';
+import type { Name } from '@fixp/ndn/p4nf';
 import { Log } from '@fixp/service-kit';
 import { getOrCreate, messageOf } from '@fixp/util';
 import { NpcFeeds } from '../edges/npc-feeds.js';
@@ -8,12 +8,12 @@ import type { PortRoutes } from './port-routes.js';
 import { RouteBook } from './route-book.js';
 
 /** A member cannot fill the database with routes that it may not have. */
-const mostRefused = 1000;
+const maxRefused = 1000;
 /** How often NFD and NDNts renew a registration by default. */
-const longestGraceMs = 300_000;
+const maxGraceMs = 300_000;
 /** A lease longer than this never ends. */
-const longestLifetimeMs = 100 * 365 * 86_400_000;
-const longestTimerMs = 2 ** 31 - 1;
+const maxLifetimeMs = 100 * 365 * 86_400_000;
+const maxTimerMs = 2 ** 31 - 1;
 const retryMs = 1000;
 
 interface Lease {
@@ -30,9 +30,9 @@ export class Registrations {
   private readonly leases = new WeakMap<PortRoutes, Map<string, Map<Name, Lease>>>();
 
   constructor(
-    @Inject(RouteBook) book: RouteBook,
-    @Inject(NpcFeeds) private readonly npcs: NpcFeeds,
-    @Inject(Log) private readonly log: Log,
+    book: RouteBook,
+    private readonly npcs: NpcFeeds,
+    private readonly log: Log,
   ) {
     book.onRestore((routes, { source, face, prefix, expiresAt }) => {
       if (source === 'registered') {
@@ -50,13 +50,12 @@ export class Registrations {
     lifetimeMs = Infinity,
   ): Promise<Verdict> {
     const via = { source: 'registered', face } as const;
-    const expiresAt =
-      lifetimeMs <= longestLifetimeMs ? new Date(Date.now() + lifetimeMs) : undefined;
+    const expiresAt = lifetimeMs <= maxLifetimeMs ? new Date(Date.now() + lifetimeMs) : undefined;
     const lease = { renewedAt: Date.now(), expiresAt: expiresAt?.getTime() ?? Infinity };
     // The lease comes first, so that the old one cannot end while the route is being stored.
     this.setLease(routes, face, prefix, lease);
     try {
-      const { result, published } = await routes.offer(via, [prefix], { expiresAt, mostRefused });
+      const { result, published } = await routes.offer(via, [prefix], { expiresAt, maxRefused });
       await published;
       return result[0];
     } finally {
@@ -123,7 +122,7 @@ export class Registrations {
       });
     };
     if (delayMs !== Infinity) {
-      lease.timer = setTimeout(check, Math.min(Math.max(delayMs, 0), longestTimerMs)).unref();
+      lease.timer = setTimeout(check, Math.min(Math.max(delayMs, 0), maxTimerMs)).unref();
     }
   }
 
@@ -133,7 +132,7 @@ export class Registrations {
     if (since === undefined) {
       return Date.now() + retryMs;
     }
-    const graceMs = Math.min(expiresAt - renewedAt, longestGraceMs);
+    const graceMs = Math.min(expiresAt - renewedAt, maxGraceMs);
     return renewedAt < since ? Math.max(expiresAt, since + graceMs) : expiresAt;
   }
 }

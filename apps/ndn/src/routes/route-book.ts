@@ -1,8 +1,8 @@
 import { status } from '@grpc/grpc-js';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { type Exchange, portsOf } from '@fixp/model';
-import { manifest } from '@fixp/ndn-manifest';
-import { notFound, Wishes } from '@fixp/plane-kit';
+import { manifest } from '@fixp/ndn/manifest';
+import { notFound, DesiredEntries } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 import { NpcFeeds } from '../edges/npc-feeds.js';
@@ -23,10 +23,10 @@ export class RouteBook {
   private readonly context: RouteContext;
 
   constructor(
-    @Inject(Router) router: Router,
-    @Inject(RouteStore) store: RouteStore,
-    @Inject(Wishes) private readonly wishes: Wishes,
-    @Inject(NpcFeeds) private readonly npcs: NpcFeeds,
+    router: Router,
+    store: RouteStore,
+    private readonly desired: DesiredEntries,
+    private readonly npcs: NpcFeeds,
   ) {
     this.context = { router, store, publish: (edge, effects) => this.publish(edge, effects) };
   }
@@ -102,7 +102,7 @@ export class RouteBook {
   private async publish(edge: string, { entries, faces }: Effects): Promise<string[]> {
     const bulk = entries.set.length + entries.remove.length > bulkEntries;
     const [problems] = await Promise.all([
-      this.wishes.change({ ...entries, bulk }),
+      this.desired.change({ ...entries, bulk }),
       this.npcs.send(edge, faces),
     ]);
     return problems;

@@ -1,8 +1,8 @@
 import { pipeline } from 'node:stream/promises';
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import type pg from 'pg';
 import { from as copyFrom } from 'pg-copy-streams';
-import { formatName, parseName } from '@fixp/p4nf';
+import { formatName, parseName } from '@fixp/ndn/p4nf';
 import { Database } from '@fixp/service-kit';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 import type { Route, RouteChange, RouteKey, Source, Verdict } from '../routing/route.js';
@@ -41,7 +41,7 @@ interface Row {
 export class RouteStore {
   private readonly prisma: PrismaClient;
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

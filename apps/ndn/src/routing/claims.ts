@@ -1,5 +1,5 @@
-import { type EdgeSet, edgeSetOf } from '@fixp/cofib';
-import { type FaceSet, faceSetOf } from '@fixp/ndn-bus';
+import { type FaceSet, faceSetOf } from '@fixp/ndn/bus';
+import { type EdgeSet, edgeSetOf } from '@fixp/ndn/cofib';
 import { type RoutedPort, Verdict, type Via } from './route.js';
 
 /** A route, less its prefix. */

@@ -1,5 +1,5 @@
-import type { NdnSettings } from '@fixp/ndn-manifest';
-import { type Name, parseName, prefixesOf } from '@fixp/p4nf';
+import type { NdnSettings } from '@fixp/ndn/manifest';
+import { type Name, parseName, prefixesOf } from '@fixp/ndn/p4nf';
 import { type RouteKey, Verdict } from './route.js';
 
 /** Up to this many, trying each `allow` prefix is quicker than taking a name apart. */

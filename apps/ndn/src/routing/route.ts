@@ -1,4 +1,4 @@
-import type { Name } from '@fixp/p4nf';
+import type { Name } from '@fixp/ndn/p4nf';
 
 /** How a route was learned. All but `static` are subject to the port's `allow` list and limit. */
 export type Source = 'static' | 'imported' | 'registered' | 'ndvr';

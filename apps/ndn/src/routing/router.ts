@@ -1,6 +1,6 @@
-import { builtPlacement, Cofib, CofibEntries, Rib } from '@fixp/cofib';
-import type { FaceSet } from '@fixp/ndn-bus';
-import type { Name } from '@fixp/p4nf';
+import type { FaceSet } from '@fixp/ndn/bus';
+import { builtPlacement, Cofib, CofibEntries, Rib } from '@fixp/ndn/cofib';
+import type { Name } from '@fixp/ndn/p4nf';
 import type { Entry, EntryKey } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import { type Claims, noClaims, noFaces } from './claims.js';

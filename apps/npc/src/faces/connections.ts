@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import type { Server, Socket } from 'node:net';
-import { defaultLimits, type Face } from '@fixp/ndn-forwarder';
-import { mostLinkBytes } from '@fixp/ndn-wire';
+import { formatEndpoint, makeEndpoint } from '@fixp/frames';
+import { defaultLimits, type Face } from '@fixp/ndn/forwarder';
+import { maxLinkBytes } from '@fixp/ndn/wire';
 import { messageOf } from '@fixp/util';
-import { formatEndpoint, makeEndpoint } from '@fixp/vxlan';
 import type { Listener, ListenerOptions } from './listener.js';
 
-const mostUnsentBytes = 4 << 20;
+const maxUnsentBytes = 4 << 20;
 /** A peer that has vanished loses its routes once these probes fail. */
 const keepAliveMs = 30_000;
 
@@ -62,7 +62,7 @@ export class Connections implements Listener {
     const { remoteAddress, remotePort = 0 } = socket;
     const peer = remoteAddress && makeEndpoint(remoteAddress.replace(/%.*/, ''), remotePort);
     const transmit = (bytes: Buffer, start: number, end: number): void => {
-      if (socket.writableLength > mostUnsentBytes) {
+      if (socket.writableLength > maxUnsentBytes) {
         port.counts.drop('face_congested');
         return;
       }
@@ -78,7 +78,7 @@ export class Connections implements Listener {
       forwarder.faces.open(
         port,
         `${this.scheme}://${formatEndpoint(peer)} #${randomBytes(4).toString('hex')}`,
-        { mtu: mostLinkBytes, transmit, close: () => socket.destroy() },
+        { mtu: maxLinkBytes, transmit, close: () => socket.destroy() },
       );
     if (!face) {
       socket.destroy();

@@ -1,5 +1,5 @@
-import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn-forwarder';
-import type { Endpoint } from '@fixp/vxlan';
+import type { Endpoint } from '@fixp/frames';
+import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn/forwarder';
 
 /** One of a port's `faces`. Whoever reaches its address speaks as that port's member. */
 export interface Listener {

@@ -1,7 +1,7 @@
-import type { EdgePort } from '@fixp/ndn-bus';
-import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn-forwarder';
+import { parseEndpoint } from '@fixp/frames';
+import type { EdgePort } from '@fixp/ndn/bus';
+import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn/forwarder';
 import { messageOf, Rerunner } from '@fixp/util';
-import { parseEndpoint } from '@fixp/vxlan';
 import type { NpcSettings } from '../settings.js';
 import type { Listener } from './listener.js';
 import { listenOnTcp } from './tcp.js';

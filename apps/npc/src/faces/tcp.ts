@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
-import { StreamSplitter } from '@fixp/ndn-wire';
-import { inBatch } from '@fixp/ports';
+import { StreamSplitter } from '@fixp/ndn/wire';
+import { inBatch } from '@fixp/p4/ports';
 import { Connections } from './connections.js';
 import type { Listener, ListenerOptions } from './listener.js';
 

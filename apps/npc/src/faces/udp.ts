@@ -1,6 +1,6 @@
-import type { Face, FaceTransport } from '@fixp/ndn-forwarder';
-import { openUdpSocket, type Sender, type UdpSocket } from '@fixp/ports';
-import { type Endpoint, formatEndpoint, parseEndpoint } from '@fixp/vxlan';
+import { type Endpoint, formatEndpoint, parseEndpoint } from '@fixp/frames';
+import type { Face, FaceTransport } from '@fixp/ndn/forwarder';
+import { openUdpSocket, type Sender, type UdpSocket } from '@fixp/p4/ports';
 import { asBuffer } from '../buffers.js';
 import type { Listener, ListenerOptions } from './listener.js';
 

@@ -1,5 +1,5 @@
 import { createServer } from 'node:http';
-import { mostLinkBytes } from '@fixp/ndn-wire';
+import { maxLinkBytes } from '@fixp/ndn/wire';
 import { Connections } from './connections.js';
 import type { Listener, ListenerOptions } from './listener.js';
 
@@ -15,7 +15,7 @@ export async function listenOnWebSocket(options: ListenerOptions): Promise<Liste
   const upgrader = new WebSocketServer({
     noServer: true,
     clientTracking: false,
-    maxPayload: mostLinkBytes,
+    maxPayload: maxLinkBytes,
   });
   server.on('upgrade', (request, socket, head) => {
     upgrader.handleUpgrade(request, socket, head, (peer) => {

@@ -1,8 +1,8 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { type Sparse, v1 } from '@fixp/api';
 import { invalidField, pageOf, PublicCalls } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
-import { type Dag, parseAddress } from '@fixp/xip';
+import { type Dag, parseAddress } from '@fixp/xia/xip';
 import type { Route } from '../routing/route-sources.js';
 import { XiaPlane } from '../xia-plane.js';
 import { resolve, sampleFrame } from './resolve.js';
@@ -14,8 +14,8 @@ const { GLASS_ROUTE_STATE_ACCEPTED: accepted, GLASS_ROUTE_STATE_REFUSED: refused
 @Injectable()
 export class LookingGlass {
   constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(XiaPlane) private readonly plane: XiaPlane,
+    calls: PublicCalls,
+    private readonly plane: XiaPlane,
   ) {
     calls.serveLookingGlass({
       listGlassRoutes: (request) => this.list(request),

@@ -8,7 +8,7 @@ import {
   maxNodes,
   untaken,
   type Xid,
-} from '@fixp/xip';
+} from '@fixp/xia/xip';
 import { chooseOrigin, type Refusal } from '../routing/anycast.js';
 import type { Route } from '../routing/route-sources.js';
 import type { RouteTables } from '../routing/route-tables.js';

@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import {
   invalidField,
@@ -8,7 +8,7 @@ import {
   visibleMember,
 } from '@fixp/plane-kit';
 import { formatMac } from '@fixp/util';
-import { routeServiceSid } from '@fixp/xip';
+import { routeServiceSid } from '@fixp/xia/xip';
 import type { XiaPort } from '../routing/site.js';
 import { XiaPlane } from '../xia-plane.js';
 import { expiryOf, pageOfRoutes } from './route-list.js';
@@ -23,8 +23,8 @@ const origins = {
 @Injectable()
 export class XiaCalls {
   constructor(
-    @Inject(PublicCalls) calls: PublicCalls,
-    @Inject(XiaPlane) private readonly plane: XiaPlane,
+    calls: PublicCalls,
+    private readonly plane: XiaPlane,
   ) {
     calls.serve(v1.XiaServiceService, {
       getXiaRouter: () => this.describeRouter(),

@@ -11,12 +11,12 @@ import {
   untaken,
   type Xid,
   type XipPacket,
-} from '@fixp/xip';
+} from '@fixp/xia/xip';
 import type { Neighbour } from '../frames/neighbour.js';
 import type { XiaMetrics } from '../metrics.js';
 import type { RouteSources } from '../routing/route-sources.js';
 
-const mostWaitingPerPort = 256;
+const maxWaitingPerPort = 256;
 /** Half of a port's punt meter. The rest is left for the member's own requests. */
 const segmentsPerSecond = 500;
 
@@ -52,7 +52,7 @@ export class CacheFiller {
       segment.chunkLength > site.router.cacheBytes ||
       cache.has(segment.cid, { port, member }) ||
       queue.fetches.has(segment.cid) ||
-      queue.fetches.size >= mostWaitingPerPort
+      queue.fetches.size >= maxWaitingPerPort
     ) {
       return;
     }

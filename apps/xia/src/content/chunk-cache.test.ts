@@ -1,4 +1,4 @@
-import { cidOf } from '@fixp/xip';
+import { cidOf } from '@fixp/xia/xip';
 import { ChunkCache } from './chunk-cache.js';
 
 test('the cache stays within its size, and drops the least recently used', () => {

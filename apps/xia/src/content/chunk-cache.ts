@@ -1,5 +1,5 @@
-import { mostCachedChunks } from '@fixp/xia-manifest';
-import { cidOf, type Xid } from '@fixp/xip';
+import { maxCachedChunks } from '@fixp/xia/manifest';
+import { cidOf, type Xid } from '@fixp/xia/xip';
 
 export interface Supplier {
   port: string;
@@ -61,9 +61,9 @@ export class ChunkCache {
   }
 
   private evict(): void {
-    const mostChunks = this.capacity > 0 ? mostCachedChunks : 0;
+    const maxChunks = this.capacity > 0 ? maxCachedChunks : 0;
     for (const [cid, chunk] of this.chunks) {
-      if (this.bytes <= this.capacity && this.chunks.size <= mostChunks) {
+      if (this.bytes <= this.capacity && this.chunks.size <= maxChunks) {
         return;
       }
       this.chunks.delete(cid);

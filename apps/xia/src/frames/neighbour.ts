@@ -1,5 +1,5 @@
 import type { Packets } from '@fixp/plane-kit';
-import { encodeEthernet, encodeXip, Ethertype, type XipFields } from '@fixp/xip';
+import { encodeEthernet, encodeXip, Ethertype, type XipFields } from '@fixp/xia/xip';
 import type { XiaPort } from '../routing/site.js';
 
 /** No forwarded packet has it, so a member can tell the exchange's own packets from forgeries. */

@@ -1,10 +1,10 @@
-import { decodeNwp, encodeNwp, Ethertype, neighboursFitting } from '@fixp/xip';
+import { decodeNwp, encodeNwp, Ethertype, neighboursFitting } from '@fixp/xia/xip';
 import { chooseOrigin } from '../routing/anycast.js';
 import type { RouteTables } from '../routing/route-tables.js';
 import type { Neighbour } from './neighbour.js';
 
 /** Bounds the work for a member that may reach few of the HIDs. */
-const mostExamined = 1000;
+const maxExamined = 1000;
 
 /**
  * Answers an announcement with the exchange's HID and then those that the member can reach, all at
@@ -18,7 +18,7 @@ export function answerNwp(payload: Buffer, neighbour: Neighbour, tables: RouteTa
   const hids = [site.router.hid];
   let examined = 0;
   for (const hid of tables.hids) {
-    if (hids.length === neighboursFitting(neighbour.port.mtu) || examined++ === mostExamined) {
+    if (hids.length === neighboursFitting(neighbour.port.mtu) || examined++ === maxExamined) {
       break;
     }
     const choice = chooseOrigin(tables.routesOf(hid), neighbour.port, site, distances);

@@ -1,13 +1,13 @@
 import { status } from '@grpc/grpc-js';
 import { v1 } from '@fixp/api';
 import { StatusError } from '@fixp/service-kit';
-import { dagTo, MalformedError, routeServiceSid, untaken, type XipPacket } from '@fixp/xip';
+import { dagTo, MalformedError, routeServiceSid, untaken, type XipPacket } from '@fixp/xia/xip';
 import type { Registrar } from '../leases/registrar.js';
 import type { XiaPort } from '../routing/site.js';
 import type { Neighbour } from './neighbour.js';
 
 /** So that a refusal for each still fits one frame. */
-const mostAnnouncements = 16;
+const maxAnnouncements = 16;
 
 export function readPortRequest({ payload, source }: XipPacket): v1.XiaPortRequest {
   let request: v1.XiaPortRequest;
@@ -57,10 +57,10 @@ async function perform(
   registrar: Registrar,
 ): Promise<Partial<v1.XiaPortReply>> {
   if (announce) {
-    if (announce.announcements.length > mostAnnouncements) {
+    if (announce.announcements.length > maxAnnouncements) {
       throw new StatusError(
         status.INVALID_ARGUMENT,
-        `A packet has at most ${mostAnnouncements} announcements`,
+        `A packet has at most ${maxAnnouncements} announcements`,
       );
     }
     return { announce: await registrar.announce(port, announce) };

@@ -15,7 +15,7 @@ import {
   segmentsFor,
   XcmpType,
   type XipPacket,
-} from '@fixp/xip';
+} from '@fixp/xia/xip';
 import { CacheFiller } from '../content/cache-filler.js';
 import type { Registrar } from '../leases/registrar.js';
 import type { XiaMetrics } from '../metrics.js';

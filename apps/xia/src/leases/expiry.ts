@@ -1,4 +1,4 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { ControlWatch, TopologyFeed } from '@fixp/plane-kit';
 import { Log } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
@@ -16,11 +16,11 @@ export class Expiry {
   private readonly grace = new Grace();
 
   constructor(
-    @Inject(ControlWatch) private readonly control: ControlWatch,
-    @Inject(LeaseStore) private readonly store: LeaseStore,
-    @Inject(Log) private readonly log: Log,
-    @Inject(TopologyFeed) private readonly topology: TopologyFeed,
-    @Inject(XiaMetrics) private readonly metrics: XiaMetrics,
+    private readonly control: ControlWatch,
+    private readonly store: LeaseStore,
+    private readonly log: Log,
+    private readonly topology: TopologyFeed,
+    private readonly metrics: XiaMetrics,
   ) {}
 
   start(tables: RouteTables, registrar: Registrar): void {

@@ -1,6 +1,6 @@
 import type { Lease } from './lease-book.js';
 
-const longestGraceSeconds = 60;
+const maxGraceSeconds = 60;
 /** A longer pause between observations means that this process itself was away. */
 const longestGapMs = 5000;
 
@@ -20,7 +20,7 @@ export class Grace {
   hasLapsed({ port, seconds, expiresAt }: Lease): boolean {
     const since = this.renewableSince.get(port) ?? Infinity;
     return (
-      this.observedAt >= Math.max(expiresAt, since + Math.min(seconds, longestGraceSeconds) * 1000)
+      this.observedAt >= Math.max(expiresAt, since + Math.min(seconds, maxGraceSeconds) * 1000)
     );
   }
 }

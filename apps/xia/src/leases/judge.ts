@@ -1,6 +1,6 @@
 import { v1 } from '@fixp/api';
 import { messageOf } from '@fixp/util';
-import { faultOfProof, isKeyed, parseXid, typeOf, type Xid, XidType } from '@fixp/xip';
+import { faultOfProof, isKeyed, parseXid, typeOf, type Xid, XidType } from '@fixp/xia/xip';
 import type { Site, XiaPort } from '../routing/site.js';
 
 const Code = v1.XiaRefusalCode;

@@ -1,5 +1,5 @@
 import { getOrCreate } from '@fixp/util';
-import type { Xid } from '@fixp/xip';
+import type { Xid } from '@fixp/xia/xip';
 
 export interface Lease {
   xid: Xid;

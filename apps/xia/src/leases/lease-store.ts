@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
 import { groupBy, inBatches } from '@fixp/util';
-import { parseXid } from '@fixp/xip';
+import { parseXid } from '@fixp/xia/xip';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 import type { Lease } from './lease-book.js';
 
@@ -12,7 +12,7 @@ const rowsPerStatement = 5000;
 export class LeaseStore {
   private readonly prisma: PrismaClient;
 
-  constructor(@Inject(Database) private readonly database: Database) {
+  constructor(private readonly database: Database) {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 

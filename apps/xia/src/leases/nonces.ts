@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { getOrCreate } from '@fixp/util';
 
 const lifetimeMs = 30_000;
-const mostPerPort = 64;
+const maxPerPort = 64;
 
 /** Challenges that are still open. They live in memory, so a restart voids them all. */
 export class Nonces {
@@ -12,7 +12,7 @@ export class Nonces {
     const nonce = randomBytes(16);
     const open = getOrCreate(this.issued, port, () => new Map<string, number>());
     open.set(nonce.toString('hex'), now);
-    if (open.size > mostPerPort) {
+    if (open.size > maxPerPort) {
       const [oldest] = open.keys();
       open.delete(oldest);
     }

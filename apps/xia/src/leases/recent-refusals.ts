@@ -2,7 +2,7 @@ import type { v1 } from '@fixp/api';
 import { getOrCreate } from '@fixp/util';
 import type { XiaPort } from '../routing/site.js';
 
-const mostPerPort = 100;
+const maxPerPort = 100;
 
 export interface NotedRefusal extends v1.XiaRefusal {
   port: string;
@@ -24,6 +24,6 @@ export class RecentRefusals {
       recent.delete(refusal.xid);
       recent.set(refusal.xid, { ...refusal, port: name, member });
     }
-    [...recent.keys()].slice(0, -mostPerPort).forEach((xid) => recent.delete(xid));
+    [...recent.keys()].slice(0, -maxPerPort).forEach((xid) => recent.delete(xid));
   }
 }

@@ -4,8 +4,8 @@ import { v1 } from '@fixp/api';
 import { invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import { mostRoutes } from '@fixp/xia-manifest';
-import { parseXid, typeOf, type Xid, XidType } from '@fixp/xip';
+import { maxRoutes } from '@fixp/xia/manifest';
+import { parseXid, typeOf, type Xid, XidType } from '@fixp/xia/xip';
 import type { XiaMetrics } from '../metrics.js';
 import type { RouteTables } from '../routing/route-tables.js';
 import type { Site, XiaPort } from '../routing/site.js';
@@ -16,8 +16,8 @@ import { Nonces } from './nonces.js';
 import { RecentRefusals } from './recent-refusals.js';
 
 const defaultLeaseSeconds = 300;
-const longestLeaseSeconds = 86_400;
-const mostPerRequest = 1000;
+const maxLeaseSeconds = 86_400;
+const maxPerRequest = 1000;
 
 interface LeaseChange {
   put: Lease[];
@@ -46,7 +46,7 @@ export class Registrar {
     request: v1.AnnounceXiaRoutesRequest,
   ): Promise<v1.AnnounceXiaRoutesResponse> {
     checkCount('announcements', request.announcements.length);
-    const seconds = Math.min(request.leaseSeconds || defaultLeaseSeconds, longestLeaseSeconds);
+    const seconds = Math.min(request.leaseSeconds || defaultLeaseSeconds, maxLeaseSeconds);
     const nonce = this.nonces.spend(port.name, request.nonce, Date.now())
       ? request.nonce
       : undefined;
@@ -123,11 +123,11 @@ export class Registrar {
     }
     const held = leases.ofPort(port.name);
     const roomInPort = port.settings.limit - held.size;
-    const roomInExchange = mostRoutes - site.staticRoutes.size - leases.size;
+    const roomInExchange = maxRoutes - site.staticRoutes.size - leases.size;
     const full =
       roomInPort <= roomInExchange
         ? `${port.name} may announce at most ${port.settings.limit} routes`
-        : `the exchange holds at most ${mostRoutes} routes`;
+        : `the exchange holds at most ${maxRoutes} routes`;
     let room = Math.min(roomInPort, roomInExchange);
     const expiresAt = Date.now() + seconds * 1000;
     const put: Lease[] = [];
@@ -162,10 +162,10 @@ export class Registrar {
 }
 
 function checkCount(field: string, count: number): void {
-  if (count > mostPerRequest) {
+  if (count > maxPerRequest) {
     throw invalidField(
       field,
-      `A request has at most ${mostPerRequest} ${field}, and this has ${count}`,
+      `A request has at most ${maxPerRequest} ${field}, and this has ${count}`,
     );
   }
 }

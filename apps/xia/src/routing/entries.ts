@@ -1,8 +1,8 @@
 import { DropReason, type Entry, tables, toLocalPorts, toPorts } from '@fixp/pipeline';
-import type { Wish, WishKey } from '@fixp/plane-kit';
+import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
-import { lookups } from '@fixp/xia-manifest';
-import { encodeXid, type Xid } from '@fixp/xip';
+import { lookups } from '@fixp/xia/manifest';
+import { encodeXid, type Xid } from '@fixp/xia/xip';
 import { chooseOrigin, type Origin, type Refusal } from './anycast.js';
 import type { Distances } from './distances.js';
 import type { Site } from './site.js';
@@ -15,7 +15,7 @@ const nearest = tables['FixpIngress.xia.first_edge.nearest'];
 const copyingNext = toLocalPorts([509, 510]);
 
 /** Each of a node's four edges has tables of its own, which hold the same rows. */
-function onEveryEdge<Row extends WishKey>(
+function onEveryEdge<Row extends DesiredEntryKey>(
   table: 'routes' | 'exceptions' | 'nearest',
   row: Row,
 ): Row[] {
@@ -25,7 +25,7 @@ function onEveryEdge<Row extends WishKey>(
   }));
 }
 
-export function routeKeys(xid: Xid): WishKey[] {
+export function routeKeys(xid: Xid): DesiredEntryKey[] {
   return onEveryEdge('routes', routes.key({ xid: encodeXid(xid) }));
 }
 
@@ -41,7 +41,7 @@ export function routeEntries(xid: Xid, ports: number, portsAndCache: number): En
   );
 }
 
-export function portEntries({ ports, router: { mac, cacheBytes } }: Site): Wish[] {
+export function portEntries({ ports, router: { mac, cacheBytes } }: Site): DesiredEntry[] {
   const standard =
     cacheBytes > 0
       ? ({ action: 'standard_dialect_with_cache', params: { mac, next: copyingNext } } as const)
@@ -63,7 +63,7 @@ export function* choiceEntries(
   origins: Origin[],
   site: Site,
   distances: Distances,
-): Generator<Wish> {
+): Generator<DesiredEntry> {
   for (const edge of site.edges) {
     const call = callFor(chooseOrigin(origins, { switch: edge }, site, distances));
     yield* onEveryEdge('nearest', {

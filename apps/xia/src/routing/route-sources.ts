@@ -1,4 +1,4 @@
-import type { Xid } from '@fixp/xip';
+import type { Xid } from '@fixp/xia/xip';
 import type { ChunkCache, Supplier } from '../content/chunk-cache.js';
 import type { LeaseBook } from '../leases/lease-book.js';
 import type { Origin } from './anycast.js';

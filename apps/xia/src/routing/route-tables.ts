@@ -1,6 +1,6 @@
-import type { Wish, Wishes, WishKey } from '@fixp/plane-kit';
+import type { DesiredEntry, DesiredEntries, DesiredEntryKey } from '@fixp/plane-kit';
 import { inBatches } from '@fixp/util';
-import { typeOf, type Xid, XidType } from '@fixp/xip';
+import { typeOf, type Xid, XidType } from '@fixp/xia/xip';
 import { ChunkCache } from '../content/chunk-cache.js';
 import { LeaseBook } from '../leases/lease-book.js';
 import { Distances, type FabricState } from './distances.js';
@@ -30,11 +30,11 @@ export class RouteTables implements RouteSources {
   private sorted: Xid[] | undefined;
   private readonly sets = new OriginSets({
     added: (set) => this.declare(set),
-    removed: ({ id }) => void this.wishes.replace(`origins ${id}`, []),
+    removed: ({ id }) => void this.desired.replace(`origins ${id}`, []),
   });
 
   constructor(
-    private readonly wishes: Pick<Wishes, 'replace' | 'change'>,
+    private readonly desired: Pick<DesiredEntries, 'replace' | 'change'>,
     public site: Site,
   ) {
     this.distances = new Distances(site.exchange);
@@ -54,7 +54,7 @@ export class RouteTables implements RouteSources {
 
   configure(site: Site): Promise<void> {
     this.site = site;
-    void this.wishes.replace('ports', portEntries(site));
+    void this.desired.replace('ports', portEntries(site));
     this.setFabric(this.fabric);
     this.cache.resize(site.router.cacheBytes);
     const wanted = [...site.ownXids, ...site.staticRoutes.keys(), ...this.leases.xids()];
@@ -76,12 +76,12 @@ export class RouteTables implements RouteSources {
   async refresh(xids: Xid[]): Promise<void> {
     for (const batch of inBatches(xids, xidsPerRequest)) {
       const change = {
-        set: [] as Wish[],
-        remove: [] as WishKey[],
+        set: [] as DesiredEntry[],
+        remove: [] as DesiredEntryKey[],
         bulk: xids.length > xidsPerRequest,
       };
       const replaced = batch.map((xid) => this.install(xid, change));
-      await this.wishes.change(change);
+      await this.desired.change(change);
       // Only now does no route in a switch point to the old sets.
       for (const before of replaced) {
         this.sets.release(before?.ports);
@@ -91,7 +91,10 @@ export class RouteTables implements RouteSources {
   }
 
   /** Adds the XID's entries to `change` if they differ, and gives what it had before. */
-  private install(xid: Xid, change: { set: Wish[]; remove: WishKey[] }): Installed | undefined {
+  private install(
+    xid: Xid,
+    change: { set: DesiredEntry[]; remove: DesiredEntryKey[] },
+  ): Installed | undefined {
     const before = this.installed.get(xid);
     const isOwn = this.site.ownXids.includes(xid);
     const routes = isOwn ? [] : this.routesOf(xid);
@@ -131,7 +134,7 @@ export class RouteTables implements RouteSources {
       const port = this.site.ports.get(name);
       return port ? [{ port, isCache }] : [];
     });
-    void this.wishes.replace(
+    void this.desired.replace(
       `origins ${set.id}`,
       choiceEntries(set.id, origins, this.site, this.distances),
     );

@@ -1,14 +1,22 @@
 import fc from 'fast-check';
 import { busV1 } from '@fixp/api';
 import { compileDocument } from '@fixp/exchange-file';
+import { ethernetFrame } from '@fixp/frames';
 import { PeeringPolicy } from '@fixp/model';
 import { Architecture, XiaPunt } from '@fixp/pipeline';
-import { PipelineBench } from '@fixp/pipeline-bench';
-import { WishBook } from '@fixp/plane-kit';
-import { ethernetFrame } from '@fixp/util';
-import { manifest } from '@fixp/xia-manifest';
-import { cidOf, dagTo, encodeP4xia, encodeXid, encodeXip, NextHeader, parseXid } from '@fixp/xip';
-import { arbitraryDag } from '../../../../libs/xip/src/arbitraries.test-support.js';
+import { PipelineHarness } from '@fixp/pipeline-harness';
+import { DesiredTables } from '@fixp/plane-kit';
+import { manifest } from '@fixp/xia/manifest';
+import {
+  cidOf,
+  dagTo,
+  encodeP4xia,
+  encodeXid,
+  encodeXip,
+  NextHeader,
+  parseXid,
+} from '@fixp/xia/xip';
+import { arbitraryDag } from '../../../../libs/xia/xip/src/arbitraries.test-support.js';
 import { resolve } from '../api/resolve.js';
 import { RouteTables } from './route-tables.js';
 import { Site } from './site.js';
@@ -42,7 +50,7 @@ function siteOf(members, rest = {}) {
 
 /** The plane's tables, wired to a book of wishes and, if there is one, to switch `s1`. */
 async function planeFor(site, bench?) {
-  const book = new WishBook(manifest);
+  const book = new DesiredTables(manifest);
   const write = async (changed) => {
     for (const [{ table, rows, switch: name }, keys] of bench ? changed : []) {
       for (const key of ['', 's1'].includes(name) ? keys : []) {
@@ -57,17 +65,17 @@ async function planeFor(site, bench?) {
     }
     return [];
   };
-  const wishes = {
+  const desired = {
     replace: (group, entries) => write(book.replace(group, entries)),
     change: ({ set, remove }) => write(book.change(set, remove)),
   };
-  const tables = new RouteTables(wishes, site);
+  const tables = new RouteTables(desired, site);
   await tables.configure(site);
   return { book, tables };
 }
 
 async function routerFor(site) {
-  const bench = new PipelineBench();
+  const bench = new PipelineHarness();
   for (const port of site.ports.values()) {
     const mode = new PeeringPolicy(site.exchange, 'xia').modeOf(port.member);
     const ethertypes = manifest.ethertypes(port.settings);

@@ -1,7 +1,7 @@
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf } from '@fixp/model';
 import { getOrCreate, groupBy } from '@fixp/util';
-import { manifest, ownXidsOf, type Router, routerOf, type XiaSettings } from '@fixp/xia-manifest';
-import { isExclusive, type Xid } from '@fixp/xip';
+import { manifest, ownXidsOf, type Router, routerOf, type XiaSettings } from '@fixp/xia/manifest';
+import { isExclusive, type Xid } from '@fixp/xia/xip';
 
 export type XiaPort = PlanePort<XiaSettings>;
 

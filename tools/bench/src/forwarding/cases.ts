@@ -1,11 +1,12 @@
 import { v1 } from '@fixp/api';
-import { dataFrame, type Operation, requestFrame } from '@fixp/etcp';
-import { udpFrame } from '@fixp/ip-frames';
+import { hosts } from '@fixp/bench-kit';
+import { dataFrame, type Operation, requestFrame } from '@fixp/etarch/etcp';
+import type { TestExchange } from '@fixp/exchange-harness';
+import { ethernetFrame, udpFrame } from '@fixp/frames';
+import { macOf } from '@fixp/hypercube/reuni';
 import { packetInTopic } from '@fixp/service-kit';
-import { macOf } from '@fixp/reuni';
-import type { TestExchange } from '@fixp/test-kit';
-import { ethernetFrame, waitFor } from '@fixp/util';
-import { encodeXip, Ethertype, parseAddress } from '@fixp/xip';
+import { waitFor } from '@fixp/util';
+import { encodeXip, Ethertype, parseAddress } from '@fixp/xia/xip';
 
 /** One architecture's traffic, from the member on port 1 of a switch to the member on port 2. */
 export interface ForwardingCase {
@@ -20,10 +21,6 @@ export interface ForwardingCase {
   frame(exchange: TestExchange): Buffer | Promise<Buffer>;
 }
 
-export const hosts = [
-  { mac: '02:00:00:00:00:01', address: '192.0.2.1' },
-  { mac: '02:00:00:00:00:02', address: '192.0.2.2' },
-];
 const [sender, receiver] = hosts;
 
 const FRAME_BYTES = 64;

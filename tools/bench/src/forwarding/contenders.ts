@@ -1,11 +1,6 @@
 import { join } from 'node:path';
-import {
-  hasProgram,
-  startExchange,
-  temporaryFolder,
-  type TestExchange,
-  type TestNetwork,
-} from '@fixp/test-kit';
+import { startExchange, type TestExchange } from '@fixp/exchange-harness';
+import { hasProgram, temporaryFolder, type TestNetwork } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
 import type { ForwardingCase } from './cases.js';
 import { Wiring } from './wiring.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
+import { hosts } from '@fixp/bench-kit';
 import type { Namespace, TestNetwork } from '@fixp/test-kit';
-import { hosts } from './cases.js';
 import { Generator } from './generator.js';
 
 export interface Trial {

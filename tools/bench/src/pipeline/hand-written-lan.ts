@@ -1,4 +1,4 @@
-import type { Emit } from '@fixp/p4-target';
+import type { Emit } from '@fixp/p4/js-engine';
 
 /**
  * The yardstick: what someone would write in TypeScript for a peering LAN on one switch. It checks

@@ -1,9 +1,9 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
 import { v1 } from '@fixp/api';
+import { withClient } from '@fixp/cli-kit';
 import type { ConnectionOptions } from '@fixp/client';
-import { plain } from '@fixp/text-input';
-import { withClient } from '../../connection.js';
+import { plain } from '@fixp/util';
 import { pcapngHeader, pcapngPacket } from './pcapng.js';
 
 export interface CaptureOptions extends ConnectionOptions {

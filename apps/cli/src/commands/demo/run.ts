@@ -3,7 +3,8 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { type DemoFile, demoFile, type DemoResult, runDemos } from '@fixp/demo';
+import { type DemoFile } from '@fixp/cli-kit';
+import { demoFile, type DemoResult, runDemos } from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
 

@@ -1,9 +1,9 @@
-import { readTextFile } from '@fixp/text-input';
+import { readTextFile } from '@fixp/util';
 
 export async function readExchangeFile(path: string): Promise<{ file: string; fileName: string }> {
-  const { MAX_FILE_BYTES } = await import('@fixp/exchange-file');
+  const { maxFileBytes } = await import('@fixp/exchange-file');
   return {
-    file: await readTextFile(path, { maxBytes: MAX_FILE_BYTES }),
+    file: await readTextFile(path, { maxBytes: maxFileBytes }),
     fileName: path === '-' ? 'standard input' : path,
   };
 }

@@ -1,10 +1,16 @@
 import type { Command } from 'commander';
 import type { v1 } from '@fixp/api';
+import {
+  durationSeconds,
+  listing,
+  type ListingOptions,
+  printJson,
+  printLines,
+  wholeNumber,
+  withClient,
+  withProgress,
+} from '@fixp/cli-kit';
 import type { FixpClient } from '@fixp/client';
-import { listing, withClient, type ListingOptions } from '../../connection.js';
-import { durationSeconds, wholeNumber } from '../../option-values.js';
-import { printJson, printLines } from '../../output.js';
-import { withProgress } from '../../progress.js';
 import { changeView, ownChangeView, printChanges, printOwnChanges } from './changes.js';
 
 export interface WriteOptions extends ListingOptions {

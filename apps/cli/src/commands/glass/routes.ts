@@ -1,6 +1,13 @@
 import { v1 } from '@fixp/api';
-import { type ListingOptions, withClient } from '../../connection.js';
-import { type Columns, printJson, printLines, printList, printTable } from '../../output.js';
+import {
+  type Columns,
+  type ListingOptions,
+  printJson,
+  printLines,
+  printList,
+  printTable,
+  withClient,
+} from '@fixp/cli-kit';
 
 const { GLASS_ROUTE_STATE_ACCEPTED, GLASS_ROUTE_STATE_REFUSED } = v1.GlassRouteState;
 

@@ -1,6 +1,6 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { skeleton } from '@fixp/p4-compiler';
+import { skeleton } from '@fixp/p4/compiler';
 import { runCli, temporaryFolder } from '@fixp/test-kit';
 
 const cwd = temporaryFolder();

@@ -1,8 +1,8 @@
 import { dirname, join } from 'node:path';
-import { CompileError, compileFile } from '@fixp/p4-compiler';
-import { Pipeline } from '@fixp/p4-target';
-import { MAX_SCRIPT_BYTES, runStf } from '@fixp/stf';
-import { plain, readTextFile } from '@fixp/text-input';
+import { CompileError, compileFile } from '@fixp/p4/compiler';
+import { Pipeline } from '@fixp/p4/js-engine';
+import { maxScriptBytes, runStf } from '@fixp/p4/stf';
+import { plain, readTextFile } from '@fixp/util';
 
 /** Returns the exit code. */
 export async function testProgram(programPath: string, scriptPath: string): Promise<number> {
@@ -16,7 +16,7 @@ export async function testProgram(programPath: string, scriptPath: string): Prom
     }
     return 2;
   }
-  const script = await readTextFile(scriptPath, { maxBytes: MAX_SCRIPT_BYTES });
+  const script = await readTextFile(scriptPath, { maxBytes: maxScriptBytes });
   const { failures, packets } = runStf(pipeline, script);
   for (const { line, message } of failures) console.error(`${scriptPath}:${line}: ${message}`);
   if (failures.length > 0) return 1;

@@ -1,6 +1,5 @@
 import { v1 } from '@fixp/api';
-import { type ListingOptions, withClient } from '../../connection.js';
-import { printJson, printLines } from '../../output.js';
+import { type ListingOptions, printJson, printLines, withClient } from '@fixp/cli-kit';
 import { describeRoute } from '../glass/routes.js';
 import { traceLines } from './trace-lines.js';
 

@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import { dataFolder } from '@fixp/client';
-import { MAX_FILE_BYTES } from '@fixp/exchange-file';
+import { maxFileBytes } from '@fixp/exchange-file';
 import { bringUp, stopSignal } from '@fixp/supervisor';
-import { readTextFile } from '@fixp/text-input';
+import { readTextFile } from '@fixp/util';
 
 export interface UpFlags {
   data?: string;
@@ -15,7 +15,7 @@ export async function runUp(path: string | undefined, flags: UpFlags): Promise<v
   const file =
     path === undefined
       ? undefined
-      : { name: path, text: await readTextFile(path, { maxBytes: MAX_FILE_BYTES }) };
+      : { name: path, text: await readTextFile(path, { maxBytes: maxFileBytes }) };
   const signal = stopSignal();
   const supervisor = await bringUp({
     file,

@@ -1,0 +1,74 @@
+import { once } from 'node:events';
+import { createInterface } from 'node:readline';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import type { v1 } from '@fixp/api';
+import { type PortFlags, printJson, printLines, withMemberPort } from '@fixp/cli-kit';
+import { type EtarchFrame, EtarchHost, joinWorkspace, workspaceHash } from '@fixp/etarch/etcp';
+import { plain } from '@fixp/util';
+
+interface ChatOptions extends PortFlags {
+  json?: boolean;
+  private?: boolean;
+  stay?: boolean;
+}
+
+/** ETArch does not fragment, so a longer line goes as several frames. */
+const maxFrameBytes = 1200;
+
+export function chat(
+  titles: { entity: string; workspace: string },
+  options: ChatOptions,
+): Promise<void> {
+  const { entity, workspace } = titles;
+  return withMemberPort(options, requireEtarch, async ({ link, mac }) => {
+    const host = new EtarchHost(link, mac);
+    host.listen(workspace, (data) => show(data, options));
+    const joined = await joinWorkspace(host, titles, { publicAccess: !options.private });
+    const stop = new AbortController();
+    const stopped = once(stop.signal, 'abort');
+    const abort = (): void => stop.abort();
+    process.once('SIGINT', abort).once('SIGTERM', abort).once('SIGHUP', abort);
+    const verb = joined.created ? 'created' : 'joined';
+    console.error(plain(`"${entity}" ${verb} "${workspace}" (${workspaceHash(workspace)}).`));
+    try {
+      for await (const line of createInterface({ input: process.stdin, signal: stop.signal })) {
+        for (const piece of piecesOf(`${line}\n`)) {
+          host.send(workspace, piece);
+          await nextTurn();
+        }
+      }
+      if (options.stay) {
+        await stopped;
+      }
+    } finally {
+      await joined.leave();
+    }
+  });
+}
+
+function requireEtarch({ name, architectures }: v1.Port): void {
+  if (!architectures['etarch']) {
+    throw new Error(`${name} is not enabled for ETArch`);
+  }
+}
+
+function show({ source, payload }: EtarchFrame, { json }: ChatOptions): void {
+  // Data has no length, so Ethernet's padding arrives with it.
+  const end = payload.findLastIndex((byte) => byte !== 0) + 1;
+  const text = payload.toString('utf8', 0, end).replace(/\r?\n$/, '');
+  if (json) {
+    printJson({ source, text, payload });
+  } else {
+    printLines(`[${source}] ${text}`);
+  }
+}
+
+/** Cuts between characters, never within one. */
+function* piecesOf(text: string): Generator<Uint8Array> {
+  for (let rest = text; rest !== '';) {
+    const piece = new Uint8Array(maxFrameBytes);
+    const { read, written } = new TextEncoder().encodeInto(rest, piece);
+    yield piece.subarray(0, written);
+    rest = rest.slice(read);
+  }
+}

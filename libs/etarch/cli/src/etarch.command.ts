@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { connected, listing, onPort } from '@fixp/cli-kit';
+
+const load = (): Promise<typeof import('./commands/directory.js')> =>
+  import('./commands/directory.js');
+
+export function command(program: Command): void {
+  const etarch = program.command('etarch').description('ETArch entities, workspaces and chat');
+  listing(onPort(etarch.command('chat')))
+    .description("join a workspace from a member's port, send each line of input, print what comes")
+    .argument('<entity>', 'the title to register')
+    .argument('<workspace>', 'the title to attach to; it is created if there is none')
+    .option('--private', "if it is created, keep it to the member's own ports")
+    .option('--stay', 'go on listening after the input ends, until interrupted')
+    .action(async (entity, workspace, options) =>
+      (await import('./commands/chat.js')).chat({ entity, workspace }, options),
+    );
+  listing(etarch.command('entities'))
+    .description("list entities and members' own DTSAs")
+    .argument('[prefix]', 'only titles that start with this')
+    .option('--member <name>', "only this member's")
+    .option('--workspace <title>', 'only those attached to this workspace')
+    .action(async (prefix, options) => (await load()).entities(prefix, options));
+  listing(etarch.command('workspaces'))
+    .description('list workspaces and the ports that they reach')
+    .argument('[prefix]', 'only titles that start with this')
+    .option('--member <name>', 'only those that this member owns or is attached to')
+    .action(async (prefix, options) => (await load()).workspaces(prefix, options));
+  connected(etarch.command('unregister'))
+    .description('remove an entity that its host has left behind')
+    .argument('<entity>', 'its title')
+    .action(async (title, options) => (await load()).unregister(title, options));
+  connected(etarch.command('delete'))
+    .description('detach everyone from a workspace, and delete it')
+    .argument('<workspace>', 'its title')
+    .action(async (title, options) => (await load()).deleteWorkspace(title, options));
+}

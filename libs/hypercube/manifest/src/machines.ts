@@ -1,0 +1,68 @@
+import { macOf, splitMac } from '@fixp/hypercube/reuni';
+import { linkLocalAddress, type PlanePort } from '@fixp/model';
+import { parseMac } from '@fixp/util';
+import type { HypercubeSettings } from './settings.js';
+
+export interface HypercubePort extends PlanePort<HypercubeSettings> {
+  cube: string;
+  node: number;
+}
+
+export interface Machine {
+  /** Empty for a machine of the exchange file. */
+  name: string;
+  cube: string;
+  port: string;
+  member: string;
+  mac: string;
+  addresses: string[];
+}
+
+export interface Fault {
+  cause: string;
+  fix: string;
+}
+
+/** The machines that the exchange file lists for a port. */
+export function machinesOf({ cube, name: port, member, settings }: HypercubePort): Machine[] {
+  return settings.machines.map(({ mac, ip }) => ({
+    name: '',
+    cube,
+    port,
+    member,
+    mac,
+    addresses: ip,
+  }));
+}
+
+/** With IPv6, a machine also talks from the link-local address that follows from its MAC. */
+export function allAddressesOf({ mac, addresses }: Machine): string[] {
+  if (!addresses.some((address) => address.includes(':'))) {
+    return addresses;
+  }
+  const linkLocal = linkLocalAddress(parseMac(mac));
+  return addresses.includes(linkLocal) ? addresses : [...addresses, linkLocal];
+}
+
+/** What no two machines may share, in words that a message can quote. */
+export function claimsOf(machine: Machine): string[] {
+  return [machine.mac, ...allAddressesOf(machine)].map((own) => `${own} in cube ${machine.cube}`);
+}
+
+/** Why a MAC cannot be behind a port, if it cannot. */
+export function placementFault(mac: string, port: HypercubePort): Fault | undefined {
+  const { node, number } = splitMac(mac);
+  const fix = `use one such as ${macOf(port.node, number || 1)}`;
+  if (node !== port.node) {
+    const cause = `the first 32 bits of ${mac} say node ${node}, but port ${port.name} is on node ${port.node}`;
+    return { cause, fix };
+  }
+  if (node === 0 && number === 0) {
+    return { cause: `${mac} cannot be a source MAC`, fix };
+  }
+  if (port.mac !== undefined && port.mac !== mac) {
+    const cause = `port ${port.name} names the mac ${port.mac}, so ${mac} could send nothing`;
+    return { cause, fix: "remove the port's mac, since each machine's own is checked" };
+  }
+  return undefined;
+}

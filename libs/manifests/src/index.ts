@@ -1,8 +1,0 @@
-import type { Manifest } from '@fixp/model';
-import { manifests as found } from './gen/registry.js';
-
-/** The manifest of every plane in the workspace. The build finds them: `libs/<plane>-manifest`. */
-export const manifests: readonly Manifest[] = found;
-
-export { publicMethods } from './public-methods.js';
-export type { PublicMethod } from './public-methods.js';

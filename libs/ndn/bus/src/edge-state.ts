@@ -1,0 +1,80 @@
+import type { busV1 } from '@fixp/api';
+import { Rib } from '@fixp/ndn/cofib';
+import type { EdgeConfig, EdgePort, Origin } from './plane-view.js';
+import { type FaceSet, faceSetOf, forEachPrefix } from './prefix-groups.js';
+
+interface Offer extends FaceSet {
+  /** `faces` with their ports, as of one config. */
+  resolved?: { config: EdgeConfig | undefined; origins: Origin[] };
+}
+
+const noOrigins: readonly Origin[] = [];
+
+/** What an NPC knows of the exchange: its config and its own members' prefixes. */
+export class EdgeState {
+  config: EdgeConfig | undefined;
+  private ports = new Map<number, EdgePort>();
+  private rules = new Map<number, { only: boolean; listed: Set<number> }>();
+  private prefixes = new Rib<Offer>();
+  /** The snapshot under way. Until it is whole, changes go to both tables. */
+  private incoming: Rib<Offer> | undefined;
+
+  get prefixCount(): number {
+    return this.prefixes.size;
+  }
+
+  apply({ sequence, config, groups, endsSnapshot }: busV1.NdnUpdate): void {
+    if (sequence === 0n) {
+      this.incoming = this.prefixes.size === 0 ? undefined : new Rib();
+    }
+    if (config) {
+      this.config = config;
+      this.ports = new Map(config.ports.map((port) => [port.id, port]));
+      this.rules = new Map(
+        config.members.map(({ id, only, listed }) => [id, { only, listed: new Set(listed) }]),
+      );
+    }
+    for (const { origins, prefixes } of groups) {
+      const offer = origins.length > 0 ? faceSetOf(origins) : undefined;
+      forEachPrefix(prefixes, (start, end) => {
+        this.prefixes.setBytes(prefixes, start, end, offer);
+        this.incoming?.setBytes(prefixes, start, end, offer);
+      });
+    }
+    if (endsSnapshot) {
+      this.prefixes = this.incoming ?? this.prefixes;
+      this.incoming = undefined;
+    }
+  }
+
+  originsOf(bytes: Uint8Array, start: number, end: number): readonly Origin[] {
+    const offer = this.prefixes.getBytes(bytes, start, end);
+    return offer ? this.resolve(offer) : noOrigins;
+  }
+
+  peers(first: number, second: number): boolean {
+    return first === second || (this.accepts(first, second) && this.accepts(second, first));
+  }
+
+  /** The faces that have routes, other than the ports' own Ethernet. */
+  registeredFaces(): Origin[] {
+    const { faces } = faceSetOf(this.prefixes.values().flatMap((offer) => offer.faces));
+    return this.resolve({ key: '', faces }).filter(({ face }) => face !== '');
+  }
+
+  private resolve(offer: Offer): Origin[] {
+    if (!offer.resolved || offer.resolved.config !== this.config) {
+      const origins = offer.faces.flatMap(({ port: id, face }) => {
+        const port = this.ports.get(id);
+        return port ? { port, face } : [];
+      });
+      offer.resolved = { config: this.config, origins };
+    }
+    return offer.resolved.origins;
+  }
+
+  private accepts(member: number, peer: number): boolean {
+    const rule = this.rules.get(member);
+    return rule !== undefined && rule.listed.has(peer) === rule.only;
+  }
+}

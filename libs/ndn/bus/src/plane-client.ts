@@ -1,0 +1,133 @@
+import { status } from '@grpc/grpc-js';
+import type { busV1 } from '@fixp/api';
+import { type Name, nameBytes } from '@fixp/ndn/p4nf';
+import { type Bus, type Log, StatusError } from '@fixp/service-kit';
+import { messageOf, Rerunner } from '@fixp/util';
+import { EdgeState } from './edge-state.js';
+import type { EdgeConfig, FaceId, Match, PlaneView } from './plane-view.js';
+import {
+  closeFaceCall,
+  helloIntervalMs,
+  helloTopic,
+  lookupCall,
+  registerCall,
+  unregisterCall,
+  updateCall,
+} from './subjects.js';
+
+/** An Interest's default lifetime. */
+const lookupTimeoutMs = 4000;
+
+export interface PlaneClientOptions {
+  bus: Bus;
+  log: Log;
+  switch: string;
+  /** Called with each new config, one call at a time. It gives what it could not do, in words. */
+  configure(config: EdgeConfig): Promise<string[]>;
+  /** Called after each whole snapshot. */
+  onSnapshot?(): void;
+}
+
+/** An NPC's end of the bus. It keeps what it last heard for as long as the plane is away. */
+export class PlaneClient extends EdgeState implements PlaneView {
+  private session = { epoch: 0n, id: '', next: 0n };
+  private problems: string[] = [];
+  private readonly closedFaces = new Set<FaceId>();
+  private readonly configurer = new Rerunner(() => this.configure());
+  private readonly closer = new Rerunner(() => this.reportClosedFaces());
+  private readonly stopServing: () => void;
+  private readonly timer: NodeJS.Timeout;
+
+  constructor(private readonly options: PlaneClientOptions) {
+    super();
+    this.stopServing = options.bus.serve(updateCall(options.switch), (update) =>
+      this.receive(update),
+    );
+    this.timer = setInterval(() => this.sayHello(), helloIntervalMs);
+    this.sayHello();
+  }
+
+  close(): void {
+    clearInterval(this.timer);
+    this.stopServing();
+  }
+
+  async lookUp(name: Name, below: number): Promise<Match | undefined> {
+    const request = { name: nameBytes(name), below };
+    const match = await this.options.bus.request(lookupCall, request, {
+      timeoutMs: lookupTimeoutMs,
+    });
+    return match.edges.length > 0 ? match : undefined;
+  }
+
+  async register(
+    route: FaceId & { prefix: Name; lifetimeMs?: number },
+  ): Promise<string | undefined> {
+    // A face that has closed may come back under its name, and must not lose its new routes.
+    await this.closer.run();
+    const { refusal } = await this.options.bus.request(registerCall, {
+      face: route,
+      prefix: nameBytes(route.prefix),
+      lifetimeMs: route.lifetimeMs,
+    });
+    return refusal || undefined;
+  }
+
+  async unregister(route: FaceId & { prefix: Name }): Promise<void> {
+    await this.options.bus.request(unregisterCall, {
+      face: route,
+      prefix: nameBytes(route.prefix),
+    });
+  }
+
+  closeFace({ port, face }: FaceId): void {
+    this.closedFaces.add({ port, face });
+    this.retryClosedFaces();
+  }
+
+  private async receive(update: busV1.NdnUpdate): Promise<busV1.NdnUpdateReply> {
+    if (update.sequence === 0n && update.epoch >= this.session.epoch) {
+      this.session = { epoch: update.epoch, id: update.session, next: 0n };
+    }
+    if (update.session !== this.session.id || update.sequence !== this.session.next) {
+      throw new StatusError(status.FAILED_PRECONDITION, 'The update is out of sequence');
+    }
+    this.session.next += 1n;
+    this.apply(update);
+    if (update.config) {
+      await this.configurer.run();
+    }
+    if (update.endsSnapshot) {
+      this.options.onSnapshot?.();
+    }
+    return { problems: this.problems };
+  }
+
+  private async configure(): Promise<void> {
+    if (this.config) {
+      this.problems = await this.options
+        .configure(this.config)
+        .catch((error: unknown) => [messageOf(error)]);
+    }
+  }
+
+  private sayHello(): void {
+    this.options.bus.publish(helloTopic, { switch: this.options.switch, session: this.session.id });
+    if (this.closedFaces.size > 0) {
+      this.retryClosedFaces();
+    }
+  }
+
+  private retryClosedFaces(): void {
+    this.closer.run().catch((error: unknown) => {
+      this.options.log.debug({ cause: messageOf(error) }, 'Could not report a closed face yet');
+    });
+  }
+
+  private async reportClosedFaces(): Promise<void> {
+    for (const face of this.closedFaces) {
+      await this.options.bus.request(closeFaceCall, face);
+      this.closedFaces.delete(face);
+    }
+  }
+}

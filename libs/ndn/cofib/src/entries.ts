@@ -1,0 +1,72 @@
+import { npcPort } from '@fixp/ndn/p4nf';
+import { type Entry, type EntryKey, schema, type TableSchema, toPorts } from '@fixp/pipeline';
+import { getOrCreate } from '@fixp/util';
+import { type Placement, placementOf, type Stage, stageOf, tableLengths } from './placement.js';
+import type { CofibTables } from './tables.js';
+
+const controls = { ingress: 'FixpIngress.ndn', egress: 'FixpEgress.ndn' };
+
+/** The placement that the pipeline was built with. */
+export const builtPlacement: Placement = placementOf(
+  tableLengths.filter((length) =>
+    schema.tables.some(({ name }) => name === `${controls.ingress}.dfib.t${length}`),
+  ),
+);
+
+/** Gathers the CoFIB's changes as entries of `p4/ndn`. Of several changes to one, the last counts. */
+export class CofibEntries implements CofibTables {
+  private readonly pending = new Map<TableSchema, Map<string, Entry | undefined>>();
+  private readonly components = tableLengths.map((length) =>
+    schema.table(`${controls[stageOf(builtPlacement, length)]}.dfib.t${length}`),
+  );
+
+  constructor(private readonly onEdgeSet?: CofibTables['edgeSet']) {}
+
+  edgeSet(output: number, edges: readonly string[] | undefined): void {
+    this.onEdgeSet?.(output, edges);
+    const table = schema.table(`${controls.ingress}.core.edge_sets`);
+    const value = edges && table.packValue('to_edges', { next: 0, edges: edges.length });
+    const next = edges && toPorts(edges.map((edge) => `${edge}/${npcPort}`));
+    this.note(table, table.packKey({ output }), value, next);
+  }
+
+  conflict(stage: Stage, path: number, index: number | undefined): void {
+    const table = schema.table(`${controls[stage]}.advance.hct`);
+    const value = index === undefined ? undefined : table.packValue('on_path', { index });
+    this.note(table, table.packKey({ path }), value);
+  }
+
+  component(length: number, component: number, cad: number | undefined): void {
+    const table = this.components[length - 1];
+    const value = cad === undefined ? undefined : table.packValue('found', { cad });
+    this.note(table, table.packKey({ component }), value);
+  }
+
+  shape(shape: number, components: number, present: boolean): void {
+    const table = schema.table(`${controls.ingress}.shapes.dpst`);
+    const key = table.packKey({ shape: { value: shape, prefixLength: 5 * components } });
+    this.note(table, key, present ? table.packValue('at_most', { components }) : undefined);
+  }
+
+  cutShape(shape: number, digest: number, present: boolean): void {
+    const table = schema.table(`${controls.ingress}.shapes.cpst`);
+    const value = present ? table.packValue('in_cfib') : undefined;
+    this.note(table, table.packKey({ shape, digest }), value);
+  }
+
+  /** The changes since the last call. */
+  take(): { set: Entry[]; remove: EntryKey[] } {
+    const set: Entry[] = [];
+    const remove: EntryKey[] = [];
+    for (const [table, rows] of this.pending) {
+      rows.forEach((entry, key) => (entry ? set.push(entry) : remove.push({ table, key })));
+    }
+    this.pending.clear();
+    return { set, remove };
+  }
+
+  private note(table: TableSchema, key: string, value?: string, next?: Entry['next']): void {
+    const entry = value === undefined ? undefined : { table, key, value, next };
+    getOrCreate(this.pending, table, () => new Map()).set(key, entry);
+  }
+}

@@ -1,0 +1,109 @@
+import { type ConvertedName, maxComponentBytes } from '@fixp/ndn/p4nf';
+
+export type Stage = 'ingress' | 'egress';
+
+/** Bit n - 1 is set if the table for components of n bytes is in ingress, and clear for egress. */
+export type Placement = number;
+
+export const tableLengths = Array.from({ length: maxComponentBytes }, (_, index) => index + 1);
+
+export function placementOf(ingressLengths: Iterable<number>): Placement {
+  return [...ingressLengths].reduce((placement, length) => placement | bitOf(length), 0);
+}
+
+export function stageOf(placement: Placement, length: number): Stage {
+  return placement & bitOf(length) ? 'ingress' : 'egress';
+}
+
+export function lengthsIn(placement: Placement, stage: Stage): number[] {
+  return tableLengths.filter((length) => stageOf(placement, length) === stage);
+}
+
+/** Tables 1 to 14 in ingress, and the rest in egress (Rosa, section 5.4.2). */
+export const linearPlacement = placementOf(tableLengths.slice(0, 14));
+
+/** How many prefixes have each shape, which is all that placement depends on. */
+export class ShapeCensus {
+  private readonly byShape = new Map<number, { lengths: number[]; prefixes: number }>();
+
+  add(prefix: ConvertedName): void {
+    const { shape } = prefix;
+    const known = this.byShape.get(shape);
+    if (known) {
+      known.prefixes += 1;
+    } else {
+      this.byShape.set(shape, { lengths: [...prefix.lengths.slice(0, prefix.count)], prefixes: 1 });
+    }
+  }
+
+  get shapes(): { lengths: number[]; prefixes: number }[] {
+    return [...this.byShape.values()];
+  }
+}
+
+export interface Passes {
+  /** Those in which components are matched. A pass can match one in ingress and one in egress. */
+  matching: number;
+  /** Egress cannot choose a port, so a match that ends there takes one more pass to do that. */
+  portPass: boolean;
+}
+
+/** What it takes to match a prefix whose components have these lengths. */
+export function passesOf(placement: Placement, lengths: readonly number[]): Passes {
+  let stages = 0;
+  for (const length of lengths) {
+    const next = stages % 2 === 0 ? 'ingress' : 'egress';
+    stages += stageOf(placement, length) === next ? 1 : 2;
+  }
+  return { matching: Math.max(1, Math.ceil(stages / 2)), portPass: stages > 0 && stages % 2 === 0 };
+}
+
+/** Algorithm 6: pairs of length and position, the commonest first, go to each stage in turn. */
+export function thesisPlacement(census: ShapeCensus): Placement {
+  const frequencies = new Map<number, number>();
+  for (const { lengths, prefixes } of census.shapes) {
+    lengths.forEach((length, position) => {
+      const cell = length * 8 + position;
+      frequencies.set(cell, (frequencies.get(cell) ?? 0) + prefixes);
+    });
+  }
+  const stages = new Map<number, Stage>();
+  [...frequencies]
+    .sort((first, second) => second[1] - first[1] || first[0] - second[0])
+    .forEach(([cell], rank) => {
+      if (!stages.has(cell >> 3)) {
+        stages.set(cell >> 3, rank % 2 === 0 ? 'ingress' : 'egress');
+      }
+    });
+  return placementOf(tableLengths.filter((length) => stages.get(length) === 'ingress'));
+}
+
+/**
+ * Moves one table at a time while that matches more prefixes in one pass, or as many in fewer
+ * passes overall. It starts from the thesis's two placements too, so it is never worse than they.
+ */
+export function searchPlacement(census: ShapeCensus): Placement {
+  const { shapes } = census;
+  const scoreOf = (placement: Placement): number => {
+    let [inOnePass, passes] = [0, 0];
+    for (const { lengths, prefixes } of shapes) {
+      const { matching, portPass } = passesOf(placement, lengths);
+      inOnePass += matching === 1 ? prefixes : 0;
+      passes += (matching + Number(portPass)) * prefixes;
+    }
+    return inOnePass + 1 / (2 + passes / 2 ** 16);
+  };
+  const bestOf = (placements: Placement[]): Placement => {
+    const scores = placements.map(scoreOf);
+    return placements[scores.indexOf(Math.max(...scores))];
+  };
+  const climb = (start: Placement): Placement => {
+    const best = bestOf([start, ...tableLengths.map((length) => start ^ bitOf(length))]);
+    return best === start ? start : climb(best);
+  };
+  return bestOf([placementOf([]), linearPlacement, thesisPlacement(census)].map(climb));
+}
+
+function bitOf(length: number): number {
+  return 1 << (length - 1);
+}

@@ -1,0 +1,167 @@
+import { ConvertedName, type Name } from '@fixp/ndn/p4nf';
+import { getOrCreate } from '@fixp/util';
+import { Cofib } from './cofib.js';
+import { edgeSetOf } from './edge-sets.js';
+import { extractCanonical } from './extractor.js';
+import {
+  lengthsIn,
+  linearPlacement,
+  passesOf,
+  type Placement,
+  searchPlacement,
+  ShapeCensus,
+  tableLengths,
+  thesisPlacement,
+} from './placement.js';
+import type { CofibTables } from './tables.js';
+
+export type ByPlacement<Value> = Record<'linear' | 'thesis' | 'searched', Value>;
+
+export interface TableMemory {
+  table: string;
+  entries: number;
+  bytes: number;
+}
+
+/** Shares are of all the prefixes, those in the CFIB included, and run from 0 to 1. */
+export interface FibReport {
+  prefixes: number;
+  /** How many the thesis's Algorithm 2 would keep on the switch. */
+  canonical: number;
+  onSwitch: number;
+  /** The bytes of all tables, over the prefixes on the switch. */
+  bytesPerPrefix: number;
+  onePass: ByPlacement<number>;
+  /** The shares matched in one pass, in two, and so on. */
+  passes: ByPlacement<number[]>;
+  /** The share that takes one more pass, only to pick the output port. */
+  portPass: ByPlacement<number>;
+  /** The component tables in ingress, by length. */
+  ingress: ByPlacement<number[]>;
+  tables: TableMemory[];
+}
+
+/** How many times `reportOn` goes through the prefixes, the extractor's two times included. */
+const rounds = 5;
+
+/** Loads distinct prefixes into a CoFIB, all toward one edge, and measures it. */
+export function reportOn(
+  prefixes: readonly Name[],
+  onProgress?: (done: number) => void,
+): FibReport {
+  let steps = 0;
+  const onStep = (): void => {
+    if (++steps % (10_000 * rounds) === 0) {
+      onProgress?.(steps / rounds);
+    }
+  };
+  const converted = new ConvertedName();
+  const censusOf = (included: (prefix: Name) => boolean): ShapeCensus => {
+    const census = new ShapeCensus();
+    for (const prefix of prefixes) {
+      if (included(prefix)) {
+        census.add(converted.fromName(prefix));
+      }
+      onStep();
+    }
+    return census;
+  };
+  const fitting = censusOf((prefix) => !converted.fromName(prefix).cut);
+  const placements = {
+    linear: linearPlacement,
+    thesis: thesisPlacement(fitting),
+    searched: searchPlacement(fitting),
+  };
+  const byPlacement = <Value>(measure: (placement: Placement) => Value): ByPlacement<Value> => ({
+    linear: measure(placements.linear),
+    thesis: measure(placements.thesis),
+    searched: measure(placements.searched),
+  });
+
+  const memory = new MemoryAccount();
+  const cofib = new Cofib(placements.searched, memory);
+  const edges = edgeSetOf(['edge']);
+  for (const prefix of prefixes) {
+    cofib.change(prefix, undefined, edges);
+    onStep();
+  }
+  const onSwitch = cofib.size - cofib.cfibSize;
+  const { shapes } = censusOf((prefix) => cofib.isOnSwitch(prefix));
+  const measured = byPlacement((placement) => {
+    const counts = [0];
+    let portPasses = 0;
+    for (const shape of shapes) {
+      const { matching, portPass } = passesOf(placement, shape.lengths);
+      counts[matching - 1] = (counts[matching - 1] ?? 0) + shape.prefixes;
+      portPasses += portPass ? shape.prefixes : 0;
+    }
+    const share = (count = 0): number => count / Math.max(1, prefixes.length);
+    return { passes: Array.from(counts, (count) => share(count)), portPass: share(portPasses) };
+  });
+  const pick = <Value>(part: (of: typeof measured.linear) => Value): ByPlacement<Value> => ({
+    linear: part(measured.linear),
+    thesis: part(measured.thesis),
+    searched: part(measured.searched),
+  });
+
+  const tables = memory.list();
+  return {
+    prefixes: prefixes.length,
+    canonical: extractCanonical(prefixes, onStep).length,
+    onSwitch,
+    bytesPerPrefix: onSwitch && tables.reduce((sum, { bytes }) => sum + bytes, 0) / onSwitch,
+    onePass: pick(({ passes }) => passes[0]),
+    passes: pick(({ passes }) => passes),
+    portPass: pick(({ portPass }) => portPass),
+    ingress: byPlacement((placement) => lengthsIn(placement, 'ingress')),
+    tables,
+  };
+}
+
+/** The thesis's accounting (section 6.4.3): each entry's key and action data, and no overhead. */
+class MemoryAccount implements CofibTables {
+  private readonly keys = new Map<string, Set<number | string>>();
+
+  edgeSet(output: number, edges: readonly string[] | undefined): void {
+    this.note('edge sets', output, edges !== undefined);
+  }
+
+  conflict(stage: string, path: number, output: number | undefined): void {
+    this.note('HCT', stage === 'ingress' ? path : -1 - path, output !== undefined);
+  }
+
+  component(length: number, key: number, cad: number | undefined): void {
+    this.note(`T${length}`, key | 0, cad !== undefined);
+  }
+
+  shape(shape: number, _count: number, present: boolean): void {
+    this.note('DPST', shape, present);
+  }
+
+  cutShape(shape: number, digest: number, present: boolean): void {
+    this.note('CPST', `${shape} ${digest}`, present);
+  }
+
+  list(): TableMemory[] {
+    const entryBytes: [string, number][] = [
+      ...tableLengths.map((length): [string, number] => [`T${length}`, Math.min(length, 4) + 3]),
+      ['HCT', 4 + 1],
+      ['DPST', 5 + 1],
+      ['CPST', 5 + 4],
+      ['edge sets', 1 + 5],
+    ];
+    return entryBytes.map(([table, bytes]) => {
+      const entries = this.keys.get(table)?.size ?? 0;
+      return { table, entries, bytes: entries * bytes };
+    });
+  }
+
+  private note(table: string, key: number | string, present: boolean): void {
+    const keys = getOrCreate(this.keys, table, () => new Set());
+    if (present) {
+      keys.add(key);
+    } else {
+      keys.delete(key);
+    }
+  }
+}

@@ -1,0 +1,204 @@
+import { afterAll, beforeAll, expect, test } from '@jest/globals';
+import { v1 } from '@fixp/api';
+import { startExchange, SteadyTraffic, type TestExchange } from '@fixp/exchange-harness';
+import { ethernetFrame, VxlanMember } from '@fixp/frames';
+import { AdapType, readAdap } from '@fixp/ndn/adap';
+import { npcMac } from '@fixp/ndn/forwarder';
+import { encodeComponent, ndnEthertype, parseName } from '@fixp/ndn/p4nf';
+import { encodeData } from '@fixp/ndn/wire';
+import { waitFor } from '@fixp/util';
+import { interestFrame } from './support/ndn-frames.js';
+
+const mac = '02:00:00:00:00:01';
+/** After the Ethernet and fabric headers. */
+const adapAt = 26;
+const detour = Array.from({ length: 16 }, (_, index) => `r${index + 1}`);
+const tunnel = (number: number) => ({
+  vxlan: { listen: `127.0.0.1:${14000 + number}`, remote: `127.0.0.1:${24000 + number}`, vni: 1 },
+});
+
+/** The edges a, b and c round a hub, and a long way from a to b. Both links to b are tapped. */
+function file(core: string) {
+  const member = (edge: string, number: number, ndn: object) => ({
+    ports: { [`${edge}/1`]: { ...tunnel(number), ndn } },
+  });
+  return {
+    name: 'adap',
+    ndn: { core },
+    switches: Object.fromEntries(['a', 'b', 'c', 'hub', ...detour].map((name) => [name, {}])),
+    links: [
+      { 'hub/2': tunnel(11), 'b/31': tunnel(12) },
+      { 'r16/32': tunnel(13), 'b/32': tunnel(14) },
+      ['hub/1', 'a/31'],
+      ['hub/3', 'c/31'],
+      ...detour.map((name, index) => [`${detour[index - 1] ?? 'a'}/32`, `${name}/31`]),
+    ],
+    members: {
+      north: member('a', 1, {}),
+      south: member('b', 2, { routes: ['/south', '/both'], allow: ['/org'] }),
+      east: member('c', 3, { routes: ['/both'] }),
+    },
+  };
+}
+
+let exchange: TestExchange;
+let north: VxlanMember, south: VxlanMember, east: VxlanMember;
+const taps: VxlanMember[] = [];
+/** The NDN frames that have crossed a tapped link, each with the port that sent it. */
+const seen: { from: string; frame: Buffer }[] = [];
+let asked = 0;
+
+const holding = (name: string) => (frame: Buffer) => frame.includes(name, 0, 'latin1');
+const crossingsOf = (name: string) =>
+  seen
+    .filter(({ frame }) => holding(name)(frame))
+    .map(({ from, frame }) => ({ from, adap: readAdap(frame, adapAt) }));
+
+function ask(prefix: string, consumer = north): string {
+  const name = parseName(`${prefix}/${asked++}/end`);
+  consumer.send(interestFrame(mac, name));
+  return name;
+}
+
+/** South answers north, and this gives how both packets crossed. */
+async function fetchOne(prefix = '/south') {
+  const name = ask(prefix);
+  await south.next(holding(name));
+  south.send(
+    ethernetFrame(npcMac, mac, ndnEthertype, encodeData({ name, content: Buffer.alloc(999) })),
+  );
+  await north.next(holding(name));
+  return { name, crossings: crossingsOf(name) };
+}
+
+async function untilStacksUse(port: string): Promise<void> {
+  const names: string[] = [];
+  const hasCrossed = (name: string) =>
+    crossingsOf(name).some(({ from, adap }) => from === port && adap);
+  await waitFor(`ADAP at ${port}`, () => names.push(ask('/south')) && names.some(hasCrossed), {
+    intervalMs: 100,
+  });
+  // The plane retires the old routes, and then the fabric the groups that only they used.
+  await exchange.settle();
+  await exchange.settle();
+}
+
+beforeAll(async () => {
+  exchange = await startExchange(file('adap'), { planes: ['ndn'] });
+  [north, south, east] = await Promise.all(
+    ['a/1', 'b/1', 'c/1'].map((port) => exchange.member(port)),
+  );
+  for (const { ends } of exchange.model.links.filter((link) => link.ends[0].attachment)) {
+    const pair = await Promise.all(ends.map(({ attachment }) => VxlanMember.open(attachment)));
+    taps.push(...pair);
+    ends.forEach((end, side) =>
+      pair[side].listen((frame) => {
+        seen.push({ from: `${end.switch}/${end.number}`, frame });
+        pair[1 - side].send(frame);
+      }),
+    );
+  }
+  await untilStacksUse('hub/2');
+});
+
+afterAll(async () => {
+  await exchange?.stop();
+  await Promise.all(taps.map((tap) => tap.close()));
+});
+
+test('an Interest and its Data cross by instructions, and cached Data says so', async () => {
+  const { name, crossings } = await fetchOne();
+  const { prefixHash, suffixHash } = crossings[0].adap!;
+  const common = { type: AdapType.Segments, prefixHash, suffixHash, cached: false };
+  const toNpc = { bottom: true, multicast: false, target: 480 };
+  expect(crossings).toMatchObject([
+    { from: 'hub/2', adap: { ...common, data: false, stack: [toNpc] } },
+    { from: 'b/31', adap: { ...common, data: true, stack: [{ bottom: false, target: 1 }, toNpc] } },
+  ]);
+  east.send(interestFrame(mac, name));
+  await east.next(holding(name));
+  expect(crossingsOf(name).at(-1)).toMatchObject({
+    from: 'b/31',
+    adap: { data: true, cached: true },
+  });
+});
+
+test('a multicast crosses each link once', async () => {
+  const ends = ['a/31', 'hub/1', 'hub/2', 'b/31', 'hub/3', 'c/31', 'a/32', 'b/32'];
+  const sent = () =>
+    Promise.all(ends.map(async (end) => (await exchange.traffic(end, 'ndn')).framesOut));
+  const before = await sent();
+  const name = ask('/both');
+  await Promise.all([south, east].map((origin) => origin.next(holding(name))));
+  expect((await sent()).map((frames, index) => frames - before[index])).toEqual([
+    1, 0, 1, 0, 1, 0, 0, 0,
+  ]);
+  expect(crossingsOf(name)).toMatchObject([{ adap: { type: AdapType.Segments } }]);
+});
+
+test('a corrupted packet is dropped and counted', async () => {
+  const { name } = await fetchOne();
+  const frame = Buffer.from(seen.find((one) => holding(name)(one.frame))!.frame);
+  frame[frame.indexOf('south')] ^= 1;
+  const before = await exchange.traffic('b/480', 'ndn');
+  const intoB = exchange.model.links
+    .flatMap(({ ends }) => ends)
+    .filter(({ attachment }) => attachment);
+  taps[intoB.findIndex((end) => end.switch === 'b' && end.number === 31)].send(frame);
+  await waitFor('the drop', async () => (await exchange.drops('b/31')).adap_corrupted === 1);
+  expect(await exchange.traffic('b/480', 'ndn')).toEqual(before);
+});
+
+test('a cut link is routed around, through two rebuilders', async () => {
+  await exchange.cut('hub/2');
+  await untilStacksUse('r16/32');
+  // Each way is 18 switches, and a stack has eight instructions.
+  const { crossings } = await fetchOne();
+  expect(crossings.map(({ from, adap }) => [from, adap?.stack.length])).toEqual([
+    ['r16/32', 1],
+    ['b/32', 7],
+  ]);
+});
+
+test('core switches get no entry for a name', async () => {
+  const writes = () => Promise.all(['a', 'hub', ...detour].map((name) => exchange.writes(name)));
+  const [edgeBefore, ...coreBefore] = await writes();
+  const prefixes = Array.from({ length: 500 }, (_, index) => `/org/site${index}`);
+  await exchange.client.service(v1.NdnServiceService).importNdnRoutes({ port: 'b/1', prefixes });
+  await exchange.settle();
+  expect((await fetchOne('/org/site499')).crossings[0].adap).toBeDefined();
+  const [edgeAfter, ...coreAfter] = await writes();
+  expect(edgeAfter - edgeBefore).toBeGreaterThanOrEqual(500);
+  expect(coreAfter).toEqual(coreBefore);
+});
+
+test("stacks forward without the plane, and neither its restart nor the fabric's writes", async () => {
+  const before = await exchange.writes();
+  await exchange.process('ndn').stop();
+  expect((await fetchOne()).crossings[0].adap).toBeDefined();
+  exchange.process('ndn').start();
+  await exchange.settle();
+  expect(await exchange.writes()).toBe(before);
+  await exchange.process('fabric').stop();
+  exchange.process('fabric').start();
+  await exchange.settle();
+  expect(await exchange.writes()).toBe(0);
+});
+
+test('a change of path, or of core, loses nothing', async () => {
+  const traffic = new SteadyTraffic(north, south, (payload) =>
+    interestFrame(
+      mac,
+      parseName('/both') + encodeComponent({ type: 8, value: payload.toString('latin1') }),
+    ),
+  );
+  await traffic.flowing();
+  await exchange.mend('hub/2');
+  await untilStacksUse('hub/2');
+  for (const core of ['fst', 'adap']) {
+    await exchange.apply(file(core));
+    const { crossings } = await fetchOne();
+    expect(crossings.map(({ adap }) => (adap ? 'adap' : 'fst'))).toEqual([core, core]);
+  }
+  expect(await traffic.stop()).toMatchObject({ lost: 0, duplicated: 0 });
+});

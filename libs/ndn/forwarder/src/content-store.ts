@@ -1,0 +1,132 @@
+import { type DataView, implicitDigestOf, type InterestView, type Span } from '@fixp/ndn/wire';
+import { hashName } from './name-hash.js';
+import type { Plane } from './plane.js';
+
+/** The numbers that stand before each packet in the ring. */
+const Field = { FreshUntil: 0, Origin: 1, Length: 2, NameOffset: 3, NameLength: 4 } as const;
+const fieldBytes = Float64Array.BYTES_PER_ELEMENT;
+const headerBytes = 5 * fieldBytes;
+
+/** A bucket of the index is four pairs of a hash and a position: one cache line. */
+const bucketNumbers = 8;
+const ringBytesPerBucket = 1024;
+
+export interface StoredData extends Span {
+  /** The id of the member that it came from. */
+  readonly origin: number;
+}
+
+/**
+ * Recent Data in a ring of fixed size, so the oldest goes first and nothing is allocated. Data is
+ * found under its own name, and under the name of any CanBePrefix Interest that it answered.
+ */
+export class ContentStore {
+  private readonly ring: Buffer;
+  private readonly fields: Float64Array;
+  private readonly index: Float64Array;
+  private readonly buckets: number;
+  /** Counts all bytes ever written. It starts a lap in, so that position 0 is never held. */
+  private head: number;
+  private latest = 0;
+
+  constructor(
+    capacityBytes: number,
+    private readonly plane: Pick<Plane, 'peers'>,
+    private readonly seed: number,
+  ) {
+    this.fields = new Float64Array(Math.floor(capacityBytes / fieldBytes));
+    this.ring = Buffer.from(this.fields.buffer);
+    this.buckets = Math.ceil(capacityBytes / ringBytesPerBucket);
+    this.index = new Float64Array(this.buckets * bucketNumbers);
+    this.head = this.ring.length + fieldBytes;
+  }
+
+  /** False if the store is too small for it. */
+  add(data: DataView, origin: number, now: number): boolean {
+    const { ring, fields } = this;
+    const length = data.end - data.start;
+    const size = headerBytes + Math.ceil(length / fieldBytes) * fieldBytes;
+    if (size > ring.length) {
+      return false;
+    }
+    let at = this.head % ring.length;
+    if (at + size > ring.length) {
+      this.head += ring.length - at;
+      at = 0;
+    }
+    const header = at / fieldBytes;
+    fields[header + Field.FreshUntil] = now + data.freshnessMs;
+    fields[header + Field.Origin] = origin;
+    fields[header + Field.Length] = length;
+    fields[header + Field.NameOffset] = data.nameStart - data.start;
+    fields[header + Field.NameLength] = data.name.length;
+    data.bytes.copy(ring, at + headerBytes, data.start, data.end);
+    this.latest = this.head;
+    this.head += size;
+    this.fileLatestUnder(data.name);
+    return true;
+  }
+
+  /** Makes the Data last added findable by a prefix of its name. */
+  fileLatestUnder(name: string): void {
+    const { index } = this;
+    const hash = hashName(name, name.length, this.seed);
+    const bucket = this.bucketOf(hash);
+    let oldest = bucket;
+    for (let at = bucket; at < bucket + bucketNumbers; at += 2) {
+      if (index[at] === hash) {
+        oldest = at;
+        break;
+      }
+      if (index[at + 1] < index[oldest + 1]) {
+        oldest = at;
+      }
+    }
+    index[oldest] = hash;
+    index[oldest + 1] = this.latest;
+  }
+
+  /** Data for an Interest of this member, from an origin that it peers with now. */
+  find(interest: InterestView, member: number, now: number): StoredData | undefined {
+    if (this.latest === 0) {
+      return undefined;
+    }
+    const { index, ring } = this;
+    const hash = hashName(interest.name, interest.baseEnd - interest.nameStart, this.seed);
+    const bucket = this.bucketOf(hash);
+    for (let at = bucket; at < bucket + bucketNumbers; at += 2) {
+      if (index[at] === hash && index[at + 1] >= this.head - ring.length) {
+        return this.check(index[at + 1] % ring.length, interest, member, now);
+      }
+    }
+    return undefined;
+  }
+
+  private check(
+    at: number,
+    interest: InterestView,
+    member: number,
+    now: number,
+  ): StoredData | undefined {
+    const { ring, fields } = this;
+    const { bytes, nameStart, baseEnd, nameEnd } = interest;
+    const header = at / fieldBytes;
+    const start = at + headerBytes;
+    const name = start + fields[header + Field.NameOffset];
+    const wanted = baseEnd - nameStart;
+    const surplus = fields[header + Field.NameLength] - wanted;
+    const origin = fields[header + Field.Origin];
+    const data = { bytes: ring, start, end: start + fields[header + Field.Length], origin };
+    const matches =
+      (surplus === 0 || (surplus > 0 && interest.canBePrefix)) &&
+      (!interest.mustBeFresh || now < fields[header + Field.FreshUntil]) &&
+      this.plane.peers(member, origin) &&
+      ring.compare(bytes, nameStart, baseEnd, name, name + wanted) === 0 &&
+      (baseEnd === nameEnd || (surplus === 0 && interest.name.endsWith(implicitDigestOf(data))));
+    return matches ? data : undefined;
+  }
+
+  private bucketOf(hash: number): number {
+    return ((hash >>> 1) % this.buckets) * bucketNumbers;
+  }
+}

@@ -1,0 +1,74 @@
+import { type LinkWriter, notNack, Reassembler, type Span, type Transport } from '@fixp/ndn/wire';
+import { TokenBucket } from '@fixp/util';
+import { Counts } from './counts.js';
+import type { Limits } from './limits.js';
+import type { MemberPort } from './plane.js';
+
+const assembliesPerPort = 128;
+const burstSeconds = 4;
+
+export interface FaceTransport extends Transport {
+  /** Only a connection has this. Any other face can be opened again from its name. */
+  close?(): void;
+}
+
+/** All that the faces of one port share, so that no member can use up what another needs. */
+export class PortState {
+  /** By name. */
+  readonly faces = new Map<string, Face>();
+  readonly counts = new Counts();
+  readonly reassembler = new Reassembler(assembliesPerPort, () => this.counts.drop('incomplete'));
+  readonly commandRate: TokenBucket;
+  readonly localRate: TokenBucket;
+  slowLookups = 0;
+
+  constructor(
+    public config: MemberPort,
+    { commandsPerSecond, localPerSecond }: Limits,
+  ) {
+    this.commandRate = new TokenBucket(commandsPerSecond, burstSeconds * commandsPerSecond);
+    this.localRate = new TokenBucket(localPerSecond, burstSeconds * localPerSecond);
+  }
+}
+
+/** One peer of a member, over any transport. */
+export class Face {
+  closed = false;
+  /** Whether the plane must be told when it closes. */
+  hasRoutes = false;
+
+  constructor(
+    readonly id: number,
+    readonly name: string,
+    readonly port: PortState,
+    readonly transport: FaceTransport,
+    private readonly writer: LinkWriter,
+    public heardAt: number,
+  ) {}
+
+  get member(): number {
+    return this.port.config.member;
+  }
+
+  sendInterest(interest: Span): void {
+    this.port.counts.sent.interest += this.send(interest, '', notNack);
+  }
+
+  sendData(data: Span, token: string): void {
+    this.port.counts.sent.data += this.send(data, token, notNack);
+  }
+
+  sendNack(interest: Span, token: string, reason: number): void {
+    this.port.counts.sent.nack += this.send(interest, token, reason);
+  }
+
+  /** Gives how many packets were sent. */
+  private send(packet: Span, token: string, nack: number): number {
+    if (this.closed) {
+      this.port.counts.drop('face_closed');
+      return 0;
+    }
+    this.writer.send(this.transport, packet, token, nack);
+    return 1;
+  }
+}

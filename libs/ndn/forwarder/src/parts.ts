@@ -1,0 +1,39 @@
+import type { DataView } from '@fixp/ndn/wire';
+import type { ContentStore } from './content-store.js';
+import type { FaceTable } from './face-table.js';
+import type { Limits } from './limits.js';
+import type { PitEntry } from './pit-records.js';
+import type { Pit } from './pit.js';
+import type { Plane } from './plane.js';
+import type { SwitchLink } from './switch-link.js';
+
+/** What the two halves of the forwarder share. */
+export interface Parts {
+  plane: Plane;
+  limits: Limits;
+  link: SwitchLink;
+  faces: FaceTable;
+  pit: Pit;
+  store: ContentStore;
+  /** A random 32-bit integer. */
+  random(): number;
+  /** Runs the sequel of an asynchronous step, as if it were a packet's turn. */
+  resume(work: () => void): void;
+}
+
+/** Stores Data, also under the shorter names of the entries that it satisfied. */
+export function cache(
+  store: ContentStore,
+  data: DataView,
+  origin: number,
+  entries: PitEntry[],
+  now: number,
+): void {
+  if (store.add(data, origin, now)) {
+    for (const { name } of entries) {
+      if (name.length < data.name.length) {
+        store.fileLatestUnder(name);
+      }
+    }
+  }
+}

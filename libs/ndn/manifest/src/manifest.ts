@@ -1,0 +1,52 @@
+import { v1 } from '@fixp/api';
+import { type Manifest, portsOf } from '@fixp/model';
+import { ndnEthertype, npcPort, p4nfEthertype } from '@fixp/ndn/p4nf';
+import { type NdnSection, type NdnSettings, portSchema, sectionSchema } from './settings.js';
+import { validateFaces } from './validate.js';
+
+export const manifest: Manifest<NdnSettings, NdnSection> = {
+  name: 'ndn',
+  title: 'NDN',
+  isOwnDestination: (text) => /[/.]/.test(text),
+  architecture: 4,
+  ethertypes: () => [ndnEthertype],
+  tables: [
+    'FixpIngress.ndn.core.*',
+    'FixpIngress.ndn.adap.groups',
+    'FixpIngress.ndn.adap.rebuilds',
+    'FixpIngress.ndn.adap.routes',
+    'FixpIngress.ndn.advance.hct',
+    'FixpEgress.ndn.advance.hct',
+    'FixpEgress.ndn.dfib.*',
+    'FixpIngress.ndn.dfib.*',
+    'FixpIngress.ndn.shapes.*',
+  ],
+  portSchema,
+  // A member may opt in. What it may announce, and where the NPC listens, is the operator's to say.
+  memberKeys: ['ndvr'],
+  section: { key: 'ndn', schema: sectionSchema },
+  validate: (exchange) => validateFaces(portsOf(exchange, manifest)),
+  helper: { app: 'npc', port: npcPort, ethertypes: [p4nfEthertype] },
+  services: [
+    {
+      definition: v1.NdnServiceService,
+      roles: {
+        getNdnFib: ['operator', 'team', 'member', 'read-only'],
+        listNdnRoutes: ['operator', 'team', 'member', 'read-only'],
+        importNdnRoutes: ['operator', 'team'],
+        withdrawNdnRoutes: ['operator', 'team'],
+      },
+    },
+    {
+      definition: v1.NdvrServiceService,
+      roles: {
+        listNdvrNeighbors: ['operator', 'team', 'member', 'read-only'],
+        listNdvrKeys: ['operator', 'team', 'member', 'read-only'],
+        createNdvrKey: ['operator', 'team'],
+        signNdvrKey: ['operator', 'team'],
+        addNdvrCertificate: ['operator', 'team'],
+        deleteNdvrKey: ['operator', 'team'],
+      },
+    },
+  ],
+};

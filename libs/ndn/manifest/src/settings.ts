@@ -1,0 +1,64 @@
+import { isIP } from 'node:net';
+import { z } from 'zod';
+import { spelled } from '@fixp/model';
+import { isRouterName } from '@fixp/ndn/ndvr';
+import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
+
+/** The size of the component tables in p4/ndn/cofib.p4. */
+const maxRoutes = 2 ** 24;
+const defaultPorts: Record<string, number> = { udp: 6363, tcp: 6363, ws: 9696 };
+
+const prefix = spelled((text) => formatName(parsePrefix(text.trim())));
+
+const face = spelled((text) => {
+  const [, scheme, host = '', digits] =
+    /^(udp|tcp|ws)[46]?:\/\/(\[[^\]]*\]|[^:/]*)(?::(\d+))?\/?$/.exec(text.trim().toLowerCase()) ??
+    [];
+  const port = Number(digits ?? defaultPorts[scheme]);
+  if (!isIP(host.replace(/^\[|\]$/g, '')) || !(port >= 1 && port <= 0xffff)) {
+    throw new Error(
+      `"${text}" is not a face; write udp://, tcp:// or ws://, an IP address and a port, ` +
+        'as in udp://192.0.2.1:6363',
+    );
+  }
+  return `${scheme}://${URL.parse(`http://${host}`)?.hostname ?? host}:${port}`;
+});
+
+const routerName = spelled((text) => {
+  const name = parsePrefix(text.trim());
+  if (!isRouterName(name)) {
+    throw new Error(`"${text}" is not a router's name; write one such as /fixp/%C1.Router/rs`);
+  }
+  return formatName(name);
+});
+
+export const ndvrSchema = z.strictObject({
+  /** The route server's name. Its first component is its network. */
+  router: routerName.default('/fixp/%C1.Router/route-server'),
+  helloSeconds: z.int().min(1).max(60).default(1),
+  /** How long after a control outage a silent neighbour keeps its routes. */
+  graceSeconds: z.int().min(1).max(3600).default(30),
+});
+
+export const portSchema = z.strictObject({
+  /** Where the edge's NPC listens for this port's member. */
+  faces: z.array(face).default([]),
+  /** The prefixes under which the port may hold routes, other than `routes`. */
+  allow: z.array(prefix).default([]),
+  /** Static routes toward the port's Ethernet. */
+  routes: z.array(prefix).default([]),
+  /** How many routes the port may hold, besides `routes`. */
+  limit: z.int().min(0).max(maxRoutes).default(100_000),
+  /** Whether the route server speaks NDVR to the port. */
+  ndvr: z.boolean().optional(),
+});
+
+export const sectionSchema = z.strictObject({
+  /** How P4NF crosses the core. */
+  core: z.enum(['fst', 'adap']).default('fst'),
+  ndvr: ndvrSchema.optional(),
+});
+
+export type NdnSettings = z.output<typeof portSchema>;
+export type NdvrSettings = z.output<typeof ndvrSchema>;
+export type NdnSection = z.output<typeof sectionSchema>;

@@ -1,0 +1,154 @@
+import { formatName, type Name } from '@fixp/ndn/p4nf';
+import { encodeInterest, type InterestFields } from '@fixp/ndn/wire';
+import type { Cancel } from './clock.js';
+import type { Edition } from './edition.js';
+import { type Exchanges, fetchTable, type Outcome } from './fetch-table.js';
+import type { Certificate } from './security/certificate.js';
+import type { SignedData } from './security/signed-data.js';
+import { chainProblem } from './security/trust.js';
+import { nonceOf, type Surroundings } from './surroundings.js';
+import { within } from './timers.js';
+import type { Entry } from './wire/dv-info.js';
+import type { Summary } from './wire/hello.js';
+
+const lifetimeMs = 1000;
+const attempts = 3;
+/** A refused table is fetched again after this, in case a key has been mended. */
+const refusedRetryMs = 2000;
+
+export type Table = ReadonlyMap<string, Entry>;
+
+export interface Refusal {
+  reason: string;
+  /** What the table said, unverified. */
+  claimed: readonly Entry[];
+}
+
+/** A router that has been heard on a face, and our copy of its table. */
+export class Neighbor {
+  readonly uri: string;
+  readonly since: number;
+  heardAt: number;
+  /** By prefix. It is empty until a table is verified, and after one is refused. */
+  table: Table = new Map();
+  /** Of the key that signed `table`. */
+  certificate: Certificate | undefined;
+  refusal: Refusal | undefined;
+  /** Why the last fetch came to nothing. The table before it stays in use. */
+  stalled: string | undefined;
+  /** How much of our own table was last sent to its face. */
+  read: { edition: Edition; parts: number } | undefined;
+
+  private announced: Summary | undefined;
+  private held: Summary | undefined;
+  private isUrgent = false;
+  private retryAt = 0;
+  /** Set from when a fetch is planned until it ends. */
+  private cancel: Cancel | undefined;
+  private pending: { interest: InterestFields; resume(data: SignedData): void } | undefined;
+
+  constructor(
+    readonly name: Name,
+    readonly face: string,
+    private readonly world: Surroundings,
+    private readonly onTable: (before: Table) => void,
+  ) {
+    this.uri = formatName(name);
+    this.since = this.heardAt = world.clock.now();
+  }
+
+  hear(summary: Summary | undefined, isUrgent: boolean): void {
+    const { world, certificate } = this;
+    this.heardAt = world.clock.now();
+    this.announced = summary;
+    this.isUrgent = isUrgent;
+    if (certificate && chainProblem(certificate, world.anchors(), this.heardAt)) {
+      // It may have been renewed, so the table stays until the chain has been followed again.
+      this.certificate = this.held = undefined;
+    }
+    if (!summary || this.isBehind()) {
+      this.planFetch();
+    }
+  }
+
+  receive(data: SignedData): void {
+    const interest = this.pending?.interest;
+    if (
+      interest?.name === data.name ||
+      (interest?.canBePrefix && data.name.startsWith(interest.name))
+    ) {
+      this.pending?.resume(data);
+    }
+  }
+
+  stop(): void {
+    this.cancel?.();
+    this.cancel = this.pending = undefined;
+  }
+
+  /** A version may also fall, or come again with another digest, when a router restarts. */
+  private isBehind(): boolean {
+    const { announced, held } = this;
+    return announced?.version !== held?.version || announced?.digest !== held?.digest;
+  }
+
+  private planFetch(): void {
+    const { clock, timers, random, anchors } = this.world;
+    if (this.cancel || clock.now() < this.retryAt) {
+      return;
+    }
+    const delayMs = within(timers.fetchMs, random) + (this.isUrgent ? 0 : timers.deferMs);
+    this.cancel = clock.after(delayMs, () => {
+      const { name: router, certificate, announced } = this;
+      const version = announced?.version ?? 1;
+      const now = (): number => clock.now();
+      const fetch = fetchTable({ router, version, certificate, anchors, now });
+      this.advance(fetch, undefined, (outcome) => this.conclude(outcome, announced));
+    });
+  }
+
+  private advance(
+    fetch: Exchanges<Outcome>,
+    data: SignedData | undefined,
+    onEnd: (outcome: Outcome) => void,
+  ): void {
+    this.stop();
+    const step = fetch.next(data);
+    if (step.done) {
+      onEnd(step.value);
+    } else {
+      this.ask(step.value, attempts, (answer) => this.advance(fetch, answer, onEnd));
+    }
+  }
+
+  private ask(interest: InterestFields, left: number, resume: (data?: SignedData) => void): void {
+    const { world } = this;
+    this.pending = { interest, resume };
+    this.cancel = world.clock.after(lifetimeMs, () =>
+      left > 1 ? this.ask(interest, left - 1, resume) : resume(),
+    );
+    const packet = encodeInterest({ ...interest, nonce: nonceOf(world), lifetimeMs });
+    world.send(this.face, packet, 'interest');
+  }
+
+  private conclude(outcome: Outcome, fetched: Summary | undefined): void {
+    const { table: before, world } = this;
+    this.stalled = outcome.kind === 'unanswered' ? outcome.reason : undefined;
+    if (outcome.kind === 'verified') {
+      this.table = new Map(outcome.entries.map((entry) => [entry.prefix, entry]));
+      this.certificate = outcome.certificate;
+      this.held = fetched;
+      this.refusal = undefined;
+      if (this.isBehind()) {
+        this.planFetch();
+      }
+    } else if (outcome.kind === 'refused' || !this.certificate) {
+      // Without a certificate that is still trusted, not even an old table may stay.
+      this.table = new Map();
+      this.certificate = this.held = undefined;
+      this.refusal = outcome.kind === 'refused' ? outcome : this.refusal;
+      this.retryAt = world.clock.now() + refusedRetryMs;
+    }
+    this.onTable(before);
+  }
+}

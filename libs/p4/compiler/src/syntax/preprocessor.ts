@@ -1,0 +1,145 @@
+import { existsSync, readFileSync, statSync } from 'node:fs';
+import { basename, dirname, relative, resolve } from 'node:path';
+import { decodeText, TextInputError } from '@fixp/util';
+import { fail, type SourceLine } from '../diagnostics.js';
+import { LIMITS } from '../limits.js';
+import type { Program } from '../program.js';
+import { evaluateCondition } from './condition.js';
+import { BUILT_IN_INCLUDES } from './includes.js';
+import { Macros, UnfinishedCall } from './macros.js';
+import { logicalLines } from './source-text.js';
+
+interface Conditional {
+  readonly at: SourceLine;
+  active: boolean;
+  /** No later branch may be taken. */
+  settled: boolean;
+}
+
+export function readSource(path: string, at: SourceLine): string {
+  try {
+    const stats = statSync(path);
+    if (stats.isFile() && stats.size <= LIMITS.sourceLength) {
+      return decodeText(readFileSync(path), { name: path, maxBytes: LIMITS.sourceLength });
+    }
+  } catch (error) {
+    if (error instanceof TextInputError) fail(at, error.message);
+    const { code } = error as NodeJS.ErrnoException;
+    fail(at, `cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : code}`);
+  }
+  return fail(at, `${path} is not a file of at most ${LIMITS.sourceLength} bytes`);
+}
+
+export function preprocess(source: string, path: string, defines: Record<string, string>): Program {
+  const preprocessor = new Preprocessor(dirname(path));
+  for (const [name, value] of Object.entries(defines)) {
+    preprocessor.macros.define(`${name} ${value}`, { file: 'defines', line: 1 });
+  }
+  preprocessor.addFile(source, basename(path), 0);
+  return { format: 1, files: preprocessor.files, lines: preprocessor.lines };
+}
+
+class Preprocessor {
+  readonly macros = new Macros();
+  readonly files: string[] = [];
+  readonly lines: [number, number, string][] = [];
+  private readonly includedOnce = new Set<string>();
+  private length = 0;
+
+  constructor(private readonly root: string) {}
+
+  addFile(source: string, file: string, depth: number): void {
+    // Each inclusion has a floor price, so that tiny files cannot include each other for long.
+    this.length += Math.max(source.length, 1024);
+    if (this.length > LIMITS.sourceLength) {
+      fail({ file, line: 1 }, `the program is longer than ${LIMITS.sourceLength} characters`);
+    }
+    if (!this.files.includes(file)) this.files.push(file);
+    const fileIndex = this.files.indexOf(file);
+    const conditionals: Conditional[] = [];
+    let unfinished: { at: SourceLine; text: string } | undefined;
+    for (const { line, text } of logicalLines(source, file)) {
+      const at = unfinished?.at ?? { file, line };
+      const [, directive, rest = ''] = /^#\s*(\w*)\s*(.*)$/s.exec(text) ?? [];
+      if (directive !== undefined && this.branch(directive, rest, conditionals, at)) continue;
+      if (conditionals.at(-1)?.active === false) continue;
+      if (directive !== undefined) {
+        this.obey(directive, rest, at, depth);
+        continue;
+      }
+      const whole = unfinished ? `${unfinished.text} ${text}` : text;
+      const expanded = this.expand(whole, at);
+      unfinished = expanded === undefined ? { at, text: whole } : undefined;
+      if (expanded) this.lines.push([fileIndex, at.line, expanded]);
+    }
+    if (unfinished) fail(unfinished.at, 'this macro call has no closing parenthesis');
+    if (conditionals[0]) fail(conditionals[0].at, 'this #if has no #endif');
+  }
+
+  private expand(text: string, at: SourceLine): string | undefined {
+    try {
+      return this.macros.expand(text, at);
+    } catch (error) {
+      if (error instanceof UnfinishedCall) return undefined;
+      throw error;
+    }
+  }
+
+  /** Handles #if and its relatives; returns false for any other directive. */
+  private branch(directive: string, rest: string, open: Conditional[], at: SourceLine): boolean {
+    if (['if', 'ifdef', 'ifndef'].includes(directive)) {
+      open.push({ at, active: false, settled: open.at(-1)?.active === false });
+    } else if (!['elif', 'else', 'endif'].includes(directive)) {
+      return false;
+    }
+    const current = open.at(-1) ?? fail(at, `this #${directive} has no #if`);
+    if (directive === 'endif') {
+      open.pop();
+    } else {
+      current.active = !current.settled && this.holds(directive, rest, at);
+      current.settled ||= current.active;
+    }
+    return true;
+  }
+
+  private holds(directive: string, condition: string, at: SourceLine): boolean {
+    if (directive === 'else') return true;
+    if (directive === 'ifdef') return this.macros.has(condition);
+    if (directive === 'ifndef') return !this.macros.has(condition);
+    const resolved = condition.replace(
+      /\bdefined\b\s*(?:\(\s*(\w+)\s*\)|(\w+))/g,
+      (_, enclosed?: string, bare?: string) =>
+        this.macros.has(enclosed ?? bare ?? '') ? '1' : '0',
+    );
+    return evaluateCondition(this.expand(resolved, at) ?? '', at);
+  }
+
+  private obey(directive: string, rest: string, at: SourceLine, depth: number): void {
+    if (directive === 'define') this.macros.define(rest, at);
+    else if (directive === 'undef') this.macros.undefine(rest);
+    else if (directive === 'include') this.include(rest, at, depth);
+    else if (directive === 'error') fail(at, `#error ${rest}`);
+    else if (directive === 'pragma' && rest === 'once') this.includedOnce.add(at.file);
+    else if (!/^(pragma|warning|line|\d*)$/.test(directive)) {
+      fail(at, `#${directive} is not a preprocessor directive`);
+    }
+  }
+
+  private include(operand: string, at: SourceLine, depth: number): void {
+    const name = /^["<](.+)[">]$/.exec(operand)?.[1];
+    if (!name) fail(at, '#include needs "file" or <file>');
+    if (depth >= LIMITS.includeDepth) fail(at, `includes nest deeper than ${LIMITS.includeDepth}`);
+    const builtIn = BUILT_IN_INCLUDES.get(name);
+    const path = resolve(this.root, dirname(at.file), name);
+    const isLocal = operand.startsWith('"') && existsSync(path);
+    if (builtIn && !isLocal) return this.addFile(builtIn, `<${name}>`, depth + 1);
+    if (operand.startsWith('<')) {
+      fail(
+        at,
+        `#include ${operand} is not supported: only <core.p4> and <v1model.p4> are built in`,
+      );
+    }
+    const file = relative(this.root, path);
+    if (!this.includedOnce.has(file)) this.addFile(readSource(path, at), file, depth + 1);
+  }
+}

@@ -1,0 +1,242 @@
+import { CONTROL_WORDS, type LoweredProgram } from '@fixp/p4/compiler';
+import type { Device } from './device.js';
+import { generate, type GeneratedCode } from './generate/generate.js';
+import { FrameBuffer, Outbox } from './outbox.js';
+import type { Tracer } from './tracer.js';
+import type { Emit, Replica } from './types.js';
+
+export const DROP_PORT = 511;
+export const maxFrameBytes = 10_240;
+
+/** How often a frame may be recirculated, resubmitted or cloned in a row. */
+const maxPasses = 64;
+/** How many copies of one frame may go through egress. */
+const maxCopies = 8192;
+
+const PORT_MASK = 0x1ff;
+const NO_WORDS: readonly number[] = [];
+const {
+  cursor: CURSOR,
+  end: END,
+  output: OUTPUT,
+  length: LENGTH,
+  receivedLength: RECEIVED_LENGTH,
+} = CONTROL_WORDS;
+const {
+  clone: CLONE,
+  cloneSession: CLONE_SESSION,
+  resubmit: RESUBMIT,
+  recirculate: RECIRCULATE,
+  truncate: TRUNCATE,
+} = CONTROL_WORDS;
+
+/** The values of standard_metadata.instance_type. */
+const [NORMAL, INGRESS_CLONE, EGRESS_CLONE, RECIRCULATED, REPLICATED, RESUBMITTED] = [
+  0, 1, 2, 4, 5, 6,
+];
+
+const FIELDS = [
+  'ingress_port',
+  'egress_spec',
+  'egress_port',
+  'instance_type',
+  'packet_length',
+  'mcast_grp',
+  'egress_rid',
+  'parser_error',
+] as const;
+
+/**
+ * The fixed part of v1model, in the order that BMv2's simple_switch has it. All the devices of a
+ * program share one engine, so they share its optimised code too.
+ */
+export class Engine {
+  private readonly state: Int32Array;
+  private readonly code: GeneratedCode;
+  /** Where each field of standard_metadata is in the state. */
+  private readonly at: Record<(typeof FIELDS)[number], number>;
+  /** The part of the state that belongs to a frame, and a stack of saved copies of it. */
+  private readonly packet: Int32Array;
+  private readonly saved: Int32Array[] = [];
+  private savedCount = 0;
+  private readonly preserved: Int32Array;
+  private readonly outbox = new Outbox();
+  private lastInput = this.outbox.buffer;
+  private device: Device | undefined;
+  private copiesLeft = 0;
+
+  constructor(
+    private readonly program: LoweredProgram,
+    private readonly tracer?: Tracer,
+  ) {
+    // V8 can fold the address of a large array into code, but a small one may move.
+    this.state = new Int32Array(Math.max(program.stateWords, 256));
+    this.packet = this.state.subarray(0, program.packetEnd);
+    this.preserved = new Int32Array(program.metadataEnd);
+    this.code = generate(program, this.state, tracer);
+    const addresses = FIELDS.map((field) => [field, program.standardMetadata.get(field) ?? 0]);
+    this.at = Object.fromEntries(addresses) as typeof this.at;
+  }
+
+  process(
+    device: Device,
+    bytes: Uint8Array,
+    offset: number,
+    length: number,
+    port: number,
+    emit: Emit,
+  ): void {
+    if (offset < 0 || length < 0 || offset + length > bytes.length) {
+      throw new RangeError(`a buffer of ${bytes.length} bytes has no ${length} bytes at ${offset}`);
+    }
+    if (device !== this.device) this.code.bind((this.device = device));
+    const { outbox } = this;
+    const { top, listed } = outbox;
+    if (bytes !== this.lastInput.bytes && bytes !== outbox.buffer.bytes)
+      this.lastInput = new FrameBuffer(bytes);
+    const input = bytes === outbox.buffer.bytes ? outbox.buffer : this.lastInput;
+    this.copiesLeft = maxCopies;
+    this.savedCount = 0;
+    this.code.resetMetadata();
+    this.state[this.at.ingress_port] = port & PORT_MASK;
+    try {
+      this.ingress(input, offset, length, 1);
+      outbox.emitFrom(listed, emit);
+    } finally {
+      outbox.top = top;
+      outbox.listed = listed;
+    }
+  }
+
+  private ingress(input: FrameBuffer, offset: number, length: number, pass: number): void {
+    const { state, at, tracer } = this;
+    const port = state[at.ingress_port];
+    if (pass > maxPasses || length > maxFrameBytes)
+      return tracer?.add({ kind: 'drop', stage: 'ingress' });
+    tracer?.add({ kind: 'stage', stage: 'ingress', port });
+    this.parse(input, offset, length);
+    this.code.ingress(input.view);
+    if (state[CLONE] !== 0) this.cloneFromIngress(input, offset, length, port, pass);
+    if (state[RESUBMIT] !== 0) {
+      tracer?.add({ kind: 'resubmit' });
+      this.restart(state[RESUBMIT], RESUBMITTED);
+      this.ingress(input, offset, length, pass + 1);
+    } else if (state[at.mcast_grp] !== 0) {
+      const group = state[at.mcast_grp];
+      const replicas = this.device?.multicastGroups.get(group);
+      tracer?.add({ kind: 'multicast', group, replicas: replicas ?? [] });
+      state[at.instance_type] = REPLICATED;
+      if (replicas) this.replicate(input, replicas, pass);
+    } else if (state[at.egress_spec] === DROP_PORT) {
+      tracer?.add({ kind: 'drop', stage: 'ingress' });
+    } else {
+      state[at.instance_type] = NORMAL;
+      this.egress(input, state[at.egress_spec], pass);
+    }
+  }
+
+  private parse(input: FrameBuffer, offset: number, length: number): void {
+    const { state, at } = this;
+    state[CURSOR] = offset;
+    state[END] = offset + length;
+    state[RECEIVED_LENGTH] = state[LENGTH] = state[at.packet_length] = length;
+    this.code.parse(input.view);
+    if (this.tracer && state[at.parser_error] !== 0) {
+      this.tracer.add({ kind: 'parser-error', error: this.program.errors[state[at.parser_error]] });
+    }
+    this.code.verify(input.view);
+  }
+
+  private egress(input: FrameBuffer, port: number, pass: number): void {
+    const { state, at, code, outbox, tracer } = this;
+    if (pass > maxPasses || this.copiesLeft-- <= 0)
+      return tracer?.add({ kind: 'drop', stage: 'egress' });
+    tracer?.add({ kind: 'stage', stage: 'egress', port });
+    state[at.egress_port] = port & PORT_MASK;
+    state[at.egress_spec] = 0;
+    state[at.packet_length] = state[LENGTH];
+    code.egress(input.view);
+    if (state[CLONE] !== 0) {
+      this.save();
+      this.clone(input, EGRESS_CLONE, pass);
+      this.restore();
+    }
+    if (state[at.egress_spec] === DROP_PORT) return tracer?.add({ kind: 'drop', stage: 'egress' });
+
+    code.update(input.view);
+    const payload = state[END] - state[CURSOR];
+    const output = outbox.reserve(this.program.emittedBytes + payload + 4);
+    const offset = (state[OUTPUT] = outbox.top);
+    code.deparse(output.view);
+    input.copyTo(output, state[OUTPUT], state[CURSOR], state[END]);
+    let length = state[OUTPUT] + payload - offset;
+    if (state[TRUNCATE] !== 0) length = Math.min(length, state[TRUNCATE] - 1);
+    outbox.top += length;
+    if (state[RECIRCULATE] === 0) {
+      tracer?.add({ kind: 'output', port, frame: output.bytes.slice(offset, offset + length) });
+      return outbox.add(port, offset, length);
+    }
+    tracer?.add({ kind: 'recirculate' });
+    this.restart(state[RECIRCULATE], RECIRCULATED);
+    this.ingress(output, offset, length, pass + 1);
+  }
+
+  private replicate(input: FrameBuffer, replicas: readonly Replica[], pass: number): void {
+    for (let index = 0; index < replicas.length; index++) {
+      const isLast = index === replicas.length - 1;
+      if (!isLast) this.save();
+      this.state[this.at.egress_rid] = replicas[index].instance & 0xffff;
+      this.egress(input, replicas[index].port, pass);
+      if (!isLast) this.restore();
+    }
+  }
+
+  /** The clone has the headers as they arrived, and the metadata as ingress left it. */
+  private cloneFromIngress(
+    input: FrameBuffer,
+    offset: number,
+    length: number,
+    port: number,
+    pass: number,
+  ): void {
+    const { state } = this;
+    const afterIngress = this.save();
+    this.code.resetMetadata();
+    state[this.at.ingress_port] = port;
+    this.parse(input, offset, length);
+    state.set(afterIngress.subarray(CLONE_SESSION, this.program.metadataEnd), CLONE_SESSION);
+    this.clone(input, INGRESS_CLONE, pass);
+    this.restore();
+    state[CLONE] = 0;
+  }
+
+  private clone(input: FrameBuffer, type: number, pass: number): void {
+    const { state } = this;
+    const session = this.device?.cloneSessions.get(state[CLONE_SESSION]);
+    if (!session) return;
+    this.tracer?.add({ kind: 'clone', session: state[CLONE_SESSION] });
+    this.restart(state[CLONE], type);
+    if (session.packetLengthBytes) state[TRUNCATE] = session.packetLengthBytes + 1;
+    this.replicate(input, session.replicas, pass + 1);
+  }
+
+  /** Clears all metadata but the field list that a request names. */
+  private restart(request: number, instanceType: number): void {
+    const { state, preserved } = this;
+    const words = this.program.fieldLists.get(request - 1) ?? NO_WORDS;
+    for (const word of words) preserved[word] = state[word];
+    this.code.resetMetadata();
+    for (const word of words) state[word] = preserved[word];
+    state[this.at.instance_type] = instanceType;
+  }
+
+  private save(): Int32Array {
+    const copy = (this.saved[this.savedCount++] ??= new Int32Array(this.packet.length));
+    copy.set(this.packet);
+    return copy;
+  }
+
+  private restore(): void {
+    this.packet.set(this.saved[--this.savedCount]);
+  }
+}

@@ -1,0 +1,15 @@
+export { inBatch } from './batch.js';
+export { type DropCounts, type PortDropReason, portDropReasons, type Sender } from './drops.js';
+export { DEFAULT_MTU, type FrameHandler, maxMtu } from './frames.js';
+export { InterfaceMember } from './interface-member.js';
+export { InterfacePort } from './interface-port.js';
+export { LinkPort, LinkQueue } from './link-port.js';
+export { whyNoBatchedIo } from './linux/libc.js';
+export { Port, type PortState, type PortStatus, type Tap, whyFrameDoesNotFit } from './port.js';
+export { AttachServer } from './service/attach-server.js';
+export { HelperPort, type HelperPortOptions } from './service/helper-port.js';
+export { ServicePort } from './service/service-port.js';
+export { openUdpSocket, type UdpOptions } from './udp/open.js';
+export type { DatagramHandler, UdpDestination, UdpSocket } from './udp/udp-socket.js';
+export { VxlanListeners } from './vxlan-listeners.js';
+export { VxlanPort } from './vxlan-port.js';

@@ -1,0 +1,113 @@
+import { randomBytes, timingSafeEqual } from 'node:crypto';
+import { once } from 'node:events';
+import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { formatEndpoint, makeEndpoint } from '@fixp/frames';
+import { messageOf } from '@fixp/util';
+import { FrameStream } from './frame-stream.js';
+import {
+  attachRequest,
+  type AttachRequest,
+  CHALLENGE_BYTES,
+  HANDSHAKE_TIMEOUT_MS,
+  prove,
+  sendHandshake,
+  textOf,
+} from './handshake.js';
+import type { ServicePort } from './service-port.js';
+
+export interface AttachServerOptions {
+  /** Without one, every attachment is refused. */
+  secret: string | undefined;
+  findPort(device: string, port: number): ServicePort | undefined;
+}
+
+/** Beyond this, the oldest connection that has not attached yet is closed. */
+const maxHandshakes = 256;
+
+/** Where helper processes attach to service ports. */
+export class AttachServer {
+  private readonly server = createServer((socket) => this.greet(socket));
+  private readonly handshakes = new Set<Socket>();
+
+  constructor(private readonly options: AttachServerOptions) {}
+
+  /** Resolves to the address that it got. */
+  async listen(host: string, port: number): Promise<string> {
+    try {
+      await once(this.server.listen(port, host), 'listening');
+    } catch (error) {
+      throw new Error(`Cannot listen for helpers on ${host}:${port}: ${messageOf(error)}`, {
+        cause: error,
+      });
+    }
+    // Failing to accept one connection, as when out of file descriptors, leaves it listening.
+    this.server.on('error', () => undefined);
+    const bound = this.server.address() as AddressInfo;
+    return formatEndpoint(makeEndpoint(bound.address, bound.port));
+  }
+
+  /** Attached streams belong to their ports, and end with them. */
+  close(): void {
+    this.server.close();
+    for (const socket of this.handshakes) {
+      socket.destroy();
+    }
+  }
+
+  private greet(socket: Socket): void {
+    if (this.handshakes.size >= maxHandshakes) {
+      const [oldest] = this.handshakes;
+      this.handshakes.delete(oldest);
+      oldest.destroy();
+    }
+    this.handshakes.add(socket);
+    const deadline = setTimeout(() => socket.destroy(), HANDSHAKE_TIMEOUT_MS);
+    const endHandshake = (): void => {
+      clearTimeout(deadline);
+      this.handshakes.delete(socket);
+    };
+    socket.on('error', () => socket.destroy()).once('close', endHandshake);
+
+    const stream = new FrameStream(socket);
+    const challenge = randomBytes(CHALLENGE_BYTES);
+    sendHandshake(stream, challenge);
+    stream.onFrame = (buffer, offset, length) => {
+      const port = this.admit(parseRequest(textOf(buffer, offset, length)), challenge);
+      if (typeof port === 'string') {
+        stream.onFrame = () => undefined;
+        sendHandshake(stream, port);
+        socket.end();
+      } else {
+        endHandshake();
+        sendHandshake(stream, '');
+        port.attach(stream);
+      }
+    };
+  }
+
+  /** The port that was asked for, or why it is refused. */
+  private admit(request: AttachRequest | undefined, challenge: Buffer): ServicePort | string {
+    const { secret } = this.options;
+    if (!request) {
+      return 'that is not a request to attach';
+    }
+    if (!secret) {
+      return 'the switch has no FIXP_ATTACH_SECRET';
+    }
+    const { device, port } = request;
+    const expected = Buffer.from(prove(secret, challenge, device, port));
+    const given = Buffer.from(request.proof);
+    if (given.length !== expected.length || !timingSafeEqual(given, expected)) {
+      return 'the switch has a different FIXP_ATTACH_SECRET';
+    }
+    return this.options.findPort(device, port) ?? `${device}/${port} is not a service port`;
+  }
+}
+
+function parseRequest(text: string): AttachRequest | undefined {
+  try {
+    return attachRequest.parse(JSON.parse(text));
+  } catch {
+    return undefined;
+  }
+}

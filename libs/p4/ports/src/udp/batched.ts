@@ -1,0 +1,103 @@
+import type { Endpoint } from '@fixp/frames';
+import * as abi from '../linux/constants.js';
+import { addressOf, checked, libc } from '../linux/libc.js';
+import { Messages } from '../linux/messages.js';
+import { BATCH_FRAMES, Socket } from '../linux/socket.js';
+import { type Route, SendQueue } from './send-queue.js';
+import { decodeAddress, encodeAddress, SenderCache } from './socket-address.js';
+import {
+  type DatagramHandler,
+  type DestinationOptions,
+  UDP_BUFFER_BYTES,
+  type UdpDestination,
+  type UdpSocket,
+} from './udp-socket.js';
+
+/** Room for any datagram, and a little more so that slots do not compete for cache lines. */
+const SLOT_BYTES = 65_536 + 192;
+/** A batch of super-frames is a turn's worth of work by itself. */
+const BYTES_PER_TURN = 1 << 18;
+
+/** Where `recvmmsg` writes. One batch is handled at a time, so all sockets share it. */
+class Inbox {
+  readonly bytes = Buffer.allocUnsafeSlow(BATCH_FRAMES * SLOT_BYTES);
+  readonly messages = new Messages(BATCH_FRAMES);
+  readonly senders = new SenderCache();
+
+  constructor() {
+    for (let index = 0; index < BATCH_FRAMES; index++) {
+      this.messages.setData(index, addressOf(this.bytes) + index * SLOT_BYTES, SLOT_BYTES);
+      this.messages.expectAddress(index);
+    }
+  }
+}
+
+let sharedInbox: Inbox | undefined;
+
+/** A UDP socket that moves datagrams in batches, with `recvmmsg` and `sendmmsg`. */
+export class BatchedUdpSocket implements UdpSocket {
+  readonly local: Endpoint;
+  private readonly socket: Socket;
+  private readonly queue: SendQueue;
+  private readonly inbox = (sharedInbox ??= new Inbox());
+  private readonly canSendRuns: boolean;
+  private overruns = 0;
+
+  constructor(
+    listen: Endpoint,
+    private readonly onDatagram: DatagramHandler,
+  ) {
+    const socket = new Socket(listen.family === 4 ? abi.AF_INET : abi.AF_INET6, abi.SOCK_DGRAM);
+    this.local = socket.prepare(() => {
+      if (listen.family === 6) {
+        socket.set(abi.SOL_IPV6, abi.IPV6_V6ONLY, 1);
+      }
+      socket.growBuffers(UDP_BUFFER_BYTES);
+      const address = encodeAddress(listen);
+      socket.bind(address);
+      checked(libc().getsockname(socket.fd, address, Uint32Array.of(address.length)));
+      return decodeAddress(address);
+    });
+    this.socket = socket;
+    this.canSendRuns = socket.trySet(abi.SOL_UDP, abi.UDP_SEGMENT, 0);
+    this.queue = new SendQueue(socket);
+    socket.watch(() => this.readBatch());
+  }
+
+  destination(to: Endpoint, { header, sender }: DestinationOptions = {}): UdpDestination {
+    const route: Route = {
+      address: new Int32Array(encodeAddress(to).buffer),
+      header: header ?? Buffer.alloc(0),
+      sender,
+      longestInRun: this.canSendRuns ? 0xffff : 0,
+    };
+    return { send: (buffer, offset, length) => this.queue.add(route, buffer, offset, length) };
+  }
+
+  takeOverruns(): number {
+    const before = this.overruns;
+    if (this.socket.fd !== -1) {
+      this.overruns = this.socket.get(abi.SOL_SOCKET, abi.SO_MEMINFO, abi.SK_MEMINFO_DROPS);
+    }
+    return (this.overruns - before) >>> 0;
+  }
+
+  async close(): Promise<void> {
+    this.queue.flush();
+    this.socket.close();
+  }
+
+  private readBatch(): boolean {
+    const { bytes, messages, senders } = this.inbox;
+    const count = libc().recvmmsg(this.socket.fd, messages.from(0), BATCH_FRAMES, 0, 0);
+    let batchBytes = 0;
+    for (let index = 0; index < count; index++) {
+      const length = messages.receivedLength(index);
+      batchBytes += length;
+      const from = senders.find(messages.words, messages.addressAt(index));
+      messages.expectAddress(index);
+      this.onDatagram(bytes, index * SLOT_BYTES, length, from);
+    }
+    return count === BATCH_FRAMES && batchBytes < BYTES_PER_TURN;
+  }
+}

@@ -1,0 +1,36 @@
+import type { Endpoint } from '@fixp/frames';
+import type { Sender } from '../drops.js';
+
+/**
+ * The bytes are only valid during the call, and the handler may change them. `from` may be kept
+ * and sent to. It is usually, but not always, the same object for the same sender.
+ */
+export type DatagramHandler = (
+  buffer: Uint8Array,
+  offset: number,
+  length: number,
+  from: Endpoint,
+) => void;
+
+/** Sends datagrams to one endpoint. */
+export interface UdpDestination {
+  /** Copies the bytes. They leave with the rest of their batch. */
+  send(buffer: Uint8Array, offset: number, length: number): void;
+}
+
+export interface DestinationOptions {
+  /** Goes in front of each datagram. */
+  header?: Uint8Array;
+  sender?: Sender;
+}
+
+export interface UdpSocket {
+  readonly local: Endpoint;
+  /** Keep the result: making one costs more than sending. It needs no closing. */
+  destination(to: Endpoint, options?: DestinationOptions): UdpDestination;
+  /** The datagrams that found the receive buffer full since the last call, where that is known. */
+  takeOverruns(): number;
+  close(): Promise<void>;
+}
+
+export const UDP_BUFFER_BYTES = 8 << 20;

@@ -1,0 +1,16 @@
+export { PipelineSchema, TableSchema } from '@fixp/p4/schema';
+export type { Match, Value } from '@fixp/p4/schema';
+export type { UpdateFailure } from './client/batches.js';
+export { P4RuntimeClient } from './client/client.js';
+export type { ClientOptions, Group, GroupUpdate, MeterCell } from './client/client.js';
+export { NotPrimaryError } from './client/session.js';
+export { applyRow } from './server/apply-row.js';
+export { ControllerHeader } from './server/controller-header.js';
+export type { Device, DeviceHost, PacketInResult } from './server/device.js';
+export { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from './server/server.js';
+export type { P4RuntimeServerOptions } from './server/server.js';
+export type { CounterCell } from './wire/counter-cells.js';
+export type { Row } from './wire/row-decoder.js';
+export type { RowUpdate } from './wire/row-encoder.js';
+export type { MeterRates, UpdateType } from './wire/scalars.js';
+export { RowDecoder } from './wire/row-decoder.js';

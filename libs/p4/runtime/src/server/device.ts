@@ -1,0 +1,171 @@
+import type { p4v1 } from '@fixp/api';
+import type { Target } from '@fixp/p4/js-engine';
+import { status } from '@grpc/grpc-js';
+import { fromUint128 } from '../wire/scalars.js';
+import type { ControllerStream } from './controller-stream.js';
+import { Election } from './election.js';
+import { Refusal } from './errors.js';
+import type { VerifiedConfig } from './loaded-program.js';
+import { LoadedProgram } from './loaded-program.js';
+
+const maxStreams = 64;
+/** A role's highest election id is kept for ever, so their number needs a bound. */
+const maxRoles = 64;
+const defaultRole = '';
+
+/** What the process that forwards frames does for one device. */
+export interface DeviceHost {
+  /** A program was committed: frames go through this Target from now on. */
+  onTarget(target: Target): void;
+  /** A frame for the CPU port, with the controller header in front. */
+  onPacketOut(frame: Buffer): void;
+}
+
+export type PacketInResult = 'sent' | 'no-controller' | 'overflow' | 'malformed';
+
+/** A device as its host sees it. */
+export interface Device {
+  readonly id: number;
+  readonly target: Target | undefined;
+  /** Of the default role. */
+  readonly highestElectionId: bigint | undefined;
+  /** Sends a copy of a frame that left on the CPU port to the primary of each role. */
+  packetIn(buffer: Uint8Array, offset: number, length: number): PacketInResult;
+}
+
+export interface Credentials {
+  role: string;
+  roleId: bigint;
+  electionId?: p4v1.Uint128;
+}
+
+export function refuseRoleId(roleId: bigint): void {
+  if (roleId !== 0n) {
+    throw new Refusal(status.UNIMPLEMENTED, 'Numeric role ids are deprecated: name the role');
+  }
+}
+
+export class ServedDevice implements Device {
+  private readonly elections = new Map([[defaultRole, new Election<ControllerStream>()]]);
+  private readonly streams = new Set<ControllerStream>();
+  private running?: LoadedProgram;
+  private saved?: LoadedProgram;
+  private lastTurn: Promise<unknown> = Promise.resolve();
+  private isRemoved = false;
+
+  constructor(
+    readonly id: number,
+    private readonly host: DeviceHost,
+  ) {}
+
+  get target(): Target | undefined {
+    return this.running?.target;
+  }
+
+  get highestElectionId(): bigint | undefined {
+    return this.elections.get(defaultRole)?.highest;
+  }
+
+  /** What reads and writes refer to: a saved program takes them before it is committed. */
+  get program(): LoadedProgram | undefined {
+    return this.saved ?? this.running;
+  }
+
+  requireProgram(): LoadedProgram {
+    if (this.isRemoved) {
+      throw this.removal();
+    }
+    if (!this.program) {
+      throw this.lackOfProgram();
+    }
+    return this.program;
+  }
+
+  /** Runs work that touches the forwarding state, one piece at a time in order of arrival. */
+  inTurn<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const result = this.lastTurn.then(work);
+    this.lastTurn = result.catch(() => undefined);
+    return result;
+  }
+
+  requireRole(role: string): Election<ControllerStream> {
+    const election = this.elections.get(role);
+    if (!election) {
+      throw new Refusal(status.NOT_FOUND, `Device ${this.id} has no role ${role}`);
+    }
+    return election;
+  }
+
+  requirePrimary({ role, roleId, electionId }: Credentials): void {
+    refuseRoleId(roleId);
+    if (!this.requireRole(role).isPrimaryId(fromUint128(electionId))) {
+      throw new Refusal(status.PERMISSION_DENIED, `Only its primary may change device ${this.id}`);
+    }
+  }
+
+  join(stream: ControllerStream, role: string): Election<ControllerStream> {
+    const isNewRole = !this.elections.has(role);
+    if (this.streams.size >= maxStreams || (isNewRole && this.elections.size >= maxRoles)) {
+      const limits = `${maxStreams} streams and ${maxRoles} roles`;
+      throw new Refusal(status.RESOURCE_EXHAUSTED, `A device takes at most ${limits}`);
+    }
+    if (isNewRole) {
+      this.elections.set(role, new Election());
+    }
+    this.streams.add(stream);
+    return this.requireRole(role);
+  }
+
+  leave(stream: ControllerStream): void {
+    this.streams.delete(stream);
+  }
+
+  save(config: VerifiedConfig): void {
+    this.saved = new LoadedProgram(config);
+  }
+
+  commit(): void {
+    if (!this.saved) {
+      throw new Refusal(status.NOT_FOUND, `Device ${this.id} has no saved pipeline to commit`);
+    }
+    this.running = this.saved;
+    this.saved = undefined;
+    if (!this.isRemoved) {
+      this.host.onTarget(this.running.target);
+    }
+  }
+
+  packetOut(packet: p4v1.PacketOut): void {
+    if (!this.running) {
+      throw this.lackOfProgram();
+    }
+    this.host.onPacketOut(this.running.packetOut.pack(packet));
+  }
+
+  packetIn(buffer: Uint8Array, offset: number, length: number): PacketInResult {
+    const primaries = [...this.elections.values()].flatMap(({ primary }) => primary ?? []);
+    const ready = primaries.filter((primary) => primary.hasRoom);
+    if (ready.length === 0) {
+      return primaries.length === 0 ? 'no-controller' : 'overflow';
+    }
+    const packet = this.running?.packetIn.unpack(buffer.subarray(offset, offset + length));
+    if (!packet) {
+      return 'malformed';
+    }
+    ready.forEach((primary) => primary.send({ packet }));
+    return 'sent';
+  }
+
+  remove(reason = this.removal()): void {
+    this.isRemoved = true;
+    [...this.streams].forEach((stream) => stream.fail(reason));
+  }
+
+  private removal(): Refusal {
+    return new Refusal(status.NOT_FOUND, `Device ${this.id} has been removed`);
+  }
+
+  private lackOfProgram(): Refusal {
+    return new Refusal(status.FAILED_PRECONDITION, `Device ${this.id} has no pipeline yet`);
+  }
+}

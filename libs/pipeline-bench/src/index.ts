@@ -1,2 +1,0 @@
-export { PipelineBench } from './pipeline-bench.js';
-export type { MemberPort, Output } from './pipeline-bench.js';

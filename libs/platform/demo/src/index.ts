@@ -1,0 +1,2 @@
+export { demoFile } from './demo-file.js';
+export { type DemoResult, runDemos } from './run-demos.js';

@@ -1,0 +1,101 @@
+import { portName, splitPortName } from '@fixp/model';
+import type { Attachment, Exchange, LinkEnd, Manifest } from '@fixp/model';
+import type { Member, Peering, Port, Switch } from '@fixp/model';
+import type { AttachmentEntry, ExchangeDocument, MemberEntry } from './document.js';
+import { IdAllocator, type Ids } from './ids.js';
+import type { Layout, Placed, PlacedPort } from './layout.js';
+import { DEFAULT_MTU, maxMtu } from './limits.js';
+
+type WithoutId<Item> = Omit<Item, 'id'>;
+
+export function buildExchange(
+  document: ExchangeDocument,
+  layout: Layout,
+  manifests: readonly Manifest[],
+  previous: Ids,
+): { exchange: Exchange; ids: Ids } {
+  const members = new IdAllocator(previous.members);
+  const ports = new IdAllocator(previous.ports);
+  const devices = new IdAllocator(previous.devices);
+  const exchange: Exchange = {
+    name: document.name,
+    revision: 0,
+    switches: [...layout.switches.values()].map(({ name, entry }): Switch => {
+      // BMv2 is device 0 unless it is told otherwise.
+      return entry.p4runtime
+        ? { name, deviceId: entry.deviceId ?? 0, address: entry.p4runtime, outside: true }
+        : { name, deviceId: devices.idOf(name), address: entry.server, outside: false };
+    }),
+    links: layout.links.map(([first, second]) => ({
+      ends: [linkEnd(first, layout), linkEnd(second, layout)],
+    })),
+    members: Object.entries(document.members ?? {}).map(([name, entry]) => ({
+      id: members.idOf(name),
+      ...member(name, entry, manifests),
+    })),
+    ports: [
+      ...layout.ports.map((port) => memberPort(port, manifests)),
+      ...manifests.flatMap((manifest) => servicePorts(layout, manifest)),
+    ].map((port) => ({ id: ports.idOf(port.name), ...port })),
+    sections: Object.fromEntries(
+      manifests.map(({ name, section }) => [name, section && document[section.key]]),
+    ),
+  };
+  return {
+    // The round trip drops the keys whose values are undefined.
+    exchange: JSON.parse(JSON.stringify(exchange)) as Exchange,
+    ids: { members: members.table, ports: ports.table, devices: devices.table },
+  };
+}
+
+function attachmentOf(entry: AttachmentEntry | undefined): Attachment | undefined {
+  if (entry?.vxlan) {
+    return { kind: 'vxlan', ...entry.vxlan };
+  }
+  return entry?.interface ? { kind: 'interface', name: entry.interface } : undefined;
+}
+
+function linkEnd({ name, entry }: Placed<AttachmentEntry>, layout: Layout): LinkEnd {
+  const end = splitPortName(name);
+  const outside = layout.switches.get(end.switch)?.entry.p4runtime;
+  return { ...end, attachment: outside ? undefined : attachmentOf(entry) };
+}
+
+function member(name: string, entry: MemberEntry, planes: readonly Manifest[]): WithoutId<Member> {
+  const { peering = {}, ports: _ports, ...details } = entry;
+  const rules = planes.flatMap((plane): [string, Peering][] => {
+    const { only, except } = (peering[plane.name] as Peering | undefined) ?? peering;
+    return only || except ? [[plane.name, { only, except }]] : [];
+  });
+  return { name, peering: Object.fromEntries(rules), details };
+}
+
+function memberPort(port: PlacedPort, manifests: readonly Manifest[]): WithoutId<Port> {
+  const { name, entry } = port;
+  return {
+    name,
+    ...splitPortName(name),
+    member: port.member,
+    description: entry.description,
+    attachment: attachmentOf(entry),
+    mtu: entry.mtu ?? DEFAULT_MTU,
+    mac: entry.mac,
+    planes: Object.fromEntries(manifests.map((plane) => [plane.name, entry[plane.name]])),
+  };
+}
+
+function servicePorts(layout: Layout, { name: plane, helper }: Manifest): WithoutId<Port>[] {
+  if (!helper) {
+    return [];
+  }
+  return edgesIn(layout, plane).map((edge) => {
+    const place = { switch: edge, number: helper.port };
+    const attachment = attachmentOf(layout.switches.get(edge)?.entry.helpers?.[plane]);
+    return { name: portName(place), ...place, attachment, mtu: maxMtu, planes: { [plane]: {} } };
+  });
+}
+
+export function edgesIn(layout: Layout, plane: string): string[] {
+  const enabled = layout.ports.filter(({ entry }) => entry[plane] !== undefined);
+  return [...new Set(enabled.map(({ name }) => splitPortName(name).switch))];
+}

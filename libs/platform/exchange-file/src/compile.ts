@@ -1,0 +1,129 @@
+import { Document, isScalar, visit } from 'yaml';
+import type { Exchange, Manifest, Problem } from '@fixp/model';
+import { decodeText, plain, TextInputError } from '@fixp/util';
+import { buildExchange } from './build-exchange.js';
+import { checkConnections } from './checks/connections.js';
+import { checkPeering } from './checks/peering.js';
+import { checkPorts } from './checks/ports.js';
+import { checkSizes } from './checks/sizes.js';
+import { checkSwitches } from './checks/switches.js';
+import { conform } from './conform.js';
+import type { ExchangeDocument } from './document.js';
+import { NO_IDS, type Ids } from './ids.js';
+import { layOut } from './layout.js';
+import { maxFileBytes } from './limits.js';
+import { ExchangeFileError } from './problems.js';
+import { parseWith } from './schema-problems.js';
+import { exchangeSchema } from './schema.js';
+import { YamlValues } from './yaml-values.js';
+
+const maxInlineList = 4;
+
+/** A valid exchange in its three forms, all plain JSON. */
+export interface Compiled {
+  /** As it was written. This is the form to edit and to compile again. */
+  document: ExchangeDocument;
+  /** In canonical spelling and with defaults. This is the form to compare. */
+  canonical: ExchangeDocument;
+  /** Its `revision` is 0. */
+  exchange: Exchange;
+  ids: Ids;
+}
+
+export interface CompileOptions {
+  /** The ids of the revision before. */
+  ids?: Ids;
+}
+
+/** Reads an exchange file, or throws an `ExchangeFileError` that has the line of each problem. */
+export function parseExchangeFile(
+  text: string,
+  manifests: readonly Manifest[],
+  { fileName = 'the exchange file', ...options }: CompileOptions & { fileName?: string } = {},
+): Compiled {
+  const yaml = new YamlValues(normalize(text, fileName), fileName);
+  const problems = [...yaml.problems];
+  try {
+    const compiled = compileDocument(yaml.root, manifests, options);
+    if (problems.length === 0) {
+      return compiled;
+    }
+  } catch (error) {
+    if (!(error instanceof ExchangeFileError)) {
+      throw error;
+    }
+    for (const problem of error.problems) {
+      problems.push({ ...problem, line: yaml.lineOf(problem.path) });
+    }
+  }
+  problems.sort((first, second) => (first.line ?? 0) - (second.line ?? 0));
+  throw new ExchangeFileError(problems, fileName);
+}
+
+/** Validates an exchange file that is already JSON. */
+export function compileDocument(
+  input: unknown,
+  manifests: readonly Manifest[],
+  { ids = NO_IDS }: CompileOptions = {},
+): Compiled {
+  const schema = exchangeSchema(manifests);
+  const conformed = conform(schema, input);
+  const { output: canonical, problems } = parseWith(schema, conformed.value);
+  if (!canonical) {
+    throw new ExchangeFileError([...conformed.problems, ...problems]);
+  }
+  const layout = layOut(canonical, manifests);
+  refuse([...checkSizes(canonical, layout)]);
+  refuse([
+    ...conformed.problems,
+    ...checkSwitches(layout, manifests),
+    ...checkPorts(layout),
+    ...checkPeering(canonical, manifests),
+    ...checkConnections(layout, manifests),
+  ]);
+  // A plane may rely on all of the above.
+  const built = buildExchange(canonical, layout, manifests, ids);
+  refuse(manifests.flatMap((manifest) => manifest.validate?.(built.exchange) ?? []));
+  return { document: conformed.value as ExchangeDocument, canonical, ...built };
+}
+
+export function formatExchangeFile(document: ExchangeDocument): string {
+  const yaml = new Document(document, { aliasDuplicateObjects: false });
+  visit(yaml, {
+    Seq(_, list) {
+      list.flow = list.items.length <= maxInlineList && list.items.every(isScalar);
+    },
+    Scalar(_, scalar) {
+      if (typeof scalar.value === 'string' && plain(scalar.value) !== scalar.value) {
+        scalar.type = 'QUOTE_DOUBLE';
+      }
+    },
+  });
+  // Even in quotes, the library escapes only the first 32 of the characters that a terminal acts on.
+  return yaml
+    .toString({ lineWidth: 0, flowCollectionPadding: false })
+    .replace(/[^\n -~]/g, (character) =>
+      plain(character) === character
+        ? character
+        : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
+    );
+}
+
+function refuse(problems: Problem[]): void {
+  if (problems.length > 0) {
+    throw new ExchangeFileError(problems);
+  }
+}
+
+/** Text that came through the API may still have a byte-order mark or bare CR line ends. */
+function normalize(text: string, name: string): string {
+  try {
+    return decodeText(Buffer.from(text), { name, maxBytes: maxFileBytes });
+  } catch (error) {
+    if (!(error instanceof TextInputError)) {
+      throw error;
+    }
+    const fix = 'send a smaller file, as plain text';
+    throw new ExchangeFileError([{ path: [], cause: error.message, fix }], name);
+  }
+}

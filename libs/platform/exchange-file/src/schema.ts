@@ -1,0 +1,88 @@
+import { z } from 'zod';
+import type { Manifest } from '@fixp/model';
+import type { ExchangeDocument } from './document.js';
+import { DEFAULT_MTU, maxMtu, MIN_MTU } from './limits.js';
+import * as value from './value-schemas.js';
+
+const vxlan = z
+  .object({ listen: value.tunnelEnd, remote: value.tunnelEnd, vni: z.int().min(0).max(0xff_ffff) })
+  .refine(
+    ({ listen, remote }) => listen.startsWith('[') === remote.startsWith('['),
+    'listen and remote mix IPv4 and IPv6; use one kind for both',
+  );
+
+const attachment = { vxlan: vxlan.optional(), interface: value.interfaceName.optional() };
+
+const link = z.union([
+  z.array(value.portName).length(2, 'a link has two ends; write it as [a/1, b/1]'),
+  z
+    .record(value.portName, z.object(attachment))
+    .refine((ends) => Object.keys(ends).length === 2, 'a link has two ends; name two ports'),
+]);
+
+const memberNames = z.array(z.string()).optional();
+const peeringRule = { only: memberNames, except: memberNames };
+
+const ixf = z.object({
+  id: z.int().min(0).optional(),
+  name: value.freeText.optional(),
+  url: value.webAddress.optional(),
+  country: z
+    .string()
+    .regex(/^[A-Z]{2}$/, 'this is not a country code; write two capitals, as in BR')
+    .optional(),
+});
+
+/** The whole file's schema. Its output is a document in canonical spelling, with defaults. */
+export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<ExchangeDocument> {
+  const perPlane = (
+    schemaOf: (manifest: Manifest) => z.ZodType | undefined,
+    keyOf = (manifest: Manifest): string => manifest.name,
+  ): Record<string, z.ZodType> =>
+    Object.fromEntries(
+      manifests.flatMap((manifest) => {
+        const schema = schemaOf(manifest);
+        return schema ? [[keyOf(manifest), onlyIfGiven(schema)]] : [];
+      }),
+    );
+
+  const switchEntry = z.object({
+    server: value.serverAddress.optional(),
+    p4runtime: value.serverAddress.optional(),
+    deviceId: z.int().min(0).optional(),
+    helpers: z
+      .object(perPlane(({ helper }) => helper && z.object({ interface: value.interfaceName })))
+      .optional(),
+  });
+  const port = z.object({
+    description: value.freeText.optional(),
+    ...attachment,
+    mac: value.unicastMac.optional(),
+    mtu: z.int().min(MIN_MTU).max(maxMtu).default(DEFAULT_MTU),
+    ...perPlane(({ portSchema }) => portSchema),
+  });
+  const member = z.object({
+    description: value.freeText.optional(),
+    asn: value.asn.optional(),
+    url: value.webAddress.optional(),
+    listed: z.boolean().default(true),
+    peering: z.object({ ...peeringRule, ...perPlane(() => z.object(peeringRule)) }).prefault({}),
+    ports: z.record(value.portName, port).prefault({}),
+  });
+  return z.object({
+    name: value.displayName,
+    ixf: ixf.optional(),
+    ...perPlane(
+      ({ section }) => section?.schema,
+      ({ section }) => section?.key ?? '',
+    ),
+    switches: z.record(value.switchName, switchEntry).prefault({}),
+    links: z.array(link).prefault([]),
+    members: z.record(value.displayName, member).prefault({}),
+  }) as unknown as z.ZodType<ExchangeDocument>;
+}
+
+/** `.optional()` would let a default at the top of a plane's schema enable it on every port. */
+function onlyIfGiven(schema: z.ZodType): z.ZodType {
+  return z.preprocess((input) => input, schema).optional();
+}

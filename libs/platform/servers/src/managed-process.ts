@@ -1,0 +1,174 @@
+import { spawn, type ChildProcess } from 'node:child_process';
+import { closeSync, openSync } from 'node:fs';
+import { Changes, messageOf, waitFor } from '@fixp/util';
+import { sizeOf, tailOf } from './log-file.js';
+import { identityOf } from './process-identity.js';
+
+export interface ProcessSpec {
+  /** Unique in its group, and the name of its log. */
+  name: string;
+  /** What it is a replica of, such as `fabric` or `nats`. */
+  service: string;
+  command: string;
+  arguments: string[];
+  environment?: NodeJS.ProcessEnv;
+  folder?: string;
+  user?: { uid: number; gid: number };
+  /** Where it serves /healthz, /readyz and /metrics. */
+  http?: string;
+  /** Runs before each start. */
+  prepare?(): void;
+  isReady(): Promise<boolean>;
+}
+
+export interface ProcessEvents {
+  onChange(): void;
+  onNotice(text: string): void;
+}
+
+const firstPauseMs = 100;
+const maxPauseMs = 10_000;
+/** A process that was killed, or ran this long, is not failing to start: it restarts at once. */
+const steadyMs = 10_000;
+const stopTimeoutMs = 10_000;
+const readyTimeoutMs = 180_000;
+
+/** A child process that is restarted, with growing pauses, whenever it ends unasked. */
+export class ManagedProcess {
+  identity: string | undefined;
+  /** How often it has ended unasked. */
+  restarts = 0;
+  private child: ChildProcess | undefined;
+  private wanted = false;
+  private pauseMs = firstPauseMs;
+  private timer: NodeJS.Timeout | undefined;
+  private lastEnd = '';
+  private readonly changes = new Changes();
+
+  constructor(
+    readonly spec: ProcessSpec,
+    readonly logPath: string,
+    private readonly events: ProcessEvents,
+  ) {}
+
+  get name(): string {
+    return this.spec.name;
+  }
+
+  get pid(): number | undefined {
+    return this.child?.pid;
+  }
+
+  start(): void {
+    this.wanted = true;
+    clearTimeout(this.timer);
+    if (!this.child) {
+      this.launch();
+    }
+  }
+
+  /** Rejects, with the process's last words, if it ends first. */
+  async ready(): Promise<void> {
+    await this.changes.until(() => this.child !== undefined || !this.wanted);
+    const { child } = this;
+    const check = (): Promise<boolean> => {
+      if (!child || this.child !== child) {
+        throw new Error(`${this.name} ${this.wanted ? this.lastEnd : 'was stopped'}`);
+      }
+      return this.spec.isReady().catch(() => false);
+    };
+    await waitFor(`${this.name} to start (see ${this.logPath})`, check, {
+      timeoutMs: readyTimeoutMs,
+      intervalMs: 60,
+    });
+  }
+
+  /** Ends it, and leaves it down until `start`. */
+  async stop(signal: NodeJS.Signals = 'SIGINT'): Promise<void> {
+    this.wanted = false;
+    clearTimeout(this.timer);
+    this.changes.notify();
+    await this.kill(signal);
+  }
+
+  /** Ends it and waits for that. It is restarted unless it has been stopped. */
+  async kill(signal: NodeJS.Signals = 'SIGKILL'): Promise<void> {
+    const { child } = this;
+    const gone = (): boolean => !child || this.child !== child;
+    child?.kill(signal);
+    child?.kill('SIGCONT');
+    if (!(await this.changes.until(gone, stopTimeoutMs))) {
+      child?.kill('SIGKILL');
+      await this.changes.until(gone);
+    }
+  }
+
+  signal(signal: NodeJS.Signals): void {
+    this.child?.kill(signal);
+  }
+
+  logTail(lines: number): string[] {
+    return tailOf(this.logPath, lines);
+  }
+
+  private launch(): void {
+    const { spec } = this;
+    const logStart = sizeOf(this.logPath);
+    const startedAt = performance.now();
+    spec.prepare?.();
+    const log = openSync(this.logPath, 'a', 0o600);
+    // Detached, so that a terminal's Ctrl-C reaches the supervisor alone, which stops it in turn.
+    const child = spawn(spec.command, spec.arguments, {
+      cwd: spec.folder,
+      env: spec.environment,
+      stdio: ['ignore', log, log],
+      detached: true,
+      ...spec.user,
+    });
+    closeSync(log);
+    const onEnd = (how: string, killed: boolean): void => {
+      if (this.child === child) {
+        const lastWords = killed ? [] : lastWordsOf(tailOf(this.logPath, 20, logStart));
+        this.lastEnd = [`${how} (its log is ${this.logPath})`, ...lastWords].join('\n  ');
+        this.ended(killed || performance.now() - startedAt > steadyMs);
+      }
+    };
+    child.on('error', (error) => onEnd(`could not be started: ${messageOf(error)}`, false));
+    child.on('exit', (code, signal) => {
+      onEnd(signal ? `was ended by ${signal}` : `exited with code ${code}`, signal === 'SIGKILL');
+    });
+    this.setChild(child);
+  }
+
+  private ended(steady: boolean): void {
+    if (this.wanted) {
+      this.restarts++;
+      this.pauseMs = steady ? firstPauseMs : Math.min(this.pauseMs * 2, maxPauseMs);
+      this.timer = setTimeout(() => this.relaunch(), this.pauseMs);
+      this.events.onNotice(`Restarting ${this.name}, which ${this.lastEnd}`);
+    }
+    this.setChild(undefined);
+  }
+
+  private relaunch(): void {
+    try {
+      this.launch();
+    } catch (error) {
+      this.lastEnd = `could not be started: ${messageOf(error)}`;
+      this.ended(false);
+    }
+  }
+
+  private setChild(child: ChildProcess | undefined): void {
+    this.child = child;
+    this.identity = child?.pid === undefined ? undefined : identityOf(child.pid);
+    this.events.onChange();
+    this.changes.notify();
+  }
+}
+
+/** A service's fatal error is a plain line after its JSON log. Stack frames are left out. */
+function lastWordsOf(lines: string[]): string[] {
+  const plain = lines.filter((line) => !/^(\{|\s+at )/.test(line));
+  return plain.length > 0 ? plain.slice(-6) : lines.slice(-1);
+}

@@ -1,0 +1,31 @@
+export { Bus } from './bus/bus.js';
+export type { BusOptions, RequestOptions } from './bus/bus.js';
+export type { Call, Codec, Topic } from './bus/types.js';
+export { Database } from './database/database.js';
+export { isDatabaseError } from './database/errors.js';
+export { applyMigration, enterSchema, readMigrations } from './database/migrations.js';
+export type { Migration } from './database/migrations.js';
+export { ExchangeFeed } from './exchange-feed.js';
+export { Health } from './health.js';
+export { Leadership } from './leadership.js';
+export { Log } from './log.js';
+export { Metrics } from './metrics.js';
+export { runProcess } from './process.js';
+export type { ProcessContext } from './process.js';
+export { runService, startService } from './service.js';
+export type { RunningService, ServiceOptions } from './service.js';
+export { addressSetting, readSettings, splitAddress } from './settings.js';
+export { StatusError } from './status-error.js';
+export type { FieldProblem } from './status-error.js';
+export {
+  captureCall,
+  countersCall,
+  packetInTopic,
+  packetOutTopic,
+  planeSettleCall,
+  revisionTopic,
+  settleCall,
+  topologyTopic,
+  traceCall,
+  syncCall,
+} from './subjects.js';

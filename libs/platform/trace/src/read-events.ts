@@ -1,0 +1,42 @@
+import type { v1 } from '@fixp/api';
+import type { TraceEvent } from '@fixp/p4/js-engine';
+import { dropReasons } from '@fixp/pipeline';
+
+export type Departure = { port: number; frame: Uint8Array } | { port: number; reason: string };
+
+/** What one switch did with one frame. */
+export interface Passage {
+  steps: v1.TraceStep[];
+  departures: Departure[];
+  /** Its `Architecture_t`. */
+  architecture: number;
+  parserError: string;
+}
+
+/** Takes drops and the architecture from the cells that the program counts in, as p4/common/types.p4 lays them out. */
+export function readEvents(switchName: string, events: TraceEvent[]): Passage {
+  const passage: Passage = { steps: [], departures: [], architecture: 0, parserError: '' };
+  let pass = 0;
+  let egressPort = '';
+  for (const event of events) {
+    if (event.kind === 'stage') {
+      pass += event.stage === 'ingress' ? 1 : 0;
+      egressPort = event.stage === 'egress' ? `${switchName}/${event.port}` : '';
+    } else if (event.kind === 'table') {
+      const { name: table, file, line, hit, action, keys, params: parameters } = event;
+      const source = `p4/${file}:${line}`;
+      passage.steps.push({ table, source, hit, action, keys, parameters, pass, egressPort });
+    } else if (event.kind === 'parser-error') {
+      passage.parserError = event.error;
+    } else if (event.kind === 'output') {
+      passage.departures.push({ port: event.port, frame: event.frame });
+    } else if (event.kind === 'counter' && /\.(forwarding|delivery)\.drops$/.test(event.name)) {
+      const code = event.index & 127;
+      const reason = dropReasons.find((known) => known.code === code)?.name ?? `${code}`;
+      passage.departures.push({ port: event.index >> 7, reason });
+    } else if (event.kind === 'counter' && event.name.endsWith('.admission.received')) {
+      passage.architecture = event.index & 31;
+    }
+  }
+  return passage;
+}

@@ -1,0 +1,13 @@
+export { assetPath, packagePath } from './package-path.js';
+export { groupBy, getOrCreate, inBatches } from './collections.js';
+export { messageOf } from './errors.js';
+export { formatMac, parseMac } from './mac.js';
+export { Rerunner } from './rerunner.js';
+export { TokenBucket } from './token-bucket.js';
+export { Changes, settlesWithin, waitFor } from './waiting.js';
+export { decodeText, TextInputError } from './text/decode.js';
+export type { TextSource } from './text/decode.js';
+export { contentLines } from './text/lines.js';
+export type { Line } from './text/lines.js';
+export { plain } from './text/plain.js';
+export { readTextFile } from './text/read-file.js';

@@ -1,5 +1,0 @@
-export { lookups, manifest } from './manifest.js';
-export { ownXidsOf, routerOf } from './router.js';
-export type { Router } from './router.js';
-export { mostCachedChunks, mostRoutes } from './settings.js';
-export type { XiaSection, XiaSettings } from './settings.js';

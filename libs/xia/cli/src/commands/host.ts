@@ -1,0 +1,56 @@
+import type { KeyObject } from 'node:crypto';
+import type { v1 } from '@fixp/api';
+import { type ListingOptions, type PortFlags, withMemberPort } from '@fixp/cli-kit';
+import { messageOf, parseMac } from '@fixp/util';
+import { LeaseKeeper, type Offer, type RouteService, XiaHost } from '@fixp/xia/host';
+
+export type PortOptions = PortFlags & ListingOptions;
+
+/** Short, since a command that is killed cannot withdraw its routes. */
+export const hostLeaseSeconds = 30;
+
+/** Runs `work` as the member's host on the port that the options name. */
+export function withHost<Result>(
+  options: PortOptions,
+  work: (host: XiaHost) => Promise<Result>,
+  key?: KeyObject,
+): Promise<Result> {
+  return withMemberPort(options, requireStandardXia, ({ link, mac }) =>
+    work(new XiaHost(link, parseMac(mac), key)),
+  );
+}
+
+/** Keeps routes announced for as long as `work` runs. It is given the lease in seconds. */
+export async function whileAnnounced<Result>(
+  service: RouteService,
+  offers: Offer[],
+  leaseSeconds: number,
+  work: (leaseSeconds: number) => Promise<Result>,
+): Promise<Result> {
+  const warn = (what: string) => (error: unknown) =>
+    console.error(`fixp: ${what}: ${messageOf(error)}`);
+  const keeper = new LeaseKeeper(service, offers);
+  const granted = await keeper.start(leaseSeconds, warn('The lease was not renewed'));
+  try {
+    return await work(granted);
+  } finally {
+    await keeper.stop().catch(warn('The routes will stay until their lease ends'));
+  }
+}
+
+/** Resolves at the first SIGINT or SIGTERM. A second one ends the process at once. */
+export function interrupted(): Promise<void> {
+  return new Promise((resolve) => {
+    const finish = (): void => {
+      process.off('SIGINT', finish).off('SIGTERM', finish);
+      resolve();
+    };
+    process.on('SIGINT', finish).on('SIGTERM', finish);
+  });
+}
+
+function requireStandardXia({ name, architectures }: v1.Port): void {
+  if (!architectures['xia'] || architectures['xia']['dialect'] === 'p4xia') {
+    throw new Error(`${name} is not enabled for XIA in the standard dialect`);
+  }
+}

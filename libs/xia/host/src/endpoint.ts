@@ -1,0 +1,83 @@
+import {
+  broadcastMac,
+  type Dag,
+  decodeEthernet,
+  decodeXip,
+  encodeEthernet,
+  encodeXip,
+  Ethertype,
+  MalformedError,
+  type XipFields,
+  type XipPacket,
+} from '@fixp/xia/xip';
+
+/** A member's end of a port. */
+export interface Link {
+  send(frame: Buffer): void;
+  listen(listener: (frame: Buffer) => void): () => void;
+}
+
+/** Sends and receives XIP packets on a port. */
+export class XipEndpoint {
+  private routerMac: Buffer = broadcastMac;
+
+  constructor(
+    private readonly link: Link,
+    private readonly mac: Buffer,
+    readonly address: Dag,
+  ) {}
+
+  send(fields: XipFields): void {
+    const payload = encodeXip({ source: this.address, ...fields });
+    const macs = { destination: this.routerMac, source: this.mac };
+    this.link.send(encodeEthernet({ ...macs, ethertype: Ethertype.Xip, payload }));
+  }
+
+  /** A packet is passed over if it, or what `listener` reads in it, is malformed. */
+  listen(listener: (packet: XipPacket) => void): () => void {
+    return this.link.listen((frame) => {
+      try {
+        const { source, ethertype, payload } = decodeEthernet(frame);
+        if (ethertype === Ethertype.Xip) {
+          const packet = decodeXip(payload);
+          if (isFromRouter(packet)) {
+            this.routerMac = source;
+          }
+          listener(packet);
+        }
+      } catch (error) {
+        if (!(error instanceof MalformedError)) {
+          throw error;
+        }
+      }
+    });
+  }
+
+  /** Sends a packet, and gives the first answer that `read` makes something of in time. */
+  exchange<Answer>(
+    fields: XipFields,
+    timeoutMs: number,
+    read: (packet: XipPacket) => Answer | undefined,
+  ): Promise<Answer | undefined> {
+    return new Promise((resolve) => {
+      const finish = (answer?: Answer): void => {
+        clearTimeout(timer);
+        stop();
+        resolve(answer);
+      };
+      const timer = setTimeout(finish, timeoutMs);
+      const stop = this.listen((packet) => {
+        const answer = read(packet);
+        if (answer !== undefined) {
+          finish(answer);
+        }
+      });
+      this.send(fields);
+    });
+  }
+}
+
+/** The exchange lowers the hop limit of all that it forwards, so no member can forge this. */
+export function isFromRouter(packet: XipPacket): boolean {
+  return packet.hopLimit === 255;
+}

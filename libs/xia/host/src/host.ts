@@ -1,0 +1,77 @@
+import type { KeyObject } from 'node:crypto';
+import {
+  type Dag,
+  dagTo,
+  deriveXid,
+  echoReplyTo,
+  generateKey,
+  intentOf,
+  isXcmp,
+  segmentsFor,
+  withIntent,
+  type Xid,
+  XidType,
+  type XipPacket,
+} from '@fixp/xia/xip';
+import { type Link, XipEndpoint } from './endpoint.js';
+import { fetchChunk, type FetchSettings } from './fetch-chunk.js';
+import { joinFile } from './files.js';
+import { InBandRouteService } from './in-band.js';
+import { ping, type PingOptions, type PingResult } from './ping.js';
+import type { Offer } from './routes.js';
+
+export interface FetchedFile {
+  bytes: Buffer;
+  chunks: number;
+  chunksFromCache: number;
+}
+
+/** A small XIA host on a member's port. It answers echoes, and serves and fetches chunks. */
+export class XiaHost {
+  /** Its HID, which must be announced before other members can answer it. */
+  readonly identity: Required<Offer>;
+  readonly endpoint: XipEndpoint;
+  readonly routes: InBandRouteService;
+  /** The XIDs that it answers echoes for. */
+  readonly xids = new Set<Xid>();
+  /** What it serves. */
+  readonly chunks = new Map<Xid, Buffer>();
+  readonly stop: () => void;
+
+  constructor(link: Link, mac: Buffer, key: KeyObject = generateKey('ed25519')) {
+    this.identity = { xid: deriveXid(XidType.HID, key), key };
+    this.xids.add(this.identity.xid);
+    this.endpoint = new XipEndpoint(link, mac, dagTo(this.identity.xid));
+    this.routes = new InBandRouteService(this.endpoint);
+    this.stop = this.endpoint.listen((packet) => this.answer(packet));
+  }
+
+  ping(destination: Dag, options?: PingOptions): Promise<PingResult> {
+    return ping(this.endpoint, destination, options);
+  }
+
+  /** Each chunk of the file is asked for with the fallback that `address` has. */
+  async fetchFile(address: Dag, settings?: FetchSettings): Promise<FetchedFile> {
+    const counts = { chunks: 0, chunksFromCache: 0 };
+    const bytes = await joinFile(intentOf(address), async (cid) => {
+      const chunk = await fetchChunk(this.endpoint, withIntent(address, cid), settings);
+      counts.chunks++;
+      counts.chunksFromCache += Number(chunk.isFromCache);
+      return chunk.bytes;
+    });
+    return { bytes, ...counts };
+  }
+
+  private answer(packet: XipPacket): void {
+    const intent = intentOf(packet.destination);
+    const chunk = this.chunks.get(intent);
+    if (isXcmp(packet)) {
+      const reply = (chunk ?? this.xids.has(intent)) && echoReplyTo(packet);
+      if (reply) {
+        this.endpoint.send(reply);
+      }
+    } else if (chunk) {
+      segmentsFor(packet, chunk).forEach((segment) => this.endpoint.send(segment));
+    }
+  }
+}
