@@ -1,4 +1,4 @@
-// The FIXP pipeline. This file only names the stages and orders them: see docs/pipeline.md.
+// The FIXP pipeline. This file only names the stages and orders them: see docs/design/pipeline.md.
 #include <core.p4>
 #include <v1model.p4>
 

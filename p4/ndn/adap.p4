@@ -1,4 +1,4 @@
-// NDN-ADAP: takes P4NF to other edges by segment routing. See docs/adap.md.
+// NDN-ADAP: takes P4NF to other edges by segment routing. See docs/architectures/ndn-adap.md.
 
 #define MAX_ADAP_ROUTES 8192
 #define MAX_REBUILT_ROUTES 1048576

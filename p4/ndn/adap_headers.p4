@@ -1,4 +1,4 @@
-// The headers of NDN-ADAP, which come before P4NF. docs/adap.md describes them.
+// The headers of NDN-ADAP, which come before P4NF. docs/architectures/ndn-adap.md describes them.
 
 // The instructions that one switch can push.
 #define STACK_DEPTH 8

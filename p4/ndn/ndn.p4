@@ -1,4 +1,4 @@
-// FANTNet: member -> NPC -> CoFIB -> core -> NPC -> member. See docs/ndn.md.
+// FANTNet: member -> NPC -> CoFIB -> core -> NPC -> member. See docs/architectures/ndn.md.
 #include "adap_headers.p4"
 #include "p4nf.p4"
 #include "cofib.p4"

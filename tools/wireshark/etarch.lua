@@ -1,4 +1,4 @@
--- ETArch's control records and workspace data: see docs/etarch.md.
+-- ETArch's control records and workspace data: see docs/architectures/etarch.md.
 local etarch = Proto("etarch", "ETArch")
 
 local primitives = {

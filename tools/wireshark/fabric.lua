@@ -1,4 +1,4 @@
--- FIXP's fabric header: see docs/pipeline.md.
+-- FIXP's fabric header: see docs/design/pipeline.md.
 local fabric = Proto("fixp", "FIXP fabric")
 
 local architectures = {

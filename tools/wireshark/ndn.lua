@@ -1,4 +1,5 @@
--- P4NF (docs/ndn.md), NDN-ADAP (docs/adap.md), and the kind and name of the NDN packet inside.
+-- P4NF, NDN-ADAP, and the kind and name of the NDN packet inside.
+-- See docs/architectures/ndn.md and docs/architectures/ndn-adap.md.
 local p4nf = Proto("p4nf", "P4NF")
 local adap = Proto("adap", "NDN-ADAP")
 local ndn = Proto("fixp_ndn", "NDN packet")

@@ -25,7 +25,7 @@ defaults:
   resources:
     requests: { cpu: 100m, memory: 192Mi }
     limits: { memory: 1Gi }
-  # More settings, by name: see docs/settings.md.
+  # More settings, by name: see docs/reference/settings.md.
   env: {}
   nodeSelector: {}
   tolerations: []

@@ -6,7 +6,7 @@ import { manifests, publicMethods } from '@fixp/manifests';
 import { assetPath } from '@fixp/util';
 import { referencePage } from './page.js';
 
-const path = 'docs/api-reference.md';
+const path = 'docs/reference/api-reference.md';
 
 const descriptors = readFileSync(assetPath('descriptors.binpb'));
 const files = [...createFileRegistry(fromBinary(FileDescriptorSetSchema, descriptors)).files];

@@ -1,5 +1,5 @@
 // What each process holds at start, with MEMBERS members on four edges, and with PREFIXES NDN
-// prefixes more, and what the database and a backup take. docs/capacity.md works from these.
+// prefixes more, and what the database and a backup take. docs/reference/capacity.md works from these.
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { v1 } from '@fixp/api';

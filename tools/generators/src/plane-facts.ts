@@ -44,7 +44,7 @@ export function planeFacts(tree: Tree, options: PlaneOptions): PlaneFacts {
     `apps/${name}`,
     `p4/${name}`,
     `proto/fixp/v1/${name}.proto`,
-    `docs/${name}.md`,
+    `docs/architectures/${name}.md`,
   ].find((path) => tree.exists(path));
   if (existing || reservedWords.includes(name)) {
     throw new Error(

@@ -19,7 +19,7 @@ export async function generatePlane(tree: Tree, options: PlaneOptions): Promise<
     `/libs/${name}-*/`,
     `/p4/${name}/`,
     `/proto/fixp/v1/${name}.proto`,
-    `/docs/${name}.md`,
+    `/docs/architectures/${name}.md`,
   ];
   const owners = owned.map((path) => `${path} @fixp/${name}\n`).join('');
   tree.write('.github/CODEOWNERS', `${textOf(tree, '.github/CODEOWNERS')}\n${owners}`);

@@ -1,6 +1,6 @@
 import { type Span, Tlv, TlvReader } from '@fixp/ndn/wire';
 
-/** The fixed header. docs/adap.md has its fields. */
+/** The fixed header. docs/architectures/ndn-adap.md has its fields. */
 export const adapBytes = 16;
 const instructionBytes = 3;
 /** `STACK_DEPTH` in the pipeline: the instructions that one switch can push. */

@@ -21,5 +21,5 @@ export function fail(at: SourceLine, message: string): never {
 }
 
 export function unsupported(at: SourceLine, construct: string): never {
-  return fail(at, `${construct} is not supported (see docs/p4-subset.md)`);
+  return fail(at, `${construct} is not supported (see docs/reference/p4-subset.md)`);
 }

@@ -1,4 +1,4 @@
-/** Bounds on the time and memory that one program can take. docs/p4-subset.md lists them. */
+/** Bounds on the time and memory that one program can take. docs/reference/p4-subset.md lists them. */
 export const LIMITS = {
   /** Characters of source, both before and after macro expansion. */
   sourceLength: 4 * 1024 * 1024,

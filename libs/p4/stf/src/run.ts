@@ -66,7 +66,9 @@ class Run {
         // Each packet is done before the next line, and an unexpected one always fails.
         return;
       default:
-        throw new StfError(`the command ${quote(name)} is not supported (see docs/p4-subset.md)`);
+        throw new StfError(
+          `the command ${quote(name)} is not supported (see docs/reference/p4-subset.md)`,
+        );
     }
   }
 

@@ -97,7 +97,7 @@ function wanted(issue: Issue): string {
         return [...new Set(issue.errors.map(([first]) => wanted(first)))].join(', or ');
       }
   }
-  return 'a value that docs/exchange-file.md allows';
+  return 'a value that docs/reference/exchange-file.md allows';
 }
 
 function unit(origin: string): string {
