@@ -1,6 +1,6 @@
 import { busV1 } from '@fixp/api';
 import { edgesOf, type Exchange, type Link, type Manifest, portName } from '@fixp/model';
-import { Architecture } from '@fixp/pipeline';
+import { Architecture, cpuPort } from '@fixp/pipeline';
 import type { Log } from '@fixp/service-kit';
 import { Changes, messageOf, Rerunner, settlesWithin } from '@fixp/util';
 import { LinkMonitor, probeTickMs, type WatchedLink } from './links/link-monitor.js';
@@ -16,7 +16,6 @@ import type { SwitchSession } from './switches/switch-session.js';
 import { Switches } from './switches/switches.js';
 import { PlaneWishes } from './wishes/plane-wishes.js';
 
-const cpuPort = 510;
 /** A switch that has been unreachable for this long may be dead, so paths go round it. */
 const shunAfterMs = 1000;
 /** The longest that building trees waits for first news of a switch or link. */

@@ -1,8 +1,6 @@
 import type { Emit, Target } from '@fixp/p4/js-engine';
 import type { DropCounts, Port, PortDropReason } from '@fixp/p4/ports';
-import type { P4RuntimeServer } from '@fixp/p4/runtime';
-
-const CPU_PORT = 510;
+import { cpuPort, type P4RuntimeServer } from '@fixp/p4/runtime';
 
 const puntDrops = {
   'no-controller': 'no_controller',
@@ -59,7 +57,7 @@ export class Device {
   }
 
   private readonly emit: Emit = (number, buffer, offset, length) => {
-    if (number === CPU_PORT) {
+    if (number === cpuPort) {
       const outcome = this.runtime.packetIn(buffer, offset, length);
       if (outcome !== 'sent') {
         this.drop(puntDrops[outcome]);
@@ -76,7 +74,7 @@ export class Device {
 
   private packetOut(frame: Buffer): void {
     try {
-      this.target?.process(frame, 0, frame.length, CPU_PORT, this.emit);
+      this.target?.process(frame, 0, frame.length, cpuPort, this.emit);
     } catch (error) {
       this.drop('pipeline_error');
       this.onError(error);

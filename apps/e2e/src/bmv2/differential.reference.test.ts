@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { Bmv2Lab, describeOnBmv2 } from '@fixp/bmv2-harness';
 import { demoFile, runDemos } from '@fixp/demo';
 import { P4RuntimeClient } from '@fixp/p4/runtime';
-import { Architecture, dropReasons, schema, XiaPunt } from '@fixp/pipeline';
+import { Architecture, cpuPort, dropReasons, schema, XiaPunt } from '@fixp/pipeline';
 import { freePorts } from '@fixp/test-kit';
 import { Changes, groupBy } from '@fixp/util';
 import { withSmallerTables } from '../../../fabric/src/switches/program.js';
@@ -21,7 +21,6 @@ const rounds = [
 const seed = Number(process.env.FIXP_TEST_SEED ?? 1);
 const burstSize = 200;
 const ports = [1, 2, 9, 31, 32, 400, 401, 402, 480];
-const cpuPort = 510;
 const [received, sent] = ['FixpIngress.admission.received', 'FixpEgress.delivery.sent'];
 const dropCounters = ['FixpIngress.forwarding.drops', 'FixpEgress.delivery.drops'];
 /** XIA's pacer reads the clock, and always lets a port's first 50 through. */

@@ -1,8 +1,6 @@
 import { createHash } from 'node:crypto';
 import { type LinkEnd, portName } from '@fixp/model';
 
-export const fabricEthertype = 0x88b5;
-
 /** Where a returned probe has the fabric header's source port. */
 const turnedAtOffset = 18;
 

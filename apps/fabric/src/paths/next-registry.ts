@@ -1,5 +1,5 @@
 import { status } from '@grpc/grpc-js';
-import { firstAllocatedNext, portsOfNext } from '@fixp/pipeline';
+import { cpuPort, firstAllocatedNext, portsOfNext } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import type { PlaneNexts } from '../wishes/plane-wishes.js';
 import type { NextDefinition } from './trees.js';
@@ -8,7 +8,6 @@ import type { NextDefinition } from './trees.js';
 const idLimit = 2 ** 20;
 /** A quarter of `MAX_NEXTS` in the pipeline, so that one plane cannot crowd out the others. */
 const maxNextsOfOnePlane = 65_536;
-const highestPort = 510;
 
 export interface NextEffects {
   /** Resolves once they are stored. */
@@ -123,13 +122,11 @@ function singleLocalPort(next: string): number | undefined {
   }
   const { numbers } = ports;
   if (
-    numbers.some(
-      (number, position) => number > highestPort || number <= (numbers[position - 1] ?? 0),
-    )
+    numbers.some((number, position) => number > cpuPort || number <= (numbers[position - 1] ?? 0))
   ) {
     throw new StatusError(
       status.INVALID_ARGUMENT,
-      `"${next}" is not a rising list of ports from 1 to ${highestPort}`,
+      `"${next}" is not a rising list of ports from 1 to ${cpuPort}`,
     );
   }
   return numbers.length === 1 ? numbers[0] : undefined;

@@ -1,11 +1,10 @@
 import type { busV1 } from '@fixp/api';
 import type { Exchange, Manifest } from '@fixp/model';
 import type { P4RuntimeClient } from '@fixp/p4/runtime';
-import { dropReasons } from '@fixp/pipeline';
+import { architectureCells, dropReasons, reasonCells } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchHost } from '../switches/switch-host.js';
 import type { Switches } from '../switches/switches.js';
-import { architectureCell, reasonCell } from './cells.js';
 
 type Counts = Map<number, { packets: bigint; bytes: bigint }>;
 
@@ -51,11 +50,11 @@ async function readPipeline(
     manifests.map(({ name, architecture }) => ({
       port,
       name,
-      cell: architectureCell(port, architecture),
+      cell: architectureCells.index(port, architecture),
     })),
   );
   const causes = ports.flatMap((port) =>
-    dropReasons.map(({ name, code }) => ({ port, name, cell: reasonCell(port, code) })),
+    dropReasons.map(({ name, code }) => ({ port, name, cell: reasonCells.index(port, code) })),
   );
   const read = async (counter: string, wanted: { cell: number }[]): Promise<Counts> => {
     const cells = wanted.map(({ cell }) => cell);

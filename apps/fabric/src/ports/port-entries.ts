@@ -1,7 +1,7 @@
 import { type Exchange, type Manifest, PeeringMode, PeeringPolicy, type Port } from '@fixp/model';
-import { Architecture, type Entry, tables } from '@fixp/pipeline';
+import { Architecture, type Entry, fabricEthertype, tables } from '@fixp/pipeline';
 import { groupBy, parseMac } from '@fixp/util';
-import { endStamp, fabricEthertype } from '../links/probe-frame.js';
+import { endStamp } from '../links/probe-frame.js';
 
 export type PlacedEntry = Entry & { switch: string };
 

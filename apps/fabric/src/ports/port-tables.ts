@@ -1,9 +1,9 @@
 import type { Exchange, Manifest } from '@fixp/model';
+import { architectureCells } from '@fixp/pipeline';
 import { getOrCreate, messageOf } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { type RowChanges, TableOwner } from '../wishes/table-owner.js';
 import type { Rows } from '../wishes/wanted-rows.js';
-import { architectureCell } from './cells.js';
 import { peeringTableName, portEntries, portTableNames } from './port-entries.js';
 
 const puntMeter = 'FixpIngress.forwarding.punts';
@@ -22,7 +22,7 @@ export class PortTables {
     for (const port of exchange.ports) {
       for (const { architecture } of this.manifests.filter(({ name }) => name in port.planes)) {
         getOrCreate(this.meterCells, port.switch, () => []).push(
-          architectureCell(port.number, architecture),
+          architectureCells.index(port.number, architecture),
         );
       }
     }

@@ -1,4 +1,12 @@
-import { DropReason, type Entry, tables, toLocalPorts, toPorts } from '@fixp/pipeline';
+import {
+  cpuPort,
+  DropReason,
+  type Entry,
+  recirculationPort,
+  tables,
+  toLocalPorts,
+  toPorts,
+} from '@fixp/pipeline';
 import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 import { lookups } from '@fixp/xia/manifest';
@@ -11,8 +19,7 @@ const routes = tables['FixpIngress.xia.first_edge.routes'];
 const exceptions = tables['FixpIngress.xia.first_edge.exceptions'];
 const nearest = tables['FixpIngress.xia.first_edge.nearest'];
 
-/** The recirculation port and the controller's. */
-const copyingNext = toLocalPorts([509, 510]);
+const copyingNext = toLocalPorts([recirculationPort, cpuPort]);
 
 /** Each of a node's four edges has tables of its own, which hold the same rows. */
 function onEveryEdge<Row extends DesiredEntryKey>(

@@ -1,4 +1,4 @@
-export { PipelineSchema, TableSchema } from '@fixp/p4/schema';
+export { cpuPort, PipelineSchema, TableSchema } from '@fixp/p4/schema';
 export type { Match, Value } from '@fixp/p4/schema';
 export type { UpdateFailure } from './client/batches.js';
 export { P4RuntimeClient } from './client/client.js';

@@ -1,3 +1,4 @@
+export { cpuPort } from './cpu-port.js';
 export type { KeyField, Match, PrefixMatch, RangeMatch, TernaryMatch } from './key-field.js';
 export { PipelineSchema } from './pipeline-schema.js';
 export type { TableAction } from './table-actions.js';

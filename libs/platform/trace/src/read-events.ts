@@ -1,6 +1,6 @@
 import type { v1 } from '@fixp/api';
 import type { TraceEvent } from '@fixp/p4/js-engine';
-import { dropReasons } from '@fixp/pipeline';
+import { architectureCells, dropReasons, reasonCells } from '@fixp/pipeline';
 
 export type Departure = { port: number; frame: Uint8Array } | { port: number; reason: string };
 
@@ -13,7 +13,7 @@ export interface Passage {
   parserError: string;
 }
 
-/** Takes drops and the architecture from the cells that the program counts in, as p4/common/types.p4 lays them out. */
+/** Takes drops and the architecture from the cells that the program counts in. */
 export function readEvents(switchName: string, events: TraceEvent[]): Passage {
   const passage: Passage = { steps: [], departures: [], architecture: 0, parserError: '' };
   let pass = 0;
@@ -31,11 +31,11 @@ export function readEvents(switchName: string, events: TraceEvent[]): Passage {
     } else if (event.kind === 'output') {
       passage.departures.push({ port: event.port, frame: event.frame });
     } else if (event.kind === 'counter' && /\.(forwarding|delivery)\.drops$/.test(event.name)) {
-      const code = event.index & 127;
+      const { port, code } = reasonCells.split(event.index);
       const reason = dropReasons.find((known) => known.code === code)?.name ?? `${code}`;
-      passage.departures.push({ port: event.index >> 7, reason });
+      passage.departures.push({ port, reason });
     } else if (event.kind === 'counter' && event.name.endsWith('.admission.received')) {
-      passage.architecture = event.index & 31;
+      passage.architecture = architectureCells.split(event.index).code;
     }
   }
   return passage;

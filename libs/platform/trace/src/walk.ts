@@ -2,12 +2,12 @@ import { v1 } from '@fixp/api';
 import { type Exchange, type Manifest, type Port, portName, splitPortName } from '@fixp/model';
 import type { Pipeline } from '@fixp/p4/js-engine';
 import { whyFrameDoesNotFit } from '@fixp/p4/ports';
+import { cpuPort } from '@fixp/pipeline';
 import { messageOf } from '@fixp/util';
 import { allDropReasons } from './drop-reasons.js';
 import { type Departure, readEvents } from './read-events.js';
 import { type LiveSwitch, SwitchCopy } from './switch-copy.js';
 
-const cpuPort = 510;
 const maxHops = 512;
 const Kind = v1.TraceExitKind;
 

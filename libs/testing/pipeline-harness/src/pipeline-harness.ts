@@ -3,21 +3,20 @@ import { applyRow, ControllerHeader } from '@fixp/p4/runtime';
 import type { Entry, EntryKey, Next } from '@fixp/pipeline';
 import {
   Architecture,
+  cpuPort,
   dropReasons,
+  fabricEthertype,
   firstAllocatedNext,
   loadProgram,
   PeeringMode,
   portsOfNext,
+  reasonCells,
   schema,
   tables,
 } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 
-const cpuPort = 510;
 const portCount = 512;
-const fabricEthertype = 0x88b5;
-/** As REASON_CELL in p4/common/types.p4. */
-const reasonsPerPort = 128;
 const dropCounters = ['FixpIngress.forwarding.drops', 'FixpEgress.delivery.drops'];
 
 export interface MemberPort {
@@ -138,7 +137,7 @@ export class PipelineHarness {
     for (const counter of dropCounters.map((name) => this.target.counter(schema.counterId(name)))) {
       for (const { code, name } of dropReasons) {
         for (const number of ports) {
-          const { packets } = counter.read(number * reasonsPerPort + code);
+          const { packets } = counter.read(reasonCells.index(number, code));
           if (packets > 0) {
             counts[name] = (counts[name] ?? 0) + packets;
           }

@@ -1,12 +1,12 @@
 import { promisify } from 'node:util';
 import { compileFile, encodeProgram } from '@fixp/p4/compiler';
-import { PipelineSchema } from '@fixp/p4/schema';
+import { cpuPort, PipelineSchema } from '@fixp/p4/schema';
 import { packagePath } from '@fixp/util';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import type { Device, PacketInResult } from '../server/device.js';
 import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from '../server/server.js';
 
-export const cpuPort = 510;
+export { cpuPort };
 export const programPath = packagePath('libs/p4/runtime/src/testing/features.p4');
 const { p4info, program } = compileFile(programPath);
 export const schema = new PipelineSchema(p4info);
