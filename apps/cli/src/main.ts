@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { messageOf, plain } from '@fixp/util';
+import { messageOf, escapeControls } from '@fixp/util';
 import { commands } from './gen/commands.js';
 
 /** What each `commands/<name>.command.ts` exports as `command`. */
@@ -20,7 +20,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 try {
   await program.parseAsync();
 } catch (error) {
-  const message = messageOf(error).split('\n').map(plain).join('\n');
+  const message = messageOf(error).split('\n').map(escapeControls).join('\n');
   // A pipe takes long output in pieces, and exiting would lose the rest.
   await new Promise((resolve) => process.stdout.write('', resolve));
   process.stderr.write(`fixp: ${message}\n`, () => process.exit(1));

@@ -5,15 +5,15 @@ import type { DeviceSet } from './device-set.js';
 
 type Call = ServerWritableStream<switchV1.CaptureRequest, switchV1.CaptureResponse>;
 
-const DEFAULT_FRAMES = 1_000_000;
-const DEFAULT_SECONDS = 3600;
+const defaultFrames = 1_000_000;
+const defaultSeconds = 3600;
 /** The longest delay that a timer takes. */
 const maxMs = 2 ** 31 - 1;
 const maxCapturesPerPort = 8;
-const SEND_INTERVAL_MS = 20;
+const sendIntervalMs = 20;
 /** What may wait for one response. It stays below gRPC's default limit on a message. */
 const maxWaitingBytes = 2 << 20;
-const BYTES_PER_RECORD = 32;
+const bytesPerRecord = 32;
 
 /** Streams a port's frames. A slow reader misses frames, and never slows forwarding. */
 export function capture(devices: DeviceSet, call: Call): void {
@@ -30,8 +30,8 @@ export function capture(devices: DeviceSet, call: Call): void {
     return;
   }
 
-  const deadline = performance.now() + Math.min(1000 * (maxSeconds || DEFAULT_SECONDS), maxMs);
-  let framesLeft = maxFrames || DEFAULT_FRAMES;
+  const deadline = performance.now() + Math.min(1000 * (maxSeconds || defaultSeconds), maxMs);
+  let framesLeft = maxFrames || defaultFrames;
   let frames: switchV1.CapturedFrame[] = [];
   let waitingBytes = 0;
   let missed = 0;
@@ -49,7 +49,7 @@ export function capture(devices: DeviceSet, call: Call): void {
     );
     const timeMicros = BigInt(Math.round(1000 * (performance.timeOrigin + performance.now())));
     frames.push({ timeMicros, outgoing, length, data });
-    waitingBytes += BYTES_PER_RECORD + data.length;
+    waitingBytes += bytesPerRecord + data.length;
     framesLeft--;
   };
   const stop = (): void => {
@@ -68,7 +68,7 @@ export function capture(devices: DeviceSet, call: Call): void {
       stop();
       call.end();
     }
-  }, SEND_INTERVAL_MS);
+  }, sendIntervalMs);
 
   port.taps = [...port.taps, tap];
   call.once('cancelled', stop);

@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { switchV1 } from '@fixp/api';
 import {
-  DEFAULT_MTU,
+  defaultMtu,
   InterfacePort,
   LinkPort,
   LinkQueue,
@@ -17,7 +17,7 @@ import { getOrCreate } from '@fixp/util';
 import { checkDeclaration, portKey } from './declaration.js';
 import { Device } from './device.js';
 
-const ERROR_LOG_INTERVAL_MS = 10_000;
+const errorLogIntervalMs = 10_000;
 
 /** The devices of this process, kept as they were last declared. */
 export class DeviceSet {
@@ -116,7 +116,7 @@ export class DeviceSet {
 
   private createDevice(id: number, name: string): Device {
     return new Device(id, name, this.runtime, (error) => {
-      if (performance.now() - this.errorLoggedAt > ERROR_LOG_INTERVAL_MS) {
+      if (performance.now() - this.errorLoggedAt > errorLogIntervalMs) {
         this.errorLoggedAt = performance.now();
         this.log.error({ error, deviceId: id }, 'A frame could not be handled and was dropped');
       }
@@ -131,7 +131,7 @@ export class DeviceSet {
       this.attachments.set(port, attachmentOf(spec));
       device.plug(spec.number, port);
     }
-    port.mtu = spec.mtu || DEFAULT_MTU;
+    port.mtu = spec.mtu || defaultMtu;
     return port;
   }
 

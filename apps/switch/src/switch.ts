@@ -1,6 +1,6 @@
 import { switchV1 } from '@fixp/api';
 import { AttachServer, ServicePort, whyNoBatchedIo } from '@fixp/p4/ports';
-import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from '@fixp/p4/runtime';
+import { p4RuntimeServerOptions, P4RuntimeServer } from '@fixp/p4/runtime';
 import { type Log, splitAddress } from '@fixp/service-kit';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
@@ -41,7 +41,7 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
   const { host, port } = splitAddress(options.attachAddress ?? withPort(options.address, 0));
   const attachAddress = await helpers.listen(host, port);
 
-  const server = new Server({ ...P4RUNTIME_SERVER_OPTIONS });
+  const server = new Server({ ...p4RuntimeServerOptions });
   runtime.addTo(server);
   server.addService(switchV1.PortServiceService, portService(devices, attachAddress));
   new HealthImplementation({ '': 'SERVING' }).addToServer(server);

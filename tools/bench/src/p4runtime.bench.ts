@@ -4,7 +4,7 @@ import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { promisify } from 'node:util';
 import { encodeProgram } from '@fixp/p4/compiler';
 import type { RowUpdate, UpdateType } from '@fixp/p4/runtime';
-import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
+import { p4RuntimeServerOptions, P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
 import { loadProgram, schema, tables } from '@fixp/pipeline';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 
@@ -17,7 +17,7 @@ const deviceCount = Math.ceil(rowCount / table.size);
 const rowsPerDevice = Math.ceil(rowCount / deviceCount);
 
 const runtime = new P4RuntimeServer();
-const server = new Server(P4RUNTIME_SERVER_OPTIONS);
+const server = new Server(p4RuntimeServerOptions);
 runtime.addTo(server);
 const bind = promisify(server.bindAsync.bind(server));
 const address = `127.0.0.1:${await bind('127.0.0.1:0', ServerCredentials.createInsecure())}`;

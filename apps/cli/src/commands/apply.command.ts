@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { readExchangeFile } from './exchange/read-file.js';
-import { OVERWRITE_HELP, write, writing, type WriteOptions } from './exchange/writes.js';
+import { overwriteHelp, write, writing, type WriteOptions } from './exchange/writes.js';
 
 export function command(program: Command): void {
   writing(program.command('apply'))
     .description('make the exchange match a file, and wait until the switches have it')
     .argument('<file>', 'the exchange file, or - for standard input')
-    .option('--overwrite', OVERWRITE_HELP)
+    .option('--overwrite', overwriteHelp)
     .action(async (path: string, options: WriteOptions) => {
       const file = await readExchangeFile(path);
       await write(options, (client) =>

@@ -2,13 +2,13 @@ import type { Command } from 'commander';
 import { counted, listing, printJson, printLines, withClient } from '@fixp/cli-kit';
 import { changeView, ownChangeView, printChanges, printOwnChanges } from './exchange/changes.js';
 import { readExchangeFile } from './exchange/read-file.js';
-import { KEPT_HEADING, OVERWRITE_HELP, type WriteOptions } from './exchange/writes.js';
+import { keptHeading, overwriteHelp, type WriteOptions } from './exchange/writes.js';
 
 export function command(program: Command): void {
   listing(program.command('plan'))
     .description('show what applying an exchange file would change')
     .argument('<file>', 'the exchange file, or - for standard input')
-    .option('--overwrite', OVERWRITE_HELP)
+    .option('--overwrite', overwriteHelp)
     .action(plan);
 }
 
@@ -27,7 +27,7 @@ async function plan(path: string, options: WriteOptions): Promise<void> {
     return;
   }
   printChanges(changes);
-  printOwnChanges(KEPT_HEADING, kept);
+  printOwnChanges(keptHeading, kept);
   printOwnChanges('Their changes that the file contradicts, so that apply would fail:', conflicts);
   const summary = changes.length > 0 ? counted(changes.length, 'change') : 'No changes';
   printLines(`${summary} from revision ${revision}.`);

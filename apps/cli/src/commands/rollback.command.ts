@@ -1,12 +1,12 @@
 import type { Command } from 'commander';
 import { wholeNumber } from '@fixp/cli-kit';
-import { OVERWRITE_HELP, write, writing, type WriteOptions } from './exchange/writes.js';
+import { overwriteHelp, write, writing, type WriteOptions } from './exchange/writes.js';
 
 export function command(program: Command): void {
   writing(program.command('rollback'))
     .description('apply an earlier revision again, as a new one')
     .argument('[revision]', 'the revision to return to (default: the one before)', wholeNumber)
-    .option('--overwrite', OVERWRITE_HELP)
+    .option('--overwrite', overwriteHelp)
     .action((asked: number | undefined, options: WriteOptions) =>
       write(options, async ({ exchange }) => {
         const [latest, previous] = (await exchange.listRevisions({ pageSize: 2 })).revisions;

@@ -11,7 +11,7 @@ import {
   printTable,
   withClient,
 } from '@fixp/cli-kit';
-import { ROLES, withRoleName } from './exchange/roles.js';
+import { roleNames, withRoleName } from './exchange/roles.js';
 
 interface CreateOptions extends ListingOptions {
   role: string;
@@ -33,7 +33,9 @@ export function command(program: Command): void {
   listing(token.command('create'))
     .description('make a token, and print its secret this once')
     .argument('<name>', 'what the audit log will call its holder')
-    .addOption(new Option('--role <role>', 'what it may do').choices(ROLES).makeOptionMandatory())
+    .addOption(
+      new Option('--role <role>', 'what it may do').choices(roleNames).makeOptionMandatory(),
+    )
     .option('--member <name>', 'with the member role: whom it acts for')
     .option('--architecture <name>', 'with the team role: which plane it acts for')
     .option('--expires <time>', 'such as 12h or 30d, or never (default: 90d)', (text) =>
@@ -67,7 +69,7 @@ export function command(program: Command): void {
 
 async function create(name: string, options: CreateOptions): Promise<void> {
   const { member, architecture, expires: lifetimeSeconds } = options;
-  const role = ROLES.indexOf(options.role) + 1;
+  const role = roleNames.indexOf(options.role) + 1;
   const { token, secret } = await withClient(options, ({ access }) =>
     access.createToken({ name, role, member, architecture, lifetimeSeconds }),
   );

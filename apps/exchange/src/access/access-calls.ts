@@ -4,7 +4,7 @@ import { v1, type Sparse } from '@fixp/api';
 import type { Role } from '@fixp/model';
 import { invalidField, notFound, pageFrom, readPageRequest } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 import { FrontDoor } from '../front-door/front-door.js';
 import type { Token } from '../gen/prisma/client.js';
 import { readNumberedPage } from '../numbered-page.js';
@@ -90,7 +90,7 @@ export class AccessCalls {
   private async list(request: v1.ListTokensRequest): Promise<Sparse<v1.ListTokensResponse>> {
     const { size, after = '' } = readPageRequest(request);
     const rows = await this.prisma.client.token.findMany({
-      where: { name: { gt: plain(after) } },
+      where: { name: { gt: escapeControls(after) } },
       orderBy: { name: 'asc' },
       take: size + 1,
     });
@@ -104,10 +104,10 @@ export class AccessCalls {
       throw new StatusError(status.FAILED_PRECONDITION, advice);
     }
     await this.prisma.client.token.updateMany({
-      where: { name: plain(name), revokeTime: null },
+      where: { name: escapeControls(name), revokeTime: null },
       data: { revokeTime: new Date() },
     });
-    return { token: await this.find(plain(name)) };
+    return { token: await this.find(escapeControls(name)) };
   }
 
   private async find(name: string): Promise<v1.Token> {
@@ -123,7 +123,7 @@ export class AccessCalls {
   ): Promise<Sparse<v1.ListAuditEntriesResponse>> {
     const { size, below } = readNumberedPage(request);
     const rows = await this.prisma.client.auditEntry.findMany({
-      where: { author: plain(request.author) || undefined, id: { lt: below } },
+      where: { author: escapeControls(request.author) || undefined, id: { lt: below } },
       orderBy: { id: 'desc' },
       take: size + 1,
     });

@@ -5,7 +5,7 @@ import { changesBetween, compileDocument } from '@fixp/exchange-file';
 import type { Compiled, ExchangeDocument } from '@fixp/exchange-file';
 import type { PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 import { Planes } from '../planes/planes.js';
 import type { Transaction } from '../prisma.js';
 import { changeMessage, ownChangeMessages } from './messages.js';
@@ -74,7 +74,7 @@ export class Editor {
         if (changes.length > 0) {
           write.guard(before);
           after = nextSnapshot(before, compiled, changes);
-          const summary = plain(write.summary.slice(0, 200)).toWellFormed();
+          const summary = escapeControls(write.summary.slice(0, 200)).toWellFormed();
           await this.store.append(transaction, after, { author, summary, changes });
           await revokeTokensOfRemoved(transaction, before, after);
         }

@@ -1,4 +1,4 @@
-import { NO_IDS, type Change, type Compiled } from '@fixp/exchange-file';
+import { noIds, type Change, type Compiled } from '@fixp/exchange-file';
 
 /** The latest revision. It is stored as JSON, and never changed in place. */
 export interface Snapshot extends Compiled {
@@ -20,7 +20,7 @@ export const BEFORE_FIRST_REVISION: Snapshot = {
     ports: [],
     sections: {},
   },
-  ids: NO_IDS,
+  ids: noIds,
   changedAt: { members: {}, ports: {} },
 };
 

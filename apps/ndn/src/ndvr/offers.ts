@@ -1,6 +1,6 @@
 import { type Entry, infinity, type Neighbor } from '@fixp/ndn/ndvr';
 import { type Name, parsePrefix } from '@fixp/ndn/p4nf';
-import { messageOf, plain } from '@fixp/util';
+import { messageOf, escapeControls } from '@fixp/util';
 import type { ToldTable } from './told-table.js';
 
 /** Ends a count to infinity through members that hide where they learned a prefix. */
@@ -40,7 +40,7 @@ export function readOffers({ table, refusal, name }: Neighbor, told: ToldTable):
     try {
       prefix = parsePrefix(entry.prefix);
     } catch (error) {
-      unreadable.push(`"${plain(entry.prefix.slice(0, 60))}" (${messageOf(error)})`);
+      unreadable.push(`"${escapeControls(entry.prefix.slice(0, 60))}" (${messageOf(error)})`);
       continue;
     }
     if (told.isEcho(entry)) {

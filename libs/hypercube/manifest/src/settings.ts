@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { canonicalHostAddress, spelled } from '@fixp/model';
+import { canonicalHostAddress, parsedString } from '@fixp/model';
 import { formatMac, parseMac } from '@fixp/util';
 import type { Cubes } from './cubes.js';
 
@@ -13,11 +13,11 @@ export function canonicalMac(text: string): string {
 }
 
 const addresses = z
-  .array(spelled(canonicalHostAddress))
+  .array(parsedString(canonicalHostAddress))
   .max(maxAddresses, `a machine has up to ${maxAddresses} addresses; remove some`);
 
 const machine = z.strictObject({
-  mac: spelled(canonicalMac),
+  mac: parsedString(canonicalMac),
   ip: z.preprocess((given) => (Array.isArray(given) ? given : [given]), addresses).default([]),
 });
 

@@ -8,7 +8,7 @@ import {
   parseName,
   requirePrefix,
 } from '@fixp/ndn/p4nf';
-import { contentLines, type Line, plain, readTextFile, TextInputError } from '@fixp/util';
+import { contentLines, type Line, escapeControls, readTextFile, TextInputError } from '@fixp/util';
 import { NameTable } from './name-table.js';
 
 /** Room for ten million domains in a ranked CSV. */
@@ -51,7 +51,9 @@ export function* parseNameList(text: string, source: string): Generator<Name> {
       if (!(error instanceof NameError)) {
         throw error;
       }
-      const shown = plain(line.text.length > 60 ? `${line.text.slice(0, 60)}…` : line.text);
+      const shown = escapeControls(
+        line.text.length > 60 ? `${line.text.slice(0, 60)}…` : line.text,
+      );
       throw new TextInputError(
         `${source}:${line.number}: cannot read "${shown}": ${error.message}`,
       );

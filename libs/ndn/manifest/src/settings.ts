@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { z } from 'zod';
-import { spelled } from '@fixp/model';
+import { parsedString } from '@fixp/model';
 import { isRouterName } from '@fixp/ndn/ndvr';
 import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
 
@@ -8,9 +8,9 @@ import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
 const maxRoutes = 2 ** 24;
 const defaultPorts: Record<string, number> = { udp: 6363, tcp: 6363, ws: 9696 };
 
-const prefix = spelled((text) => formatName(parsePrefix(text.trim())));
+const prefix = parsedString((text) => formatName(parsePrefix(text.trim())));
 
-const face = spelled((text) => {
+const face = parsedString((text) => {
   const [, scheme, host = '', digits] =
     /^(udp|tcp|ws)[46]?:\/\/(\[[^\]]*\]|[^:/]*)(?::(\d+))?\/?$/.exec(text.trim().toLowerCase()) ??
     [];
@@ -24,7 +24,7 @@ const face = spelled((text) => {
   return `${scheme}://${URL.parse(`http://${host}`)?.hostname ?? host}:${port}`;
 });
 
-const routerName = spelled((text) => {
+const routerName = parsedString((text) => {
   const name = parsePrefix(text.trim());
   if (!isRouterName(name)) {
     throw new Error(`"${text}" is not a router's name; write one such as /fixp/%C1.Router/rs`);

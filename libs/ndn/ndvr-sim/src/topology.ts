@@ -1,4 +1,4 @@
-import { contentLines, plain } from '@fixp/util';
+import { contentLines, escapeControls } from '@fixp/util';
 
 export const topologyLimits = { maxBytes: 2 ** 20, nodes: 200, links: 1000, delayMs: 1000 };
 
@@ -146,5 +146,5 @@ function requireRoom(count: number, kind: 'nodes' | 'links'): void {
 }
 
 function quoted(text: string): string {
-  return `"${plain(text.slice(0, 60))}"`;
+  return `"${escapeControls(text.slice(0, 60))}"`;
 }

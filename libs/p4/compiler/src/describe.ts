@@ -10,7 +10,7 @@ import type {
 import type { FieldInfo, P4Info, TableInfo } from './p4info.js';
 
 /** The top byte of an id, from P4Ids.Prefix. */
-const PREFIXES = {
+const idPrefixes = {
   action: 0x01,
   table: 0x02,
   controller_header: 0x04,
@@ -114,13 +114,13 @@ export function describeTable(table: TableDefinition): TableInfo {
 
 /** Pinned ids come first; the rest hash their names, and take the next free id in name order. */
 function assignIds<T extends Entity>(
-  kind: keyof typeof PREFIXES,
+  kind: keyof typeof idPrefixes,
   entities: readonly T[],
   nameOf = (entity: T): string => entity.preamble.name,
 ): void {
   const owners = new Map<number, string>();
   const names = new Set<string>();
-  const idOf = (low: number): number => (PREFIXES[kind] << 24) | (low & 0xffffff);
+  const idOf = (low: number): number => (idPrefixes[kind] << 24) | (low & 0xffffff);
   const pinned = entities.filter(({ preamble }) => preamble.id !== 0);
   const hashed = entities.filter(({ preamble }) => preamble.id === 0);
   hashed.sort((a, b) => (nameOf(a) < nameOf(b) ? -1 : 1));

@@ -3,7 +3,7 @@ export type { Compiled, CompileOptions } from './compile.js';
 export { describeTable } from './describe.js';
 export { CompileError } from './diagnostics.js';
 export type { Diagnostic, SourceLine } from './diagnostics.js';
-export { CONTROL_WORDS, NO_FIELD_LIST } from './ir.js';
+export { controlWords, noFieldList } from './ir.js';
 export type {
   ActionDefinition,
   ConstantCall,

@@ -1,6 +1,6 @@
 // Constructors of expressions. They fold constants, and reduce signed and saturating arithmetic to
 // the few unsigned operators of the IR.
-import { CONTROL_WORDS, type BinaryOperator, type Expr, type Location } from './ir.js';
+import { controlWords, type BinaryOperator, type Expr, type Location } from './ir.js';
 
 export const wordsFor = (bits: number): number => Math.ceil(bits / 32);
 
@@ -8,15 +8,15 @@ export function constant(value: bigint | number | boolean, width: number): Expr 
   return { op: 'const', width, value: BigInt.asUintN(width, BigInt(value)) };
 }
 
-export const TRUE = constant(1, 1);
-export const FALSE = constant(0, 1);
+export const trueExpr = constant(1, 1);
+export const falseExpr = constant(0, 1);
 
 export function load(from: Location): Expr {
   return from.width === 0 ? constant(0, 0) : { op: 'load', width: from.width, from };
 }
 
-export function controlWord(name: keyof typeof CONTROL_WORDS): Location {
-  return { bit: CONTROL_WORDS[name] * 32, width: 32 };
+export function controlWord(name: keyof typeof controlWords): Location {
+  return { bit: controlWords[name] * 32, width: 32 };
 }
 
 export function not(operand: Expr): Expr {
@@ -24,7 +24,10 @@ export function not(operand: Expr): Expr {
   return operand.op === 'not' ? operand.operand : { op: 'not', width: operand.width, operand };
 }
 
-export const FOLD: Record<BinaryOperator, (left: bigint, right: bigint) => bigint | boolean> = {
+export const constantFolders: Record<
+  BinaryOperator,
+  (left: bigint, right: bigint) => bigint | boolean
+> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
@@ -42,7 +45,7 @@ export const FOLD: Record<BinaryOperator, (left: bigint, right: bigint) => bigin
 export function binary(op: BinaryOperator, left: Expr, right: Expr): Expr {
   const width = op === '==' || op === '<' ? 1 : left.width;
   if (left.op === 'const' && right.op === 'const') {
-    return constant(FOLD[op](left.value, right.value), width);
+    return constant(constantFolders[op](left.value, right.value), width);
   }
   if (left.op === 'const' && ['&', '|', '^', '+', '=='].includes(op))
     return binary(op, right, left);
@@ -72,8 +75,8 @@ function combine(op: '&' | '|', terms: readonly Expr[], empty: Expr): Expr {
   );
 }
 
-export const all = (conditions: readonly Expr[]): Expr => combine('&', conditions, TRUE);
-export const any = (conditions: readonly Expr[]): Expr => combine('|', conditions, FALSE);
+export const all = (conditions: readonly Expr[]): Expr => combine('&', conditions, trueExpr);
+export const any = (conditions: readonly Expr[]): Expr => combine('|', conditions, falseExpr);
 
 export function slice(operand: Expr, low: number, width: number): Expr {
   if (width === operand.width) return operand;
@@ -100,7 +103,8 @@ export function choose(condition: Expr, then: Expr, otherwise: Expr): Expr {
   return { op: 'choose', width: then.width, condition, then, otherwise };
 }
 
-const isNegative = (value: Expr): Expr => (value.width ? slice(value, value.width - 1, 1) : FALSE);
+const isNegative = (value: Expr): Expr =>
+  value.width ? slice(value, value.width - 1, 1) : falseExpr;
 const signBit = (width: number): Expr => constant((1n << BigInt(width)) >> 1n, width);
 
 export function resize(value: Expr, width: number, signed = false): Expr {

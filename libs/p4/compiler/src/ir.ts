@@ -4,7 +4,7 @@ import type { SourceLine } from './diagnostics.js';
 import type { MatchType, Preamble, SerializableEnumInfo } from './p4info.js';
 
 /** The first words of the state, through which a program and its target talk. */
-export const CONTROL_WORDS = {
+export const controlWords = {
   /** Where the parser is in the input buffer, and where the frame ends. */
   cursor: 0,
   end: 1,
@@ -24,7 +24,7 @@ export const CONTROL_WORDS = {
 } as const;
 
 /** The field list of a clone that preserves nothing. */
-export const NO_FIELD_LIST = 256;
+export const noFieldList = 256;
 
 export interface Location {
   /** Counted from the most significant bit of word 0. */

@@ -1,5 +1,5 @@
 /** Bounds on the time and memory that one program can take. docs/reference/p4-subset.md lists them. */
-export const LIMITS = {
+export const limits = {
   /** Characters of source, both before and after macro expansion. */
   sourceLength: 4 * 1024 * 1024,
   tokens: 1_000_000,

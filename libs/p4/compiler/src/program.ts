@@ -1,5 +1,5 @@
 import { fail } from './diagnostics.js';
-import { LIMITS } from './limits.js';
+import { limits } from './limits.js';
 
 /**
  * Preprocessed source with its line map. This is what travels to a switch, which generates the
@@ -11,19 +11,19 @@ export interface Program {
   readonly lines: readonly (readonly [file: number, line: number, text: string])[];
 }
 
-const DEVICE_CONFIG = { file: 'device config', line: 1 };
+const deviceConfigLine = { file: 'device config', line: 1 };
 
 export function encodeProgram(program: Program): Uint8Array {
   return new TextEncoder().encode(JSON.stringify(program));
 }
 
 export function decodeProgram(bytes: Uint8Array): Program {
-  if (bytes.length > 4 * LIMITS.sourceLength) {
-    fail(DEVICE_CONFIG, `it is larger than ${4 * LIMITS.sourceLength} bytes`);
+  if (bytes.length > 4 * limits.sourceLength) {
+    fail(deviceConfigLine, `it is larger than ${4 * limits.sourceLength} bytes`);
   }
   const value = parseJson(new TextDecoder().decode(bytes));
   if (!isProgram(value)) {
-    fail(DEVICE_CONFIG, "it is not a program in format 1 from FIXP's P4 compiler");
+    fail(deviceConfigLine, "it is not a program in format 1 from FIXP's P4 compiler");
   }
   return value;
 }

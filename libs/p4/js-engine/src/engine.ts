@@ -1,11 +1,11 @@
-import { CONTROL_WORDS, type LoweredProgram } from '@fixp/p4/compiler';
+import { controlWords, type LoweredProgram } from '@fixp/p4/compiler';
 import type { Device } from './device.js';
 import { generate, type GeneratedCode } from './generate/generate.js';
 import { FrameBuffer, Outbox } from './outbox.js';
 import type { Tracer } from './tracer.js';
 import type { Emit, Replica } from './types.js';
 
-export const DROP_PORT = 511;
+export const dropPort = 511;
 export const maxFrameBytes = 10_240;
 
 /** How often a frame may be recirculated, resubmitted or cloned in a row. */
@@ -13,29 +13,29 @@ const maxPasses = 64;
 /** How many copies of one frame may go through egress. */
 const maxCopies = 8192;
 
-const PORT_MASK = 0x1ff;
-const NO_WORDS: readonly number[] = [];
+const portMask = 0x1ff;
+const noWords: readonly number[] = [];
 const {
   cursor: CURSOR,
   end: END,
   output: OUTPUT,
   length: LENGTH,
   receivedLength: RECEIVED_LENGTH,
-} = CONTROL_WORDS;
+} = controlWords;
 const {
   clone: CLONE,
   cloneSession: CLONE_SESSION,
   resubmit: RESUBMIT,
   recirculate: RECIRCULATE,
   truncate: TRUNCATE,
-} = CONTROL_WORDS;
+} = controlWords;
 
 /** The values of standard_metadata.instance_type. */
 const [NORMAL, INGRESS_CLONE, EGRESS_CLONE, RECIRCULATED, REPLICATED, RESUBMITTED] = [
   0, 1, 2, 4, 5, 6,
 ];
 
-const FIELDS = [
+const metadataFields = [
   'ingress_port',
   'egress_spec',
   'egress_port',
@@ -54,7 +54,7 @@ export class Engine {
   private readonly state: Int32Array;
   private readonly code: GeneratedCode;
   /** Where each field of standard_metadata is in the state. */
-  private readonly at: Record<(typeof FIELDS)[number], number>;
+  private readonly at: Record<(typeof metadataFields)[number], number>;
   /** The part of the state that belongs to a frame, and a stack of saved copies of it. */
   private readonly packet: Int32Array;
   private readonly saved: Int32Array[] = [];
@@ -74,7 +74,10 @@ export class Engine {
     this.packet = this.state.subarray(0, program.packetEnd);
     this.preserved = new Int32Array(program.metadataEnd);
     this.code = generate(program, this.state, tracer);
-    const addresses = FIELDS.map((field) => [field, program.standardMetadata.get(field) ?? 0]);
+    const addresses = metadataFields.map((field) => [
+      field,
+      program.standardMetadata.get(field) ?? 0,
+    ]);
     this.at = Object.fromEntries(addresses) as typeof this.at;
   }
 
@@ -98,7 +101,7 @@ export class Engine {
     this.copiesLeft = maxCopies;
     this.savedCount = 0;
     this.code.resetMetadata();
-    this.state[this.at.ingress_port] = port & PORT_MASK;
+    this.state[this.at.ingress_port] = port & portMask;
     try {
       this.ingress(input, offset, length, 1);
       outbox.emitFrom(listed, emit);
@@ -127,7 +130,7 @@ export class Engine {
       tracer?.add({ kind: 'multicast', group, replicas: replicas ?? [] });
       state[at.instance_type] = REPLICATED;
       if (replicas) this.replicate(input, replicas, pass);
-    } else if (state[at.egress_spec] === DROP_PORT) {
+    } else if (state[at.egress_spec] === dropPort) {
       tracer?.add({ kind: 'drop', stage: 'ingress' });
     } else {
       state[at.instance_type] = NORMAL;
@@ -152,7 +155,7 @@ export class Engine {
     if (pass > maxPasses || this.copiesLeft-- <= 0)
       return tracer?.add({ kind: 'drop', stage: 'egress' });
     tracer?.add({ kind: 'stage', stage: 'egress', port });
-    state[at.egress_port] = port & PORT_MASK;
+    state[at.egress_port] = port & portMask;
     state[at.egress_spec] = 0;
     state[at.packet_length] = state[LENGTH];
     code.egress(input.view);
@@ -161,7 +164,7 @@ export class Engine {
       this.clone(input, EGRESS_CLONE, pass);
       this.restore();
     }
-    if (state[at.egress_spec] === DROP_PORT) return tracer?.add({ kind: 'drop', stage: 'egress' });
+    if (state[at.egress_spec] === dropPort) return tracer?.add({ kind: 'drop', stage: 'egress' });
 
     code.update(input.view);
     const payload = state[END] - state[CURSOR];
@@ -223,7 +226,7 @@ export class Engine {
   /** Clears all metadata but the field list that a request names. */
   private restart(request: number, instanceType: number): void {
     const { state, preserved } = this;
-    const words = this.program.fieldLists.get(request - 1) ?? NO_WORDS;
+    const words = this.program.fieldLists.get(request - 1) ?? noWords;
     for (const word of words) preserved[word] = state[word];
     this.code.resetMetadata();
     for (const word of words) state[word] = preserved[word];

@@ -1,5 +1,5 @@
 export { toBytes } from './byte-strings.js';
-export { DROP_PORT, maxFrameBytes } from './engine.js';
+export { dropPort, maxFrameBytes } from './engine.js';
 export { TargetError } from './errors.js';
 export type { TargetErrorCode } from './errors.js';
 export { Pipeline } from './pipeline.js';

@@ -2,7 +2,7 @@ import { withRoom } from './arrays.js';
 import type { Emit } from './types.js';
 
 /** From this many bytes, a native copy repays the view that it needs. */
-const NATIVE_COPY_BYTES = 160;
+const nativeCopyBytes = 160;
 
 /** Two views of the same bytes. */
 export class FrameBuffer {
@@ -14,7 +14,7 @@ export class FrameBuffer {
 
   copyTo(target: FrameBuffer, to: number, start: number, end: number): void {
     const length = end - start;
-    if (length >= NATIVE_COPY_BYTES) return target.bytes.set(this.bytes.subarray(start, end), to);
+    if (length >= nativeCopyBytes) return target.bytes.set(this.bytes.subarray(start, end), to);
     const { view } = this;
     const output = target.view;
     let done = 0;

@@ -1,5 +1,5 @@
 /** Above this, making a view and letting the runtime copy it is quicker than a loop. */
-const SHORT_COPY_BYTES = 256;
+const shortCopyBytes = 256;
 
 /** A buffer that frames are copied into. It is quickest while they come from one source buffer. */
 export class FrameStore {
@@ -15,7 +15,7 @@ export class FrameStore {
   }
 
   put(at: number, source: Uint8Array, offset: number, length: number): void {
-    if (length > SHORT_COPY_BYTES) {
+    if (length > shortCopyBytes) {
       this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + offset, length), at);
       return;
     }

@@ -1,10 +1,10 @@
 /** The bytes are only valid during the call, for the buffer is reused. */
 export type FrameHandler = (buffer: Uint8Array, offset: number, length: number) => void;
 
-export const ETHERNET_HEADER_BYTES = 14;
-export const VLAN_TAG_BYTES = 4;
-export const ETHERTYPE_OFFSET = 12;
-export const DEFAULT_MTU = 1500;
+export const ethernetHeaderBytes = 14;
+export const vlanTagBytes = 4;
+export const ethertypeOffset = 12;
+export const defaultMtu = 1500;
 /** A member's 9,000 bytes, with room for the headers that links and service ports add. */
 export const maxMtu = 10_000;
 

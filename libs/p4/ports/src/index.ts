@@ -1,6 +1,6 @@
 export { inBatch } from './batch.js';
 export { type DropCounts, type PortDropReason, portDropReasons, type Sender } from './drops.js';
-export { DEFAULT_MTU, type FrameHandler, maxMtu } from './frames.js';
+export { defaultMtu, type FrameHandler, maxMtu } from './frames.js';
 export { InterfaceMember } from './interface-member.js';
 export { InterfacePort } from './interface-port.js';
 export { LinkPort, LinkQueue } from './link-port.js';

@@ -2,17 +2,17 @@ import { type Batch, flushSoon, inBatch } from './batch.js';
 import { FrameStore } from './frame-store.js';
 import { Port, type PortStatus } from './port.js';
 
-const QUEUE_FRAMES = 16_384;
-const QUEUE_BYTES = 16 << 20;
+const maxQueuedFrames = 16_384;
+const maxQueuedBytes = 16 << 20;
 /** Frames that links carry before the event loop gets a turn. */
-const FRAMES_PER_TURN = 2048;
+const maxFramesPerTurn = 2048;
 /** Each frame from outside adds this to the turn, so that links keep up with what ports take in. */
-const HOPS_PER_FRAME = 12;
+const hopsPerFrame = 12;
 
 /** Frames that have crossed the same number of links since the queue was last empty. */
 class Generation {
-  readonly store = new FrameStore(QUEUE_BYTES);
-  readonly lengths = new Uint16Array(QUEUE_FRAMES);
+  readonly store = new FrameStore(maxQueuedBytes);
+  readonly lengths = new Uint16Array(maxQueuedFrames);
   readonly receivers: (Port | undefined)[] = [];
   added = 0;
   addedBytes = 0;
@@ -38,7 +38,7 @@ export class LinkQueue implements Batch {
 
   add(receiver: Port, buffer: Uint8Array, offset: number, length: number): boolean {
     const { filling } = this;
-    if (filling.added === QUEUE_FRAMES || filling.addedBytes + length > QUEUE_BYTES) {
+    if (filling.added === maxQueuedFrames || filling.addedBytes + length > maxQueuedBytes) {
       return false;
     }
     filling.store.put(filling.addedBytes, buffer, offset, length);
@@ -52,7 +52,7 @@ export class LinkQueue implements Batch {
   }
 
   flush(): void {
-    let budget = FRAMES_PER_TURN + HOPS_PER_FRAME * this.newFrames;
+    let budget = maxFramesPerTurn + hopsPerFrame * this.newFrames;
     this.newFrames = 0;
     this.isDelivering = true;
     while (budget > 0 && this.deliverOne()) {

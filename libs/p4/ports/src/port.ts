@@ -1,13 +1,13 @@
 import { messageOf } from '@fixp/util';
 import type { DropCounts, PortDropReason, Sender } from './drops.js';
 import {
-  DEFAULT_MTU,
-  ETHERNET_HEADER_BYTES,
-  ETHERTYPE_OFFSET,
+  defaultMtu,
+  ethernetHeaderBytes,
+  ethertypeOffset,
   type FrameHandler,
   isVlanEthertype,
   read16,
-  VLAN_TAG_BYTES,
+  vlanTagBytes,
 } from './frames.js';
 
 export type PortState = 'up' | 'down' | 'cut' | 'failed';
@@ -23,12 +23,12 @@ export interface PortStatus {
   drops: DropCounts;
 }
 
-const RETRY_MS = 500;
+const retryMs = 500;
 
 /** What every kind of port does: check sizes, count, be cut, be tapped, and retry opening. */
 export abstract class Port implements Sender {
   /** The most bytes after the Ethernet header and one VLAN tag. */
-  mtu = DEFAULT_MTU;
+  mtu = defaultMtu;
   /** As if its cable were pulled. */
   cut = false;
   onFrame: FrameHandler = () => undefined;
@@ -137,7 +137,7 @@ export abstract class Port implements Sender {
       this.failure = undefined;
     } catch (error) {
       this.failure = messageOf(error);
-      this.retry = setTimeout(() => void this.open(), RETRY_MS).unref();
+      this.retry = setTimeout(() => void this.open(), retryMs).unref();
     }
   }
 
@@ -162,12 +162,12 @@ export function whyFrameDoesNotFit(
   length: number,
   mtu: number,
 ): 'runt' | 'oversize' | undefined {
-  if (length < ETHERNET_HEADER_BYTES) {
+  if (length < ethernetHeaderBytes) {
     return 'runt';
   }
-  const excess = length - ETHERNET_HEADER_BYTES - mtu;
+  const excess = length - ethernetHeaderBytes - mtu;
   const isTooLong =
     excess > 0 &&
-    (excess > VLAN_TAG_BYTES || !isVlanEthertype(read16(buffer, offset + ETHERTYPE_OFFSET)));
+    (excess > vlanTagBytes || !isVlanEthertype(read16(buffer, offset + ethertypeOffset)));
   return isTooLong ? 'oversize' : undefined;
 }

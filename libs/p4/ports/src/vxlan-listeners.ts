@@ -1,4 +1,4 @@
-import { type Endpoint, formatEndpoint, readVni, VXLAN_HEADER_BYTES } from '@fixp/frames';
+import { type Endpoint, formatEndpoint, readVni, vxlanHeaderBytes } from '@fixp/frames';
 import { getOrCreate } from '@fixp/util';
 import { receiveUndeclared } from './offload/undeclared.js';
 import type { Port } from './port.js';
@@ -53,8 +53,8 @@ class Listener {
     const alike = byHost?.get(from.host);
     const tunnel = alike && closest(alike, from);
     if (tunnel) {
-      const frame = offset + VXLAN_HEADER_BYTES;
-      receiveUndeclared(buffer, frame, length - VXLAN_HEADER_BYTES, tunnel.mtu, tunnel);
+      const frame = offset + vxlanHeaderBytes;
+      receiveUndeclared(buffer, frame, length - vxlanHeaderBytes, tunnel.mtu, tunnel);
     } else if (byHost) {
       const [[first]] = byHost.values();
       first.drop('wrong_remote');

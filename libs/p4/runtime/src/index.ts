@@ -7,7 +7,7 @@ export { NotPrimaryError } from './client/session.js';
 export { applyRow } from './server/apply-row.js';
 export { ControllerHeader } from './server/controller-header.js';
 export type { Device, DeviceHost, PacketInResult } from './server/device.js';
-export { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from './server/server.js';
+export { p4RuntimeServerOptions, P4RuntimeServer } from './server/server.js';
 export type { P4RuntimeServerOptions } from './server/server.js';
 export type { CounterCell } from './wire/counter-cells.js';
 export type { Row } from './wire/row-decoder.js';

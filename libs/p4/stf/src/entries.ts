@@ -2,7 +2,7 @@ import type { MatchFieldInfo, P4Info, TableInfo } from '@fixp/p4/compiler';
 import { toBytes, type ActionCall, type FieldMatch, type TableEntry } from '@fixp/p4/js-engine';
 import { parseNumber, parseSmallNumber, quote, StfError } from './script.js';
 
-const BITS_PER_DIGIT: Record<string, number> = { '0x': 4, '0o': 3, '0b': 1 };
+const bitsPerDigit: Record<string, number> = { '0x': 4, '0o': 3, '0b': 1 };
 
 /** Finds a name, or the only name that ends in it. */
 function byName<T>(
@@ -114,7 +114,7 @@ function parseMasked(text: string, width: number, ones: bigint): [value: bigint,
       ones ^ (ones >> BigInt(parseSmallNumber(length, 'this prefix length', width))),
     ];
   }
-  const bits = BITS_PER_DIGIT[text.slice(0, 2).toLowerCase()];
+  const bits = bitsPerDigit[text.slice(0, 2).toLowerCase()];
   if (!bits) return [parseNumber(text), ones];
   const value = parseNumber(text.replaceAll('*', '0'));
   const ignored = text.slice(2).replace(/./g, (digit) => (digit === '*' ? '1' : '0').repeat(bits));

@@ -1,4 +1,4 @@
-import { contentLines, plain } from '@fixp/util';
+import { contentLines, escapeControls } from '@fixp/util';
 
 export const maxScriptBytes = 16 * 2 ** 20;
 
@@ -19,7 +19,7 @@ export function* commandsOf(script: string): Generator<Command> {
   }
 }
 
-export const quote = (text: string): string => `'${plain(text.slice(0, 60))}'`;
+export const quote = (text: string): string => `'${escapeControls(text.slice(0, 60))}'`;
 
 export function parseNumber(text = ''): bigint {
   if (text.length > 2100 || !/^(0x[\da-f]+|0b[01]+|0o[0-7]+|\d+)$/i.test(text)) {

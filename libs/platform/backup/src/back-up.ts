@@ -8,7 +8,7 @@ import {
   qualified,
   serviceSchemas,
 } from './catalogue.js';
-import { END_OF_TABLE, FORMAT, VERSION, type Contents } from './format.js';
+import { endOfTable, formatName, formatVersion, type Contents } from './format.js';
 
 /** Hands `write` every service's data as of one instant, not yet gzipped. Services may be running. */
 export async function backUp(
@@ -17,7 +17,7 @@ export async function backUp(
 ): Promise<Contents> {
   await client.query(`BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; ${portableText}`);
   const time = new Date().toISOString();
-  const contents: Contents = { format: FORMAT, version: VERSION, time, schemas: [] };
+  const contents: Contents = { format: formatName, version: formatVersion, time, schemas: [] };
   for (const name of await serviceSchemas(client)) {
     contents.schemas.push(await describeSchema(client, name));
   }
@@ -36,7 +36,7 @@ async function* dump(client: pg.ClientBase, contents: Contents): AsyncGenerator<
     for (const { name, columns } of schema.tables) {
       const table = `${qualified(schema.name, name)} ${columnList(columns)}`;
       yield* client.query(copyTo(`COPY ${table} TO STDOUT`));
-      yield Buffer.from(END_OF_TABLE);
+      yield Buffer.from(endOfTable);
     }
   }
 }

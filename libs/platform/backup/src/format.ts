@@ -6,13 +6,13 @@ import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
 import { messageOf } from '@fixp/util';
 
-export const FORMAT = 'fixp-backup';
-export const VERSION = 1;
-export const END_OF_TABLE = '\\.\n';
+export const formatName = 'fixp-backup';
+export const formatVersion = 1;
+export const endOfTable = '\\.\n';
 
 const contentsSchema = z.object({
-  format: z.literal(FORMAT),
-  version: z.literal(VERSION),
+  format: z.literal(formatName),
+  version: z.literal(formatVersion),
   time: z.string(),
   schemas: z.array(
     z.object({
@@ -35,7 +35,7 @@ export function countRows({ schemas }: Pick<Contents, 'schemas'>): number {
 
 const newline = 0x0a;
 const maxHeaderBytes = 16 * 2 ** 20;
-const tableEnd = Buffer.from(`\n${END_OF_TABLE}`);
+const tableEnd = Buffer.from(`\n${endOfTable}`);
 
 /** Reads a backup from start to end: `contents`, then `table` for each table, then `finish`. */
 export class BackupReader {
@@ -58,10 +58,10 @@ export class BackupReader {
       }
     }
     const header = parseJson(this.take(this.unread.indexOf(newline) + 1).toString());
-    if (header?.format !== FORMAT) {
+    if (header?.format !== formatName) {
       throw new Error(`${this.name} is not a file that "fixp backup" wrote, or it is cut short`);
     }
-    if (Number(header.version) > VERSION) {
+    if (Number(header.version) > formatVersion) {
       throw new Error(`${this.name} was made by a later release of FIXP; restore it with that one`);
     }
     return contentsSchema.safeParse(header).data ?? this.damaged('its first line is not right');
@@ -70,8 +70,8 @@ export class BackupReader {
   /** The next table's rows, in pieces that end at line ends. */
   async *table(): AsyncGenerator<Buffer> {
     for (;;) {
-      if (this.unread.toString('latin1', 0, END_OF_TABLE.length) === END_OF_TABLE) {
-        this.take(END_OF_TABLE.length);
+      if (this.unread.toString('latin1', 0, endOfTable.length) === endOfTable) {
+        this.take(endOfTable.length);
         return;
       }
       const end = this.unread.indexOf(tableEnd);

@@ -1,12 +1,12 @@
 import { InvalidArgumentError } from 'commander';
 
-const MAX_UINT32 = 0xffff_ffff;
+const maxUint32 = 0xffff_ffff;
 const secondsPer: Record<string, number> = { s: 1, m: 60, h: 3600, d: 86_400 };
 
 /** A parser for commander. */
 export function wholeNumber(text: string): number {
-  if (!/^\d+$/.test(text) || Number(text) > MAX_UINT32) {
-    throw new InvalidArgumentError(`Write a whole number from 0 to ${MAX_UINT32}.`);
+  if (!/^\d+$/.test(text) || Number(text) > maxUint32) {
+    throw new InvalidArgumentError(`Write a whole number from 0 to ${maxUint32}.`);
   }
   return Number(text);
 }
@@ -15,7 +15,7 @@ export function wholeNumber(text: string): number {
 export function durationSeconds(text: string): number {
   const [, amount, unit = 's'] = /^(\d+)([smhd])?$/.exec(text) ?? [];
   const seconds = Number(amount) * secondsPer[unit];
-  if (!(seconds <= MAX_UINT32)) {
+  if (!(seconds <= maxUint32)) {
     throw new InvalidArgumentError('Write a time such as 90s, 15m, 12h or 30d.');
   }
   return seconds;

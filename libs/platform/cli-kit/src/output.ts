@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 
 export type Cell = string | number | bigint | boolean | Date | undefined;
 
@@ -8,7 +8,7 @@ export type Columns<Item> = Record<string, (item: Item) => Cell>;
 
 /** Prints lines that may hold what users wrote. */
 export function printLines(...lines: string[]): void {
-  process.stdout.write(lines.map((line) => `${plain(line)}\n`).join(''));
+  process.stdout.write(lines.map((line) => `${escapeControls(line)}\n`).join(''));
 }
 
 /** 64-bit integers come out as numbers, bytes as hex and times in ISO 8601. */
@@ -73,7 +73,7 @@ function toJson(value: unknown): string {
   }
   // JSON escapes only the first 32 of the characters that a terminal acts on.
   return JSON.stringify(value, replace, 2).replace(/[^\n -~]/g, (character) =>
-    plain(character) === character
+    escapeControls(character) === character
       ? character
       : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
   );
@@ -111,5 +111,5 @@ function textOf(cell: Cell): string {
   if (typeof cell === 'boolean') {
     return cell ? 'yes' : 'no';
   }
-  return plain(String(cell ?? '')) || '-';
+  return escapeControls(String(cell ?? '')) || '-';
 }

@@ -1,4 +1,4 @@
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 
 /** Shows how long work is going, on standard error. Quick work shows nothing. */
 class Progress {
@@ -31,7 +31,7 @@ class Progress {
   private show(): void {
     this.shownMs = performance.now();
     const seconds = Math.floor((this.shownMs - this.startedMs) / 1000);
-    const line = `${plain(this.label)}${this.amount} (${seconds} s)`;
+    const line = `${escapeControls(this.label)}${this.amount} (${seconds} s)`;
     if (seconds > 0) {
       process.stderr.write(this.isTerminal ? `\r${line}\x1b[K` : `${line}\n`);
     }

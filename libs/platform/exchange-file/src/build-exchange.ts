@@ -4,7 +4,7 @@ import type { Member, Peering, Port, Switch } from '@fixp/model';
 import type { AttachmentEntry, ExchangeDocument, MemberEntry } from './document.js';
 import { IdAllocator, type Ids } from './ids.js';
 import type { Layout, Placed, PlacedPort } from './layout.js';
-import { DEFAULT_MTU, maxMtu } from './limits.js';
+import { defaultMtu, maxMtu } from './limits.js';
 
 type WithoutId<Item> = Omit<Item, 'id'>;
 
@@ -78,7 +78,7 @@ function memberPort(port: PlacedPort, manifests: readonly Manifest[]): WithoutId
     member: port.member,
     description: entry.description,
     attachment: attachmentOf(entry),
-    mtu: entry.mtu ?? DEFAULT_MTU,
+    mtu: entry.mtu ?? defaultMtu,
     mac: entry.mac,
     planes: Object.fromEntries(manifests.map((plane) => [plane.name, entry[plane.name]])),
   };

@@ -1,6 +1,6 @@
 import { Document, isScalar, visit } from 'yaml';
 import type { Exchange, Manifest, Problem } from '@fixp/model';
-import { decodeText, plain, TextInputError } from '@fixp/util';
+import { decodeText, escapeControls, TextInputError } from '@fixp/util';
 import { buildExchange } from './build-exchange.js';
 import { checkConnections } from './checks/connections.js';
 import { checkPeering } from './checks/peering.js';
@@ -9,7 +9,7 @@ import { checkSizes } from './checks/sizes.js';
 import { checkSwitches } from './checks/switches.js';
 import { conform } from './conform.js';
 import type { ExchangeDocument } from './document.js';
-import { NO_IDS, type Ids } from './ids.js';
+import { noIds, type Ids } from './ids.js';
 import { layOut } from './layout.js';
 import { maxFileBytes } from './limits.js';
 import { ExchangeFileError } from './problems.js';
@@ -64,7 +64,7 @@ export function parseExchangeFile(
 export function compileDocument(
   input: unknown,
   manifests: readonly Manifest[],
-  { ids = NO_IDS }: CompileOptions = {},
+  { ids = noIds }: CompileOptions = {},
 ): Compiled {
   const schema = exchangeSchema(manifests);
   const conformed = conform(schema, input);
@@ -94,7 +94,7 @@ export function formatExchangeFile(document: ExchangeDocument): string {
       list.flow = list.items.length <= maxInlineList && list.items.every(isScalar);
     },
     Scalar(_, scalar) {
-      if (typeof scalar.value === 'string' && plain(scalar.value) !== scalar.value) {
+      if (typeof scalar.value === 'string' && escapeControls(scalar.value) !== scalar.value) {
         scalar.type = 'QUOTE_DOUBLE';
       }
     },
@@ -103,7 +103,7 @@ export function formatExchangeFile(document: ExchangeDocument): string {
   return yaml
     .toString({ lineWidth: 0, flowCollectionPadding: false })
     .replace(/[^\n -~]/g, (character) =>
-      plain(character) === character
+      escapeControls(character) === character
         ? character
         : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
     );

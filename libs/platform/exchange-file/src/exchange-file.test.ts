@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { z } from 'zod';
-import { changesBetween, ExchangeFileError, formatExchangeFile, NO_IDS } from './index.js';
+import { changesBetween, ExchangeFileError, formatExchangeFile, noIds } from './index.js';
 import { parseExchangeFile } from './index.js';
 
 const plane = (name, more) => ({ name, title: name.toUpperCase(), services: [], ...more });
@@ -238,7 +238,7 @@ links: [{ q-1/9: { interface: e0 }, q-0/9: { interface: e0 } }]`);
 test('ids stay with their names, and a freed one is not given out next', () => {
   const idsOf = ({ exchange }) => exchange.members.map(({ name, id }) => `${name}${id}`).join(' ');
   const withMembers = (names, ids) => parse(`name: x\nmembers: { ${names} }`, { ids });
-  const first = withMembers('a, b, constructor', NO_IDS);
+  const first = withMembers('a, b, constructor', noIds);
   const second = withMembers('b', first.ids);
   expect(idsOf(withMembers('d, b, a', second.ids))).toBe('d4 b2 a5');
   const nearTheEnd = { ...second.ids, members: { ...second.ids.members, latest: 0xfffe } };

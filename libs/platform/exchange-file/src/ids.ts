@@ -1,5 +1,5 @@
 /** Member and port ids are 16 bits wide in the pipeline. */
-const LAST_ID = 0xffff;
+const maxId = 0xffff;
 
 interface IdTable {
   /** The id given out last. */
@@ -11,7 +11,7 @@ interface IdTable {
 export type Ids = Record<'members' | 'ports' | 'devices', IdTable>;
 
 const none = { latest: 0, byName: [] };
-export const NO_IDS: Ids = { members: none, ports: none, devices: none };
+export const noIds: Ids = { members: none, ports: none, devices: none };
 
 /**
  * Keeps the id of each name that stays. New names take the ids in rotation, so that a freed id is
@@ -40,11 +40,11 @@ export class IdAllocator {
   }
 
   private nextFree(): number {
-    if (this.taken.size >= LAST_ID) {
-      throw new Error(`More than ${LAST_ID} ids are in use`);
+    if (this.taken.size >= maxId) {
+      throw new Error(`More than ${maxId} ids are in use`);
     }
     do {
-      this.latest = (this.latest % LAST_ID) + 1;
+      this.latest = (this.latest % maxId) + 1;
     } while (this.taken.has(this.latest));
     this.taken.add(this.latest);
     return this.latest;

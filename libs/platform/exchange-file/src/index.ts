@@ -9,7 +9,7 @@ export type {
   PeeringEntry,
   PortEntry,
 } from './document.js';
-export { NO_IDS } from './ids.js';
+export { noIds } from './ids.js';
 export type { Ids } from './ids.js';
 export { maxFileBytes } from './limits.js';
 export { formatPath, isMapping, setAt, valueAt } from './paths.js';

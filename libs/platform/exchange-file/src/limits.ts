@@ -12,6 +12,6 @@ export const maxPorts = 20_000;
 /** The numbers above this belong to helpers, recirculation and the CPU. */
 export const maxPortNumber = 479;
 
-export const MIN_MTU = 576;
-export const DEFAULT_MTU = 1500;
+export const minMtu = 576;
+export const defaultMtu = 1500;
 export const maxMtu = 9000;

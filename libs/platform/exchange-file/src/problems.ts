@@ -1,6 +1,6 @@
 import { closest, distance } from 'fastest-levenshtein';
 import type { Problem } from '@fixp/model';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 import { formatPath } from './paths.js';
 
 export interface LocatedProblem extends Problem {
@@ -32,7 +32,7 @@ export function describeProblems(
   });
   const rest = problems.length > most ? [`and ${problems.length - most} more`] : [];
   return [`${fileName ?? 'The change'} has ${count}`, ...lines, ...rest]
-    .map((line) => plain(shorten(line, 400)))
+    .map((line) => escapeControls(shorten(line, 400)))
     .join('\n');
 }
 

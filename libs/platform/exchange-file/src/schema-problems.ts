@@ -6,7 +6,7 @@ import { shorten, suggest } from './problems.js';
 type Issue = z.core.$ZodIssue;
 
 /** Marks the issues that have no message of their own, which are worded here. */
-const UNWORDED = '\0';
+const noMessage = '\0';
 
 const kinds: Record<string, string> = {
   object: 'a mapping of keys to values',
@@ -24,7 +24,7 @@ export function parseWith<Output>(
   schema: z.ZodType<Output>,
   input: unknown,
 ): { output?: Output; problems: Problem[] } {
-  const { data, error } = schema.safeParse(input, { error: () => UNWORDED });
+  const { data, error } = schema.safeParse(input, { error: () => noMessage });
   return { output: data, problems: error?.issues.flatMap((issue) => word(issue, [], input)) ?? [] };
 }
 
@@ -49,7 +49,7 @@ function word(issue: Issue, parent: Path, input: unknown): Problem[] {
     const fix = `add ${key}: with ${wanted(issue)}`;
     return [{ path: path.slice(0, -1), cause: `"${key}" is missing`, fix }];
   }
-  if (issue.message !== UNWORDED) {
+  if (issue.message !== noMessage) {
     const split = issue.message.lastIndexOf('; ');
     const ownFix: unknown = issue.code === 'custom' ? issue.params?.fix : undefined;
     return typeof ownFix === 'string' || split < 0

@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import type { Manifest } from '@fixp/model';
 import type { ExchangeDocument } from './document.js';
-import { DEFAULT_MTU, maxMtu, MIN_MTU } from './limits.js';
+import { defaultMtu, maxMtu, minMtu } from './limits.js';
 import * as value from './value-schemas.js';
 
 const vxlan = z
@@ -58,7 +58,7 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     description: value.freeText.optional(),
     ...attachment,
     mac: value.unicastMac.optional(),
-    mtu: z.int().min(MIN_MTU).max(maxMtu).default(DEFAULT_MTU),
+    mtu: z.int().min(minMtu).max(maxMtu).default(defaultMtu),
     ...perPlane(({ portSchema }) => portSchema),
   });
   const member = z.object({

@@ -1,11 +1,11 @@
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
-import { spelled } from '@fixp/model';
-import { formatMac, parseMac, plain } from '@fixp/util';
+import { parsedString } from '@fixp/model';
+import { formatMac, parseMac, escapeControls } from '@fixp/util';
 import { maxPortNumber } from './limits.js';
 
-const VXLAN_PORT = 4789;
+const vxlanPort = 4789;
 const switchPattern = /^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$/;
 
 /** Text that is kept as it is, unless `faultOf` gives a `cause; fix`. */
@@ -24,7 +24,7 @@ export const freeText = checked(
 
 export const displayName = checked(
   (text) =>
-    !(/^\S(.{0,62}\S)?$/u.test(text) && plain(text) === text && text.isWellFormed()) &&
+    !(/^\S(.{0,62}\S)?$/u.test(text) && escapeControls(text) === text && text.isWellFormed()) &&
     `"${text}" cannot be a name; use 1 to 64 printable characters, with no space at either end`,
 );
 
@@ -59,7 +59,7 @@ export const webAddress = checked(
 
 export const asn = z.union([
   z.int().min(1).max(0xffff_ffff),
-  spelled((text) => {
+  parsedString((text) => {
     const number = Number(/^(?:AS ?)?(\d+)$/i.exec(text)?.[1]);
     if (!(number >= 1 && number <= 0xffff_ffff)) {
       throw new Error(`"${text}" is not an AS number; write one such as 64500`);
@@ -68,7 +68,7 @@ export const asn = z.union([
   }),
 ]);
 
-export const unicastMac = spelled((text) => {
+export const unicastMac = parsedString((text) => {
   const bytes = parseMac(text);
   if (bytes[0] & 1 || bytes.every((byte) => byte === 0)) {
     throw new Error(`${text} cannot be a source MAC; use a unicast one, whose first byte is even`);
@@ -77,15 +77,15 @@ export const unicastMac = spelled((text) => {
 });
 
 /** An IP address and UDP port, as `192.0.2.1:4789` or `[2001:db8::1]:4789`. */
-export const tunnelEnd = spelled((text) => {
-  const { host, port = VXLAN_PORT } = splitAddress(text);
+export const tunnelEnd = parsedString((text) => {
+  const { host, port = vxlanPort } = splitAddress(text);
   if (!isIP(host)) {
     throw new Error(`"${host}" is not an IP address; write address:port, as in 192.0.2.1:4789`);
   }
   return joinAddress(ipaddr.parse(host).toString(), port);
 });
 
-export const serverAddress = spelled((text) => {
+export const serverAddress = parsedString((text) => {
   const { host, port } = splitAddress(text);
   if (port === undefined || !(isIP(host) || /^[a-z0-9][a-z0-9._-]*$/i.test(host))) {
     throw new Error(`"${text}" is not an address; write host:port, as in 192.0.2.1:9559`);

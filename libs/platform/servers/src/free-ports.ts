@@ -4,8 +4,8 @@ import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 
 /** Below the range that systems hand to outgoing connections, and above the examples' ports. */
-export const FIRST_FREE_PORT = 25_000;
-const LAST_FREE_PORT = 32_000;
+export const firstFreePort = 25_000;
+const lastFreePort = 32_000;
 
 const claimed = new Set<number>();
 
@@ -18,10 +18,10 @@ export async function freePorts(count: number): Promise<number[]> {
   for (let tries = 0; ports.length < count; tries++) {
     if (tries > 1000 + 4 * count) {
       throw new Error(
-        `Found no free port on 127.0.0.1 from ${FIRST_FREE_PORT} to ${LAST_FREE_PORT}. Is loopback up?`,
+        `Found no free port on 127.0.0.1 from ${firstFreePort} to ${lastFreePort}. Is loopback up?`,
       );
     }
-    const port = randomInt(FIRST_FREE_PORT, LAST_FREE_PORT + 1);
+    const port = randomInt(firstFreePort, lastFreePort + 1);
     if ((await claim(port)) && (await isFree(port))) {
       ports.push(port);
     }

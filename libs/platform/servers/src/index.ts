@@ -1,7 +1,7 @@
 export { cached } from './cache.js';
 export { fetchPackedFile } from './packed-file.js';
 export { FolderInUseError } from './folder-lock.js';
-export { FIRST_FREE_PORT, freeAddress, freePorts } from './free-ports.js';
+export { firstFreePort, freeAddress, freePorts } from './free-ports.js';
 export { ManagedProcess } from './managed-process.js';
 export type { ProcessSpec } from './managed-process.js';
 export { findNatsServer } from './nats-binary.js';

@@ -24,7 +24,7 @@ export type ServiceClient<Definition> = {
 };
 
 /** Longer than the longest wait that a write can ask for. */
-const DEFAULT_TIMEOUT_MS = 660_000;
+const defaultTimeoutMs = 660_000;
 
 export function serviceClient<Definition extends object>(
   channel: Client,
@@ -65,7 +65,7 @@ export function serviceClient<Definition extends object>(
   }
 
   async function unary(method: AnyMethod, request: object, options: CallOptions): Promise<unknown> {
-    const deadline = Date.now() + (options.timeoutMs ?? DEFAULT_TIMEOUT_MS);
+    const deadline = Date.now() + (options.timeoutMs ?? defaultTimeoutMs);
     for (;;) {
       try {
         return await callOnce(method, request, deadline, options.signal);

@@ -23,4 +23,4 @@ export { PeeringMode, PeeringPolicy } from './peering.js';
 export { tableRank } from './manifest.js';
 export { canonicalHostAddress, linkLocalAddress, neighbourKey } from './addresses.js';
 export { formatEthertype, takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
-export { spelled } from './spelled.js';
+export { parsedString } from './parsed-string.js';

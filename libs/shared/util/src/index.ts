@@ -9,5 +9,5 @@ export { decodeText, TextInputError } from './text/decode.js';
 export type { TextSource } from './text/decode.js';
 export { contentLines } from './text/lines.js';
 export type { Line } from './text/lines.js';
-export { plain } from './text/plain.js';
+export { escapeControls } from './text/escape-controls.js';
 export { readTextFile } from './text/read-file.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { FIRST_FREE_PORT, freePorts } from '@fixp/servers';
+import { firstFreePort, freePorts } from '@fixp/servers';
 import { packagePath } from '@fixp/util';
 
 const loopbackAddress = /(?<=\b127\.\d+\.\d+\.\d+:|\[::1\]:)\d+\b/g;
@@ -11,7 +11,7 @@ export class PortMap {
   /** Ports from 25000 up stay as they are: those come from `freePorts` or from the system. */
   async rewrite(text: string): Promise<string> {
     const fresh = [...new Set(text.match(loopbackAddress))].filter(
-      (port) => Number(port) > 0 && Number(port) < FIRST_FREE_PORT && !this.ports.has(port),
+      (port) => Number(port) > 0 && Number(port) < firstFreePort && !this.ports.has(port),
     );
     const free = await freePorts(fresh.length);
     fresh.forEach((port, index) => this.ports.set(port, String(free[index])));

@@ -1,7 +1,7 @@
 import { formatMac, parseMac } from '@fixp/util';
 import { parseXid, typeOf, type Xid, XidType } from '@fixp/xia/xip';
 import { z } from 'zod';
-import { spelled } from '@fixp/model';
+import { parsedString } from '@fixp/model';
 
 /** The size of the `routes` tables in p4/xia/lookup.p4, less room for the cache's entries. */
 export const maxRoutes = 500_000;
@@ -25,14 +25,14 @@ function readUnicastMac(text: string): string {
 
 export const portSchema = z.strictObject({
   dialect: z.enum(['standard', 'p4xia']).default('standard'),
-  routes: z.array(spelled(parseXid)).default([]),
+  routes: z.array(parsedString(parseXid)).default([]),
   /** How many routes the port may hold by announcement, besides `routes`. */
   limit: z.int().min(0).max(maxRoutes).default(10_000),
 });
 
 export const sectionSchema = z.strictObject({
-  hid: spelled(readHid).optional(),
-  mac: spelled(readUnicastMac).optional(),
+  hid: parsedString(readHid).optional(),
+  mac: parsedString(readUnicastMac).optional(),
   /** In MiB. 0 turns the cache off. */
   cache: z.number().min(0).max(1024).optional(),
 });

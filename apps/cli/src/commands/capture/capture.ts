@@ -3,7 +3,7 @@ import { pipeline } from 'node:stream/promises';
 import { v1 } from '@fixp/api';
 import { withClient } from '@fixp/cli-kit';
 import type { ConnectionOptions } from '@fixp/client';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 import { pcapngHeader, pcapngPacket } from './pcapng.js';
 
 export interface CaptureOptions extends ConnectionOptions {
@@ -31,7 +31,7 @@ export async function capture(port: string, options: CaptureOptions): Promise<vo
     const messages = stream[Symbol.asyncIterator]();
     // The file is opened only once the capture is in place, so that a refusal overwrites nothing.
     await messages.next();
-    console.error(`Capturing on ${plain(port)}`);
+    console.error(`Capturing on ${escapeControls(port)}`);
     async function* blocks(): AsyncGenerator<Buffer> {
       yield pcapngHeader(port);
       for await (const { frames, missed } of { [Symbol.asyncIterator]: () => messages }) {

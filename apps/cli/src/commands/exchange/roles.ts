@@ -1,10 +1,10 @@
 import type { v1 } from '@fixp/api';
 
 /** In the order of their `Role` numbers, from 1. */
-export const ROLES = ['operator', 'team', 'member', 'read-only'];
+export const roleNames = ['operator', 'team', 'member', 'read-only'];
 
 export function withRoleName<Item extends { role: v1.Role }>(
   item: Item,
 ): Omit<Item, 'role'> & { role: string } {
-  return { ...item, role: ROLES[item.role - 1] ?? 'unknown' };
+  return { ...item, role: roleNames[item.role - 1] ?? 'unknown' };
 }

@@ -19,8 +19,8 @@ export interface WriteOptions extends ListingOptions {
   overwrite?: boolean;
 }
 
-export const OVERWRITE_HELP = 'undo what members and teams have changed themselves';
-export const KEPT_HEADING = "Members' and teams' own changes, kept although the file lacks them:";
+export const overwriteHelp = 'undo what members and teams have changed themselves';
+export const keptHeading = "Members' and teams' own changes, kept although the file lacks them:";
 
 /** Adds the flags of a command that makes a revision. */
 export function writing(command: Command): Command {
@@ -47,7 +47,7 @@ export async function write(
     printJson({ ...outcome, changes: changes.map(changeView), kept: kept.map(ownChangeView) });
   } else {
     printChanges(changes);
-    printOwnChanges(KEPT_HEADING, kept);
+    printOwnChanges(keptHeading, kept);
   }
   if (problems.length > 0) {
     const heading = `Revision ${revision} is stored, but the switches do not have all of it:`;

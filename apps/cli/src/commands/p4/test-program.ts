@@ -2,7 +2,7 @@ import { dirname, join } from 'node:path';
 import { CompileError, compileFile } from '@fixp/p4/compiler';
 import { Pipeline } from '@fixp/p4/js-engine';
 import { maxScriptBytes, runStf } from '@fixp/p4/stf';
-import { plain, readTextFile } from '@fixp/util';
+import { escapeControls, readTextFile } from '@fixp/util';
 
 /** Returns the exit code. */
 export async function testProgram(programPath: string, scriptPath: string): Promise<number> {
@@ -12,7 +12,7 @@ export async function testProgram(programPath: string, scriptPath: string): Prom
   } catch (error) {
     if (!(error instanceof CompileError)) throw error;
     for (const { file, line, message } of error.diagnostics) {
-      console.error(plain(`${join(dirname(programPath), file)}:${line}: ${message}`));
+      console.error(escapeControls(`${join(dirname(programPath), file)}:${line}: ${message}`));
     }
     return 2;
   }

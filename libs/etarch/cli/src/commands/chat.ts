@@ -4,7 +4,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { v1 } from '@fixp/api';
 import { type PortFlags, printJson, printLines, withMemberPort } from '@fixp/cli-kit';
 import { type EtarchFrame, EtarchHost, joinWorkspace, workspaceHash } from '@fixp/etarch/etcp';
-import { plain } from '@fixp/util';
+import { escapeControls } from '@fixp/util';
 
 interface ChatOptions extends PortFlags {
   json?: boolean;
@@ -29,7 +29,9 @@ export function chat(
     const abort = (): void => stop.abort();
     process.once('SIGINT', abort).once('SIGTERM', abort).once('SIGHUP', abort);
     const verb = joined.created ? 'created' : 'joined';
-    console.error(plain(`"${entity}" ${verb} "${workspace}" (${workspaceHash(workspace)}).`));
+    console.error(
+      escapeControls(`"${entity}" ${verb} "${workspace}" (${workspaceHash(workspace)}).`),
+    );
     try {
       for await (const line of createInterface({ input: process.stdin, signal: stop.signal })) {
         for (const piece of piecesOf(`${line}\n`)) {

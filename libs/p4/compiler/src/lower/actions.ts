@@ -9,7 +9,7 @@ import type { Lowering } from './lowering.js';
 import { resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
 import { describe, isScalar, type ScalarType } from './types.js';
-import { describeValue, NOTHING, type CallableValue } from './values.js';
+import { describeValue, voidValue, type CallableValue } from './values.js';
 
 export interface ActionUse {
   readonly callable: CallableValue;
@@ -66,7 +66,7 @@ export function constantCall(lowering: Lowering, scope: Scope, node: ast.Express
     evaluateArguments(lowering, scope, callable.node, given, at),
   );
   const values = dataParameters(lowering, callable).map((data) => {
-    const value = all[callable.node.parameters.indexOf(data.node)] ?? NOTHING;
+    const value = all[callable.node.parameters.indexOf(data.node)] ?? voidValue;
     return BigInt.asUintN(data.type.width, asConstant(convert(value, data.type, at), at));
   });
   return { action: definition, values };

@@ -8,7 +8,7 @@ import { overlaps } from './places.js';
 import { resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
 import { describe, sameType } from './types.js';
-import { describeValue, NOTHING, type Value } from './values.js';
+import { describeValue, voidValue, type Value } from './values.js';
 
 const isWritten = ({ direction }: ast.Parameter): boolean =>
   direction === 'out' || direction === 'inout';
@@ -41,7 +41,7 @@ export function evaluateArguments(
     const isTarget = parameter && isWritten(parameter) && value.kind === 'place';
     return isTarget ? pinPlace(lowering, value) : snapshot(lowering, value, at);
   });
-  return parameters.map((parameter) => values[order.indexOf(parameter)] ?? NOTHING);
+  return parameters.map((parameter) => values[order.indexOf(parameter)] ?? voidValue);
 }
 
 /** Picks the overload that takes this many arguments. */
@@ -106,7 +106,7 @@ export function bindParameters(
 
   lowering.spend(parameters.length ** 2);
   parameters.forEach((parameter, position) =>
-    scope.define(parameter.name, bind(parameter, values[position] ?? NOTHING), parameter.at),
+    scope.define(parameter.name, bind(parameter, values[position] ?? voidValue), parameter.at),
   );
   for (const work of afterCopies) work();
   return () => copiesOut.forEach((copyOut) => copyOut());

@@ -4,7 +4,7 @@ import { asScalar, convert, itemsOf } from './convert.js';
 import type { Lowering } from './lowering.js';
 import { locationOf, partsOf, positionOf, validityOf, type Place } from './places.js';
 import { isScalar, layoutOf, packedBitsOf } from './types.js';
-import { describeValue, NOTHING, scalar, type Value } from './values.js';
+import { describeValue, voidValue, scalar, type Value } from './values.js';
 
 export function asWritable(value: Value, at: SourceLine): Place {
   if (value.kind !== 'place' || value.readOnly) {
@@ -40,7 +40,7 @@ function store(lowering: Lowering, target: Place, source: Value, at: SourceLine)
   }
   const items = itemsOf(source) ?? [];
   partsOf(target).forEach((part, position) =>
-    store(lowering, { ...part, union: undefined }, items[position] ?? NOTHING, at),
+    store(lowering, { ...part, union: undefined }, items[position] ?? voidValue, at),
   );
 }
 

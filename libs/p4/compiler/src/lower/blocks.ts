@@ -1,5 +1,5 @@
 import { fail, type SourceLine } from '../diagnostics.js';
-import { all, TRUE } from '../ir-build.js';
+import { all, trueExpr } from '../ir-build.js';
 import type { Expr, MachineState } from '../ir.js';
 import type * as ast from '../syntax/ast.js';
 import { bindParameters } from './arguments.js';
@@ -11,7 +11,7 @@ import type { Lowering } from './lowering.js';
 import { applyBinary, equality } from './operators.js';
 import type { Scope } from './scope.js';
 import { lowerStatement } from './statements.js';
-import { NOTHING, type BlockInstance, type Value } from './values.js';
+import { voidValue, type BlockInstance, type Value } from './values.js';
 
 /** Emits the body of a parser or a control. */
 export function applyBlock(
@@ -79,7 +79,7 @@ function lowerTransition(
   );
   for (const { keysets, next, at } of state.cases) {
     const conditions = spreadKeysets(keysets, subjects.length, at).map((keyset, position) =>
-      matches(lowering, scope, subjects[position] ?? NOTHING, keyset),
+      matches(lowering, scope, subjects[position] ?? voidValue, keyset),
     );
     const label = labelOf(next, at);
     lowering.when(all(conditions), () => lowering.jump(label));
@@ -93,7 +93,7 @@ function matches(lowering: Lowering, scope: Scope, subject: Value, keyset: ast.K
   const value = (node: ast.Expression): Value => evaluate(lowering, scope, node);
   switch (keyset.kind) {
     case 'any':
-      return TRUE;
+      return trueExpr;
     case 'value':
       return equality(subject, value(keyset.value), at);
     case 'mask': {

@@ -14,8 +14,8 @@ import { resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
 import { lowerStatement } from './statements.js';
 import { applyTable } from './tables.js';
-import { INTEGER, VOID } from './types.js';
-import { describeValue, NOTHING, typeOf, type CallableValue, type Value } from './values.js';
+import { integerType, voidType } from './types.js';
+import { describeValue, voidValue, typeOf, type CallableValue, type Value } from './values.js';
 
 export function evaluateCall(lowering: Lowering, scope: Scope, call: ast.Call): Value {
   const { at, callee } = call;
@@ -79,7 +79,7 @@ function callMethod(
     evaluateArguments(lowering, scope, block.node, call.arguments, at),
     at,
   );
-  return NOTHING;
+  return voidValue;
 }
 
 /** `Control.apply()` makes an instance that bears its type's name. */
@@ -119,7 +119,7 @@ function withTypeArguments(
       )
       .map(typeOf)
       .find(Boolean);
-    const type = given ? resolveType(lowering, scope, given) : (inferred ?? INTEGER);
+    const type = given ? resolveType(lowering, scope, given) : (inferred ?? integerType);
     inner.define(name, { kind: 'type', type }, call.at);
   });
   return { ...callable, scope: inner };
@@ -136,10 +136,10 @@ export function inline(
   const scope = callable.scope.child();
   const seesCaller = callable.owner !== lowering.topLevel;
   const copyOut = bindParameters(lowering, scope, node.parameters, values, seesCaller, at);
-  const type = node.result ? resolveType(lowering, scope, node.result) : VOID;
-  if (type.kind === 'opaque' && type !== VOID)
+  const type = node.result ? resolveType(lowering, scope, node.result) : voidType;
+  if (type.kind === 'opaque' && type !== voidType)
     fail(at, `${node.name} must return a type with a width`);
-  const result = type === VOID ? undefined : lowering.allocate(type);
+  const result = type === voidType ? undefined : lowering.allocate(type);
   const unwind = [copyOut, ...lowering.frame.unwind];
   lowering.block((returnLabel) =>
     lowering.within({ returnLabel, result, unwind, inAction: true }, () =>
@@ -147,5 +147,5 @@ export function inline(
     ),
   );
   copyOut();
-  return result ? { ...result, readOnly: true } : NOTHING;
+  return result ? { ...result, readOnly: true } : voidValue;
 }

@@ -4,9 +4,9 @@ import type { Expr } from '../ir.js';
 import { locationOf, partsOf } from './places.js';
 import {
   bits,
-  BOOL,
+  boolType,
   describe,
-  INTEGER,
+  integerType,
   isRecord,
   isScalar,
   numericType,
@@ -35,7 +35,7 @@ export function asType(value: Value, type: Type, at: SourceLine): Expr {
   return asScalar(convert(value, type, at), at).expr;
 }
 
-export const asCondition = (value: Value, at: SourceLine): Expr => asType(value, BOOL, at);
+export const asCondition = (value: Value, at: SourceLine): Expr => asType(value, boolType, at);
 
 export const isWidthless = ({ kind }: Value): boolean => kind === 'integer' || kind === 'choice';
 
@@ -69,7 +69,7 @@ export function itemsOf(value: Value): readonly Value[] | undefined {
 export function convert(value: Value, type: Type, at: SourceLine): Value {
   const from = typeOf(value);
   if (from && sameType(from, type)) return value;
-  if (type === INTEGER) return integer(asConstant(value, at));
+  if (type === integerType) return integer(asConstant(value, at));
   if (type.kind === 'opaque') return value;
   if (value.kind === 'list' && !from) {
     if (!isScalar(type)) return convertList(value, type, at);

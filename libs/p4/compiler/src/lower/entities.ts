@@ -1,6 +1,6 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import type { Entity, NamedField, PackedField, Piece } from '../ir.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import {
   annotationArguments,
   annotationText,
@@ -19,7 +19,7 @@ interface Annotated {
 }
 
 /** These have fields of their own in P4Info. */
-const UNLISTED = new Set(['name', 'id', 'hidden', 'brief', 'description']);
+const unlistedAnnotations = new Set(['name', 'id', 'hidden', 'brief', 'description']);
 
 export function controlPlaneName(owner: Owner, { name, annotations }: Annotated): string {
   const local = annotationText(annotations, 'name') ?? name;
@@ -39,11 +39,11 @@ export function newEntity(
   name: string,
   { annotations, at }: { annotations: readonly Annotation[]; at: SourceLine },
 ): Entity {
-  if (name.length > LIMITS.nameLength) {
-    fail(at, `a control-plane name has at most ${LIMITS.nameLength} characters`);
+  if (name.length > limits.nameLength) {
+    fail(at, `a control-plane name has at most ${limits.nameLength} characters`);
   }
   lowering.spend(name.length);
-  const listed = annotations.filter((annotation) => !UNLISTED.has(annotation.name));
+  const listed = annotations.filter((annotation) => !unlistedAnnotations.has(annotation.name));
   const id = pinnedId(lowering, scope, annotations);
   const preamble = {
     id,

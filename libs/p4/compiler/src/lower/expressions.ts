@@ -1,6 +1,6 @@
 import { fail, type SourceLine } from '../diagnostics.js';
-import { choose, constant, FALSE, load, TRUE, all, any, wordsFor } from '../ir-build.js';
-import { LIMITS } from '../limits.js';
+import { choose, constant, falseExpr, load, trueExpr, all, any, wordsFor } from '../ir-build.js';
+import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, snapshot } from './assign.js';
 import { evaluateCall } from './calls.js';
@@ -10,8 +10,8 @@ import { evaluateIndex, evaluateSlice, selectMember } from './members.js';
 import { applyBinary, applyUnary, commonType } from './operators.js';
 import { resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
-import { bits, BOOL, isScalar, layoutOf } from './types.js';
-import { describeValue, integer, NOTHING, scalar, typeOf, type Value } from './values.js';
+import { bits, boolType, isScalar, layoutOf } from './types.js';
+import { describeValue, integer, voidValue, scalar, typeOf, type Value } from './values.js';
 
 /** Emits the side effects of an expression, and returns what is left of it. */
 export function evaluate(lowering: Lowering, scope: Scope, node: ast.Expression): Value {
@@ -57,12 +57,12 @@ function evaluateNode(lowering: Lowering, scope: Scope, node: ast.Expression): V
       const { value, width, signed } = node;
       if (width === undefined) return integer(value);
       return scalar(
-        bits(asCount(integer(Math.min(width, 1e15)), 'a width', LIMITS.width, at), signed),
+        bits(asCount(integer(Math.min(width, 1e15)), 'a width', limits.width, at), signed),
         constant(value, width),
       );
     }
     case 'boolean':
-      return scalar(BOOL, node.value ? TRUE : FALSE);
+      return scalar(boolType, node.value ? trueExpr : falseExpr);
     case 'string':
       return { kind: 'string', value: node.value };
     case 'anything':
@@ -115,7 +115,10 @@ type Node<Kind> = Extract<ast.Expression, { kind: Kind }>;
 function evaluateBinary(lowering: Lowering, scope: Scope, node: Node<'binary'>): Value {
   const { at, operator } = node;
   if (operator !== '&&' && operator !== '||') {
-    const [left = NOTHING, right = NOTHING] = evaluateAll(lowering, scope, [node.left, node.right]);
+    const [left = voidValue, right = voidValue] = evaluateAll(lowering, scope, [
+      node.left,
+      node.right,
+    ]);
     spendOnParts(lowering, left);
     spendOnParts(lowering, right);
     return applyBinary(operator, left, right, at);
@@ -124,7 +127,7 @@ function evaluateBinary(lowering: Lowering, scope: Scope, node: Node<'binary'>):
   const [effects, right] = lowering.capture(() =>
     asCondition(evaluate(lowering, scope, node.right), at),
   );
-  if (effects.length === 0) return scalar(BOOL, (operator === '&&' ? all : any)([left, right]));
+  if (effects.length === 0) return scalar(boolType, (operator === '&&' ? all : any)([left, right]));
   const result = lowering.temporary(1);
   const useRight = (): void => {
     lowering.emitAll(effects);
@@ -132,7 +135,7 @@ function evaluateBinary(lowering: Lowering, scope: Scope, node: Node<'binary'>):
   };
   if (operator === '&&') lowering.when(left, useRight, () => lowering.set(result, 0));
   else lowering.when(left, () => lowering.set(result, 1), useRight);
-  return scalar(BOOL, load(result));
+  return scalar(boolType, load(result));
 }
 
 function evaluateConditional(lowering: Lowering, scope: Scope, node: Node<'conditional'>): Value {

@@ -1,16 +1,16 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
-import { atMost, binary, constant, controlWord, load, not, resize, TRUE } from '../ir-build.js';
-import { NO_FIELD_LIST, type Expr } from '../ir.js';
+import { atMost, binary, constant, controlWord, load, not, resize, trueExpr } from '../ir-build.js';
+import { noFieldList, type Expr } from '../ir.js';
 import { asWritable } from './assign.js';
 import { asCondition, asConstant, asCount, asNumber, asType } from './convert.js';
 import { numericTarget } from './extern-objects.js';
 import { lowerChecksum, lowerHash, remainder } from './hashes.js';
 import type { Lowering } from './lowering.js';
 import { locationOf, namedField } from './places.js';
-import { BOOL } from './types.js';
-import { NOTHING, scalar, type Value } from './values.js';
+import { boolType } from './types.js';
+import { voidValue, scalar, type Value } from './values.js';
 
-const DROP_PORT = 511;
+const dropPort = 511;
 
 /** The functions of core.p4 and v1model.p4. */
 export function callExternFunction(
@@ -19,21 +19,21 @@ export function callExternFunction(
   values: readonly Value[],
   at: SourceLine,
 ): Value {
-  const [first = NOTHING, second = NOTHING, third] = values;
+  const [first = voidValue, second = voidValue, third] = values;
   const requireStage = (stage: string): void => {
     if (lowering.stage !== stage) fail(at, `this call of ${name} belongs in the ${stage} stage`);
   };
   const request = (what: 'clone' | 'resubmit' | 'recirculate', list: Value | undefined): void =>
     lowering.set(
       controlWord(what),
-      1 + (list ? asCount(list, 'a field list', 255, at) : NO_FIELD_LIST),
+      1 + (list ? asCount(list, 'a field list', 255, at) : noFieldList),
     );
 
   switch (name) {
     case 'static_assert':
       if (asConstant(first, at) === 0n)
         fail(at, second.kind === 'string' ? second.value : 'static_assert failed');
-      return scalar(BOOL, TRUE);
+      return scalar(boolType, trueExpr);
     case 'verify':
       requireStage('parse');
       lowering.when(not(asCondition(first, at)), () => {
@@ -45,8 +45,8 @@ export function callExternFunction(
       });
       break;
     case 'mark_to_drop': {
-      const metadata = asWritable(values[0] ?? lowering.standardMetadata ?? NOTHING, at);
-      lowering.set(locationOf(namedField(metadata, 'egress_spec', at)), DROP_PORT);
+      const metadata = asWritable(values[0] ?? lowering.standardMetadata ?? voidValue, at);
+      lowering.set(locationOf(namedField(metadata, 'egress_spec', at)), dropPort);
       lowering.set(locationOf(namedField(metadata, 'mcast_grp', at)), 0);
       break;
     }
@@ -86,18 +86,18 @@ export function callExternFunction(
     default:
       unsupported(at, `extern function ${name}`);
   }
-  return NOTHING;
+  return voidValue;
 }
 
 function lowerRandom(
   lowering: Lowering,
-  [result = NOTHING, ...bounds]: readonly Value[],
+  [result = voidValue, ...bounds]: readonly Value[],
   at: SourceLine,
 ): void {
   const target = locationOf(numericTarget(result, at));
   // The spare bits make the remainder's bias negligible.
   const noise = lowering.temporary(target.width + 32);
-  const bound = (value = NOTHING): Expr => resize(asNumber(value, target.width, at), noise.width);
+  const bound = (value = voidValue): Expr => resize(asNumber(value, target.width, at), noise.width);
   const [low, high] = [bound(bounds[0]), bound(bounds[1])];
   const span = binary('+', binary('-', high, low), constant(1, noise.width));
   lowering.emit({ kind: 'random', target: noise });

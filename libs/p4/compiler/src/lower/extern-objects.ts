@@ -1,7 +1,7 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
 import { choose, constant, less, load, resize, wordsFor } from '../ir-build.js';
 import type { Expr, ExternDefinition, ExternKind } from '../ir.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, asWritable } from './assign.js';
 import { asConstant, asCount, asNumber, asType } from './convert.js';
@@ -10,10 +10,10 @@ import type { Lowering } from './lowering.js';
 import { locationOf, type Place } from './places.js';
 import type { Scope } from './scope.js';
 import { bits, describe, isScalar, numericType, type Type } from './types.js';
-import { NOTHING, scalar, type ExternInstance, type Value } from './values.js';
+import { voidValue, scalar, type ExternInstance, type Value } from './values.js';
 
 /** The 32-bit words in a cell of each kind; a register's depend on its type. */
-const CELL_WORDS: Record<ExternKind, number> = {
+const cellWords: Record<ExternKind, number> = {
   counter: 4,
   direct_counter: 0,
   meter: 16,
@@ -22,9 +22,9 @@ const CELL_WORDS: Record<ExternKind, number> = {
 };
 
 /** In the order of CounterType and MeterType. */
-const UNITS = ['PACKETS', 'BYTES', 'BOTH'] as const;
+const unitNames = ['PACKETS', 'BYTES', 'BOTH'] as const;
 
-export const isExternKind = (name: string): name is ExternKind => Object.hasOwn(CELL_WORDS, name);
+export const isExternKind = (name: string): name is ExternKind => Object.hasOwn(cellWords, name);
 
 interface Construction {
   readonly node: ast.Instantiation;
@@ -44,10 +44,10 @@ export function createExtern(
   if (!isScalar(cell) || cell.kind === 'varbit') unsupported(at, `a register of ${describe(cell)}`);
   const size = kind.startsWith('direct')
     ? 0
-    : asCount(values[0] ?? NOTHING, 'the size', 2 ** 30, at);
-  lowering.externWords += size * (CELL_WORDS[kind] + wordsFor(cell.width));
-  if (lowering.externWords > LIMITS.externWords) {
-    fail(at, `counters, meters and registers need more than ${LIMITS.externWords * 4} bytes`);
+    : asCount(values[0] ?? voidValue, 'the size', 2 ** 30, at);
+  lowering.externWords += size * (cellWords[kind] + wordsFor(cell.width));
+  if (lowering.externWords > limits.externWords) {
+    fail(at, `counters, meters and registers need more than ${limits.externWords * 4} bytes`);
   }
   lowering.spend(lowering.externs.length);
   const definition: ExternDefinition = {
@@ -55,7 +55,7 @@ export function createExtern(
     kind,
     index: lowering.externs.filter((other) => other.kind === kind).length,
     size,
-    unit: UNITS[Number(asConstant(values.at(-1) ?? NOTHING, at))] ?? 'BOTH',
+    unit: unitNames[Number(asConstant(values.at(-1) ?? voidValue, at))] ?? 'BOTH',
     width: cell.width,
     signed: numericType(cell)?.signed ?? false,
   };
@@ -74,7 +74,7 @@ export function callExternMethod(
   { cell = bits(0) }: ExternInstance,
   definition: ExternDefinition,
   method: string,
-  [first = NOTHING, second = NOTHING]: readonly Value[],
+  [first = voidValue, second = voidValue]: readonly Value[],
   at: SourceLine,
 ): Value {
   switch (`${definition.kind}.${method}`) {
@@ -117,7 +117,7 @@ export function callExternMethod(
     default:
       fail(at, `${definition.kind} has no method called ${method}`);
   }
-  return NOTHING;
+  return voidValue;
 }
 
 /** At most 32 bits wide; an index that needs more stays out of range. */

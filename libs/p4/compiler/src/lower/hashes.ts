@@ -5,9 +5,9 @@ import { asCondition, asConstant, asNumber, asScalar, itemsOf } from './convert.
 import { numericTarget } from './extern-objects.js';
 import type { Lowering } from './lowering.js';
 import { locationOf, validityOf } from './places.js';
-import { NOTHING, typeOf, type Value } from './values.js';
+import { voidValue, typeOf, type Value } from './values.js';
 
-const RESULT_WIDTHS: Record<HashAlgorithm, number> = {
+const resultWidths: Record<HashAlgorithm, number> = {
   crc32: 32,
   crc16: 16,
   csum16: 16,
@@ -16,8 +16,13 @@ const RESULT_WIDTHS: Record<HashAlgorithm, number> = {
 };
 
 export function lowerHash(lowering: Lowering, values: readonly Value[], at: SourceLine): void {
-  const [result = NOTHING, algorithm = NOTHING, base = NOTHING, data = NOTHING, max = NOTHING] =
-    values;
+  const [
+    result = voidValue,
+    algorithm = voidValue,
+    base = voidValue,
+    data = voidValue,
+    max = voidValue,
+  ] = values;
   const target = locationOf(numericTarget(result, at));
   // p4c copies the data of hash() first, so BMv2 hashes even the fields of invalid headers.
   const inputs = hashInputs(lowering, data, at).map((input) => ({ ...input, guard: undefined }));
@@ -44,7 +49,8 @@ export function lowerChecksum(
   values: readonly Value[],
   at: SourceLine,
 ): void {
-  const [condition = NOTHING, data = NOTHING, checksum = NOTHING, algorithm = NOTHING] = values;
+  const [condition = voidValue, data = voidValue, checksum = voidValue, algorithm = voidValue] =
+    values;
   if (lowering.stage === 'deparse') fail(at, `${name} cannot be called in a deparser`);
   const stored = asScalar(checksum, at).expr;
   const header = checksum.kind === 'place' ? checksum.header : undefined;
@@ -79,9 +85,9 @@ function computeHash(
   const type = typeOf(choice);
   if (type?.kind !== 'enum') fail(at, 'expected a HashAlgorithm');
   const name = [...type.members.keys()][Number(asConstant(choice, at))] ?? '';
-  if (!Object.hasOwn(RESULT_WIDTHS, name)) unsupported(at, `hash algorithm ${name}`);
+  if (!Object.hasOwn(resultWidths, name)) unsupported(at, `hash algorithm ${name}`);
   const algorithm = name as HashAlgorithm;
-  const target = lowering.temporary(RESULT_WIDTHS[algorithm]);
+  const target = lowering.temporary(resultWidths[algorithm]);
   lowering.emit({
     kind: 'hash',
     algorithm,

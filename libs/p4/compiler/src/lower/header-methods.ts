@@ -7,8 +7,8 @@ import type { Lowering } from './lowering.js';
 import { isValid } from './operators.js';
 import { partsOf, positionOf, type Place } from './places.js';
 import type { Scope } from './scope.js';
-import { BOOL, isRecord, packedBitsOf, type Type } from './types.js';
-import { describeValue, integer, NOTHING, scalar, typeOf, type Value } from './values.js';
+import { boolType, isRecord, packedBitsOf, type Type } from './types.js';
+import { describeValue, integer, voidValue, scalar, typeOf, type Value } from './values.js';
 
 /** The methods that P4 itself gives to headers, unions, stacks and types. */
 export function callHeaderMethod(
@@ -26,7 +26,7 @@ export function callHeaderMethod(
     return integer(Math.ceil(sizeInBits(type, bound === 'max') / (unit === 'Bits' ? 1 : 8)));
   }
   if (name === 'isValid' && (type?.kind.startsWith('header') || base.kind === 'invalid')) {
-    return scalar(BOOL, isValid(base));
+    return scalar(boolType, isValid(base));
   }
   if (type?.kind === 'header' && (name === 'setValid' || name === 'setInvalid')) {
     (name === 'setValid' ? setValid : setInvalid)(lowering, asWritable(base, at));
@@ -39,7 +39,7 @@ export function callHeaderMethod(
       `${describeValue(base)} has no method ${name} with ${call.arguments.length} arguments`,
     );
   }
-  return NOTHING;
+  return voidValue;
 }
 
 function sizeInBits(type: Type, largest: boolean): number {

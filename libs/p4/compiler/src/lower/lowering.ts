@@ -1,7 +1,7 @@
 import { CompileError, fail, type Diagnostic, type SourceLine } from '../diagnostics.js';
 import { constant, load, wordsFor } from '../ir-build.js';
 import {
-  CONTROL_WORDS,
+  controlWords,
   type ActionDefinition,
   type ControllerHeader,
   type Expr,
@@ -11,7 +11,7 @@ import {
   type Statement,
   type TableDefinition,
 } from '../ir.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { SerializableEnumInfo } from '../p4info.js';
 import { locationOf, namedField, type Place } from './places.js';
 import { bits, layoutOf, type EnumType, type Type } from './types.js';
@@ -46,7 +46,7 @@ export class Lowering {
   /** Leaves the stage: `exit` in a control, `reject` in a parser. */
   exitLabel = 0;
   standardMetadata?: Place;
-  words = Object.keys(CONTROL_WORDS).length;
+  words = Object.keys(controlWords).length;
   packetEnd = 0;
   emittedBytes = 0;
   externWords = 0;
@@ -72,7 +72,7 @@ export class Lowering {
       for (const diagnostic of error.diagnostics)
         this.found.set(JSON.stringify(diagnostic), diagnostic);
       this.spend(1000);
-      if (this.found.size >= LIMITS.diagnostics) throw new Abandoned();
+      if (this.found.size >= limits.diagnostics) throw new Abandoned();
       return false;
     }
   }
@@ -81,7 +81,7 @@ export class Lowering {
   step<T>(at: SourceLine, work: () => T): T {
     this.at = at;
     this.spend(1);
-    if (this.depth >= LIMITS.nesting) fail(at, `this nests deeper than ${LIMITS.nesting}`);
+    if (this.depth >= limits.nesting) fail(at, `this nests deeper than ${limits.nesting}`);
     this.depth++;
     try {
       return work();
@@ -92,8 +92,8 @@ export class Lowering {
 
   spend(steps: number): void {
     this.steps += steps;
-    if (this.steps <= LIMITS.steps) return;
-    const message = `the program is too large once inlined (over ${LIMITS.steps} steps)`;
+    if (this.steps <= limits.steps) return;
+    const message = `the program is too large once inlined (over ${limits.steps} steps)`;
     this.found.set(message, { ...this.at, message });
     throw new Abandoned();
   }
@@ -167,8 +167,8 @@ export class Lowering {
     const flag = this.words * 32;
     const bit = flag + wordsFor(flags) * 32;
     this.words += wordsFor(flags) + words;
-    if (this.words > LIMITS.stateWords) {
-      fail(this.at, `headers and variables need more than ${LIMITS.stateWords * 4} bytes`);
+    if (this.words > limits.stateWords) {
+      fail(this.at, `headers and variables need more than ${limits.stateWords * 4} bytes`);
     }
     return { kind: 'place', type, bit, flag };
   }

@@ -1,6 +1,6 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import { binary, constant, equal, less, load, not, resize, slice } from '../ir-build.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { pinPlace } from './assign.js';
 import { asCount, asNumber, itemsOf } from './convert.js';
@@ -15,8 +15,8 @@ import {
   type Place,
 } from './places.js';
 import type { Scope } from './scope.js';
-import { bits, BOOL, isRecord, numericType, type StackType } from './types.js';
-import { describeValue, NOTHING, scalar, typeOf, type Applied, type Value } from './values.js';
+import { bits, boolType, isRecord, numericType, type StackType } from './types.js';
+import { describeValue, voidValue, scalar, typeOf, type Applied, type Value } from './values.js';
 
 export function selectMember(lowering: Lowering, base: Value, name: string, at: SourceLine): Value {
   const member = findMember(lowering, base, name, at);
@@ -69,7 +69,7 @@ function appliedMember(
   if (name === 'action_run') return { kind: 'actionRun', application };
   if (name !== 'hit' && name !== 'miss') return undefined;
   const hit = load((application.hit ??= lowering.temporary(1)));
-  return scalar(BOOL, name === 'hit' ? hit : not(hit));
+  return scalar(boolType, name === 'hit' ? hit : not(hit));
 }
 
 function stackMember(
@@ -97,7 +97,7 @@ type Node<Kind> = Extract<ast.Expression, { kind: Kind }>;
 
 export function evaluateIndex(lowering: Lowering, scope: Scope, node: Node<'index'>): Value {
   const { at } = node;
-  const [base = NOTHING, index = NOTHING] = evaluateAll(
+  const [base = voidValue, index = voidValue] = evaluateAll(
     lowering,
     scope,
     [node.base, node.index],
@@ -109,13 +109,13 @@ export function evaluateIndex(lowering: Lowering, scope: Scope, node: Node<'inde
     return elementPlace(base, base.type, asCount(index, 'the index', base.type.size - 1, at));
   }
   const items = itemsOf(base) ?? fail(at, `${describeValue(base)} cannot be indexed`);
-  return items[asCount(index, 'the index', items.length - 1, at)] ?? NOTHING;
+  return items[asCount(index, 'the index', items.length - 1, at)] ?? voidValue;
 }
 
 export function evaluateSlice(lowering: Lowering, scope: Scope, node: Node<'slice'>): Value {
   const { at } = node;
   const base = evaluate(lowering, scope, node.base);
-  const type = base.kind === 'integer' ? bits(LIMITS.width) : typeOf(base);
+  const type = base.kind === 'integer' ? bits(limits.width) : typeOf(base);
   const { width } =
     (type && numericType(type)) ?? fail(at, `${describeValue(base)} cannot be sliced`);
   const high = evaluateCount(lowering, scope, node.high, "the slice's high bit", width - 1);

@@ -1,7 +1,7 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import * as ir from '../ir-build.js';
 import type { BinaryOperator, Expr } from '../ir.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import {
   asCondition,
   asConstant,
@@ -15,7 +15,7 @@ import {
 import { validityOf } from './places.js';
 import {
   bits,
-  BOOL,
+  boolType,
   describe,
   isScalar,
   numericType,
@@ -26,7 +26,7 @@ import {
 import { describeValue, integer, scalar, typeOf, type Value } from './values.js';
 
 export function applyUnary(operator: string, operand: Value, at: SourceLine): Value {
-  if (operator === '!') return scalar(BOOL, ir.not(asCondition(operand, at)));
+  if (operator === '!') return scalar(boolType, ir.not(asCondition(operand, at)));
   if (operator === '+') return operand;
   if (operator === '-') return applyBinary('-', integer(0), operand, at);
   if (operand.kind === 'integer') return integer(~operand.value);
@@ -38,9 +38,9 @@ export function applyUnary(operator: string, operand: Value, at: SourceLine): Va
 export function applyBinary(operator: string, left: Value, right: Value, at: SourceLine): Value {
   switch (operator) {
     case '==':
-      return scalar(BOOL, equality(left, right, at));
+      return scalar(boolType, equality(left, right, at));
     case '!=':
-      return scalar(BOOL, ir.not(equality(left, right, at)));
+      return scalar(boolType, ir.not(equality(left, right, at)));
     case '>':
       return applyBinary('<', right, left, at);
     case '>=':
@@ -67,16 +67,18 @@ function numeric(value: Value, operator: string, at: SourceLine): BitsType {
 function arithmetic(operator: string, left: Value, right: Value, at: SourceLine): Value {
   const divides = operator === '/' || operator === '%';
   if (divides && right.kind === 'integer' && right.value === 0n) fail(at, 'division by zero');
-  if (left.kind === 'integer' && right.kind === 'integer' && operator in ir.FOLD) {
-    const result = ir.FOLD[operator as BinaryOperator](left.value, right.value);
-    return typeof result === 'boolean' ? scalar(BOOL, ir.constant(result, 1)) : bounded(result, at);
+  if (left.kind === 'integer' && right.kind === 'integer' && operator in ir.constantFolders) {
+    const result = ir.constantFolders[operator as BinaryOperator](left.value, right.value);
+    return typeof result === 'boolean'
+      ? scalar(boolType, ir.constant(result, 1))
+      : bounded(result, at);
   }
   const type = numeric(isWidthless(left) ? right : left, operator, at);
   if (!isWidthless(right) && !sameType(type, numeric(right, operator, at))) {
     fail(at, `cannot apply ${operator} to ${describe(type)} and ${describeValue(right)}: cast one`);
   }
   const [a, b] = [asType(left, type, at), asType(right, type, at)];
-  if (operator === '<') return scalar(BOOL, ir.less(a, b, type.signed));
+  if (operator === '<') return scalar(boolType, ir.less(a, b, type.signed));
   if (operator === '|+|' || operator === '|-|') {
     return scalar(type, ir.saturating(operator === '|+|' ? '+' : '-', a, b, type.signed));
   }
@@ -85,16 +87,16 @@ function arithmetic(operator: string, left: Value, right: Value, at: SourceLine)
 }
 
 function bounded(value: bigint, at: SourceLine): Value {
-  if (BigInt.asIntN(2 * LIMITS.width, value) === value) return integer(value);
-  return fail(at, `this integer needs more than ${2 * LIMITS.width} bits`);
+  if (BigInt.asIntN(2 * limits.width, value) === value) return integer(value);
+  return fail(at, `this integer needs more than ${2 * limits.width} bits`);
 }
 
 function shift(operator: '<<' | '>>', left: Value, right: Value, at: SourceLine): Value {
   if (right.kind === 'integer' && right.value < 0n) fail(at, 'cannot shift by a negative amount');
-  const amount = asNumber(right, LIMITS.width, at);
+  const amount = asNumber(right, limits.width, at);
   if (left.kind === 'integer') {
     if (amount.op !== 'const') fail(at, 'give the shifted number a width, as in 8w1 << n');
-    const by = asConstant(scalar(bits(16), ir.atMost(amount, 2 * LIMITS.width)), at);
+    const by = asConstant(scalar(bits(16), ir.atMost(amount, 2 * limits.width)), at);
     return bounded(operator === '<<' ? left.value << by : left.value >> by, at);
   }
   const type = numeric(left, operator, at);
@@ -105,7 +107,7 @@ function concatenate(left: Value, right: Value, at: SourceLine): Value {
   if (left.kind === 'string' && right.kind === 'string') return left;
   const [high, low] = [numeric(left, '++', at), numeric(right, '++', at)];
   const type = bits(high.width + low.width, high.signed);
-  if (type.width > LIMITS.width) fail(at, `++ makes a value wider than ${LIMITS.width} bits`);
+  if (type.width > limits.width) fail(at, `++ makes a value wider than ${limits.width} bits`);
   return scalar(type, ir.concat(asType(left, high, at), asType(right, low, at)));
 }
 

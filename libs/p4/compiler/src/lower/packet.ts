@@ -6,9 +6,9 @@ import { asNumber, itemsOf } from './convert.js';
 import type { Lowering } from './lowering.js';
 import { locationOf, positionOf, validityOf, type Place } from './places.js';
 import { bits, describe, isPackable, packedBitsOf, type RecordType, type Type } from './types.js';
-import { describeValue, NOTHING, scalar, type Value } from './values.js';
+import { describeValue, voidValue, scalar, type Value } from './values.js';
 
-const CURSOR = ir.controlWord('cursor');
+const cursorWord = ir.controlWord('cursor');
 
 /** A header is fixed bytes, or fixed bytes on each side of one varbit. */
 interface Segment {
@@ -21,7 +21,7 @@ interface Segment {
 export function callPacketMethod(
   lowering: Lowering,
   name: string,
-  [first = NOTHING, second]: readonly Value[],
+  [first = voidValue, second]: readonly Value[],
   typeArgument: Type | undefined,
   at: SourceLine,
 ): Value {
@@ -42,7 +42,7 @@ export function callPacketMethod(
       first.kind === 'anything' ? lowering.allocate(needType()) : asWritable(first, at);
     extract(lowering, header, second, at);
   }
-  return NOTHING;
+  return voidValue;
 }
 
 function segmentsOf({ bit, index }: Place, type: RecordType, at: SourceLine): Segment[] {
@@ -76,12 +76,12 @@ function wholeBytes(lowering: Lowering, size: Value, at: SourceLine): Expr {
 }
 
 function requireBytes(lowering: Lowering, bytes: Expr, at: SourceLine): void {
-  const left = ir.binary('-', ir.load(ir.controlWord('end')), ir.load(CURSOR));
+  const left = ir.binary('-', ir.load(ir.controlWord('end')), ir.load(cursorWord));
   lowering.when(ir.less(left, bytes), () => lowering.reject('PacketTooShort', at));
 }
 
 function advance(lowering: Lowering, bytes: Expr): void {
-  lowering.assign(CURSOR, ir.binary('+', ir.load(CURSOR), bytes));
+  lowering.assign(cursorWord, ir.binary('+', ir.load(cursorWord), bytes));
 }
 
 function extract(lowering: Lowering, header: Place, size: Value | undefined, at: SourceLine): void {

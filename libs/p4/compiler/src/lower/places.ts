@@ -7,7 +7,7 @@ import {
   isScalar,
   layoutOf,
   packedBitsOf,
-  STACK_POSITION_BITS,
+  stackPositionBits,
   type Field,
   type StackType,
   type Type,
@@ -58,7 +58,7 @@ export function elementPlace(stack: Place, type: StackType, position: number): P
     kind: 'place',
     type: type.element,
     bit: bit + position * words * 32,
-    flag: flag + STACK_POSITION_BITS + position * flags,
+    flag: flag + stackPositionBits + position * flags,
     index,
     readOnly,
   };
@@ -101,7 +101,7 @@ export function validityOf({ flag, index }: Place): Location {
 /** A stack's nextIndex. */
 export function positionOf(stack: Place, at: SourceLine): Location {
   if (stack.index) unsupported(at, 'a stack inside an element with a variable index');
-  return { bit: stack.flag, width: STACK_POSITION_BITS };
+  return { bit: stack.flag, width: stackPositionBits };
 }
 
 export function overlaps(left: Place, right: Place): boolean {

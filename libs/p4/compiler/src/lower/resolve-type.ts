@@ -1,18 +1,18 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import { wordsFor } from '../ir-build.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { evaluateCount } from './expressions.js';
 import type { Lowering } from './lowering.js';
 import type { Scope } from './scope.js';
 import {
   bits,
-  BOOL,
-  INTEGER,
+  boolType,
+  integerType,
   recordType,
   stackType,
-  TUPLE,
-  VOID,
+  tupleTypeName,
+  voidType,
   type RecordType,
   type Type,
 } from './types.js';
@@ -25,31 +25,31 @@ export function resolveType(lowering: Lowering, scope: Scope, node: ast.TypeNode
     case 'bit':
     case 'int':
       return bits(
-        evaluateCount(lowering, scope, node.width, 'a width', LIMITS.width),
+        evaluateCount(lowering, scope, node.width, 'a width', limits.width),
         node.kind === 'int',
       );
     case 'varbit': {
-      const maximum = evaluateCount(lowering, scope, node.width, 'a width', LIMITS.headerWidth);
+      const maximum = evaluateCount(lowering, scope, node.width, 'a width', limits.headerWidth);
       return { kind: 'varbit', maximum, width: 32 + wordsFor(maximum) * 32 };
     }
     case 'bool':
-      return BOOL;
+      return boolType;
     case 'integer':
-      return INTEGER;
+      return integerType;
     case 'error':
       return lowering.errorType;
     case 'void':
-      return VOID;
+      return voidType;
     case 'string':
       return { kind: 'opaque', name: 'string' };
     case 'stack': {
-      const size = evaluateCount(lowering, scope, node.size, "a stack's size", LIMITS.stackSize);
+      const size = evaluateCount(lowering, scope, node.size, "a stack's size", limits.stackSize);
       return stackType(resolve(node.element), size, at);
     }
     case 'tuple':
       return tupleType(node.elements.map(resolve), at);
     case 'named': {
-      if (node.name === '_') return VOID;
+      if (node.name === '_') return voidType;
       const named = scope.lookUp(node.name, at);
       if (named.kind === 'type') return named.type;
       if (named.kind === 'externType' || named.kind === 'blockType') {
@@ -69,7 +69,7 @@ export function resolveType(lowering: Lowering, scope: Scope, node: ast.TypeNode
 
 function tupleType(elements: readonly Type[], at: SourceLine): RecordType {
   const fields = elements.map((type, position) => ({ name: `${position}`, type, annotations: [] }));
-  return recordType('struct', TUPLE, fields, at);
+  return recordType('struct', tupleTypeName, fields, at);
 }
 
 export function resolveRecord(lowering: Lowering, scope: Scope, node: ast.Aggregate): RecordType {

@@ -1,5 +1,5 @@
 import { fail } from '../diagnostics.js';
-import { any, constant, equal, load, TRUE } from '../ir-build.js';
+import { any, constant, equal, load, trueExpr } from '../ir-build.js';
 import type { Expr } from '../ir.js';
 import type * as ast from '../syntax/ast.js';
 import { resolveAction } from './actions.js';
@@ -10,7 +10,7 @@ import { evaluate, evaluateAll } from './expressions.js';
 import type { Lowering } from './lowering.js';
 import { applyBinary, equality } from './operators.js';
 import type { Scope } from './scope.js';
-import { NOTHING, type Value } from './values.js';
+import { voidValue, type Value } from './values.js';
 
 type Node<Kind> = Extract<ast.Statement, { kind: Kind }>;
 
@@ -57,7 +57,7 @@ function lowerNode(lowering: Lowering, scope: Scope, node: ast.Statement): void 
 function lowerAssignment(lowering: Lowering, scope: Scope, node: Node<'assign'>): void {
   const { at, operator } = node;
   let before: Value | undefined;
-  const [left = NOTHING, right = NOTHING] = evaluateAll(
+  const [left = voidValue, right = voidValue] = evaluateAll(
     lowering,
     scope,
     [node.target, node.value],
@@ -80,7 +80,7 @@ function lowerSwitch(lowering: Lowering, scope: Scope, node: Node<'switch'>): vo
   const subject = evaluate(lowering, scope, node.subject);
 
   function matches(label: ast.Expression): Expr {
-    if (label.kind === 'anything') return TRUE;
+    if (label.kind === 'anything') return trueExpr;
     if (subject.kind !== 'actionRun')
       return equality(subject, evaluate(lowering, scope, label), label.at);
     const { application } = subject;

@@ -9,7 +9,7 @@ import { spreadKeysets } from './keysets.js';
 import type { Lowering } from './lowering.js';
 import type { TableValue } from './values.js';
 
-const LARGEST_PRIORITY = 2 ** 30;
+const maxPriority = 2 ** 30;
 
 /** The entries written in the program, with priorities as P4Runtime has them: the larger wins. */
 export function lowerEntries(
@@ -44,7 +44,7 @@ export function lowerEntries(
 function prioritiesOf(lowering: Lowering, { scope, node }: TableValue): number[] {
   const entries = node.entries?.list ?? [];
   const count = (expression: ast.Expression): number =>
-    evaluateCount(lowering, scope, expression, 'a priority', LARGEST_PRIORITY);
+    evaluateCount(lowering, scope, expression, 'a priority', maxPriority);
   const property = (name: string): number => {
     const given = node.properties.get(name);
     return given ? count(given.value) : 1;

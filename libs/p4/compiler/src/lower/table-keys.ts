@@ -9,7 +9,7 @@ import type { Lowering } from './lowering.js';
 import { isRecord } from './types.js';
 import { typeOf, type TableValue, type Value } from './values.js';
 
-const MATCH_TYPES: readonly MatchType[] = ['EXACT', 'LPM', 'TERNARY', 'RANGE', 'OPTIONAL'];
+const matchTypes: readonly MatchType[] = ['EXACT', 'LPM', 'TERNARY', 'RANGE', 'OPTIONAL'];
 
 export function defineKeys(
   lowering: Lowering,
@@ -22,7 +22,7 @@ export function defineKeys(
     annotations,
     width: values[position]?.width ?? 0,
     match:
-      MATCH_TYPES.find((type) => type.toLowerCase() === match) ??
+      matchTypes.find((type) => type.toLowerCase() === match) ??
       unsupported(value.at, `match kind ${match}`),
   }));
   if (keys.filter(({ match }) => match === 'LPM').length > 1) {

@@ -19,9 +19,9 @@ import type { Lowering } from './lowering.js';
 import { locationOf } from './places.js';
 import { lowerEntries } from './table-entries.js';
 import { defineKeys } from './table-keys.js';
-import { NOTHING, type TableValue, type Value } from './values.js';
+import { voidValue, type TableValue, type Value } from './values.js';
 
-const DEFAULT_SIZE = 1024;
+const defaultSize = 1024;
 
 export function applyTable(lowering: Lowering, table: TableValue, at: SourceLine): Value {
   const { node, scope, owner } = table;
@@ -87,7 +87,7 @@ function lowerCase(
     );
     const supplied = data.map((place) => ({ ...place, readOnly: true, isFixed: true }));
     const values = all.map(
-      ({ direction }) => (direction === 'none' ? supplied : bound).shift() ?? NOTHING,
+      ({ direction }) => (direction === 'none' ? supplied : bound).shift() ?? voidValue,
     );
     inline(lowering, callable, values, node.at);
   });
@@ -138,7 +138,7 @@ function defineTable(
     keyWords,
     rowWords: 1 + keyWords + parameterWords + (counter || meter ? 1 : 0),
     actions,
-    size: size ? evaluateCount(lowering, scope, size, "a table's size", 2 ** 32) : DEFAULT_SIZE,
+    size: size ? evaluateCount(lowering, scope, size, "a table's size", 2 ** 32) : defaultSize,
     defaultCall,
     isDefaultConst: defaultAction?.isConst ?? false,
     entries,

@@ -1,6 +1,6 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
 import { wordsFor } from '../ir-build.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Annotation } from '../syntax/ast.js';
 
 export interface BitsType {
@@ -69,11 +69,11 @@ export interface OpaqueType {
 
 export type Type = ScalarType | RecordType | StackType | OpaqueType;
 
-export const BOOL: ScalarType = { kind: 'bool', width: 1 };
-export const INTEGER: OpaqueType = { kind: 'opaque', name: 'int' };
-export const VOID: OpaqueType = { kind: 'opaque', name: 'void' };
-export const TUPLE = 'tuple';
-export const STACK_POSITION_BITS = 16;
+export const boolType: ScalarType = { kind: 'bool', width: 1 };
+export const integerType: OpaqueType = { kind: 'opaque', name: 'int' };
+export const voidType: OpaqueType = { kind: 'opaque', name: 'void' };
+export const tupleTypeName = 'tuple';
+export const stackPositionBits = 16;
 
 export const bits = (width: number, signed = false): BitsType => ({ kind: 'bits', width, signed });
 
@@ -108,7 +108,7 @@ export function recordType(
   declared: readonly FieldDeclaration[],
   at: SourceLine,
 ): RecordType {
-  if (declared.length > LIMITS.fields) fail(at, `${name} has more than ${LIMITS.fields} fields`);
+  if (declared.length > limits.fields) fail(at, `${name} has more than ${limits.fields} fields`);
   const total = { words: 0, flags: 0, nodes: 1, depth: 1, packedBits: 0 };
   const names = new Set<string>();
   const fields = declared.map((field): Field => {
@@ -134,8 +134,8 @@ export function recordType(
     return placed;
   });
   if (kind === 'header') {
-    if (total.packedBits > LIMITS.headerWidth) {
-      fail(at, `header ${name} is longer than ${LIMITS.headerWidth} bits`);
+    if (total.packedBits > limits.headerWidth) {
+      fail(at, `header ${name} is longer than ${limits.headerWidth} bits`);
     }
     total.words = wordsFor(total.packedBits);
     total.flags = 1;
@@ -152,7 +152,7 @@ export function stackType(element: Type, size: number, at: SourceLine): StackTyp
       element,
       size,
       words: words * (size + 1),
-      flags: flags * (size + 1) + STACK_POSITION_BITS,
+      flags: flags * (size + 1) + stackPositionBits,
       nodes: nodes * size + 1,
       depth: depth + 1,
     },
@@ -161,7 +161,7 @@ export function stackType(element: Type, size: number, at: SourceLine): StackTyp
 }
 
 function withinLimits<T extends RecordType | StackType>(type: T, at: SourceLine): T {
-  if (Math.max(type.words, type.nodes) > LIMITS.stateWords || type.depth > LIMITS.nesting) {
+  if (Math.max(type.words, type.nodes) > limits.stateWords || type.depth > limits.nesting) {
     fail(at, `type ${describe(type)} is too large, or nests too deeply`);
   }
   return type;
@@ -176,7 +176,9 @@ export function sameType(left: Type, right: Type): boolean {
     return (
       left.name === right.name &&
       left.fields.length === right.fields.length &&
-      left.fields.every((field, index) => sameType(field.type, right.fields[index]?.type ?? VOID))
+      left.fields.every((field, index) =>
+        sameType(field.type, right.fields[index]?.type ?? voidType),
+      )
     );
   }
   return left.kind === right.kind && describe(left) === describe(right);

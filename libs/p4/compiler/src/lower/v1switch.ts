@@ -13,7 +13,7 @@ import { Scope } from './scope.js';
 import { isRecord, layoutOf, type RecordType } from './types.js';
 import { newOwner, type BlockInstance, type Value } from './values.js';
 
-const STAGES: readonly Stage[] = ['parse', 'verify', 'ingress', 'egress', 'update', 'deparse'];
+const stageOrder: readonly Stage[] = ['parse', 'verify', 'ingress', 'egress', 'update', 'deparse'];
 
 /** Checks a program and inlines it into the six stages of its V1Switch. */
 export function lowerProgram(
@@ -67,7 +67,7 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
     deparse: [packet('packet_out'), headers],
   };
   const stages = blocks.map((block, position) => {
-    const stage = STAGES[position] ?? 'parse';
+    const stage = stageOrder[position] ?? 'parse';
     return [stage, lowerStage(lowering, stage, block, parameters[stage])];
   });
 
@@ -93,7 +93,11 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
 function findBlocks(scope: Scope, at: SourceLine): BlockInstance[] {
   if (!scope.find('main')) fail(at, 'the program has no `V1Switch(…) main;`');
   const main = scope.lookUp('main', at);
-  if (main.kind !== 'package' || main.name !== 'V1Switch' || main.blocks.length !== STAGES.length) {
+  if (
+    main.kind !== 'package' ||
+    main.name !== 'V1Switch' ||
+    main.blocks.length !== stageOrder.length
+  ) {
     unsupported(at, 'a main that is not the V1Switch of <v1model.p4>');
   }
   // Control-plane names start with the type of the top-level block, not with its instance.

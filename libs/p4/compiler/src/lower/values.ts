@@ -94,7 +94,7 @@ export type Value =
   | ExternInstance
   | Applied;
 
-export const NOTHING: Value = { kind: 'void' };
+export const voidValue: Value = { kind: 'void' };
 
 export const scalar = (type: ScalarType, expr: Expr): Scalar => ({ kind: 'scalar', type, expr });
 export const integer = (value: bigint | number): Value => ({

@@ -1,10 +1,10 @@
 import { fail, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 
 type Operator = (left: bigint, right: bigint) => bigint | boolean;
 
 /** C's binary operators, loosest first. */
-const LEVELS: readonly Record<string, Operator>[] = [
+const precedenceLevels: readonly Record<string, Operator>[] = [
   { '||': (a, b) => a !== 0n || b !== 0n },
   { '&&': (a, b) => a !== 0n && b !== 0n },
   { '|': (a, b) => a | b },
@@ -21,7 +21,7 @@ const LEVELS: readonly Record<string, Operator>[] = [
 export function evaluateCondition(text: string, at: SourceLine): boolean {
   const tokens = (text.match(/\w+|\|\||&&|<<|>>|[<>=!]=|\S/g) ?? []).reverse();
   const malformed = (): never => fail(at, 'the condition of this #if is not an integer expression');
-  if (tokens.length > LIMITS.nesting) fail(at, `this #if has more than ${LIMITS.nesting} tokens`);
+  if (tokens.length > limits.nesting) fail(at, `this #if has more than ${limits.nesting} tokens`);
 
   function operand(): bigint {
     const token = tokens.pop() ?? '';
@@ -38,7 +38,7 @@ export function evaluateCondition(text: string, at: SourceLine): boolean {
   }
 
   function binary(level: number): bigint {
-    const operators = LEVELS[level];
+    const operators = precedenceLevels[level];
     if (!operators) return operand();
     let value = binary(level + 1);
     for (;;) {

@@ -1,7 +1,7 @@
 // The declarations that programs get from <core.p4> and <v1model.p4>. The compiler knows each
 // extern by name; the signatures give the names and the number of its arguments.
 
-const CORE = `
+const coreSource = `
 #ifndef _CORE_P4_
 #define _CORE_P4_
 error {
@@ -24,7 +24,7 @@ extern bool static_assert(bool check);
 #endif
 `;
 
-const V1MODEL = `
+const v1modelSource = `
 #ifndef _V1_MODEL_P4_
 #define _V1_MODEL_P4_
 #include <core.p4>
@@ -105,7 +105,7 @@ package V1Switch<H, M>(
 #endif
 `;
 
-export const BUILT_IN_INCLUDES: ReadonlyMap<string, string> = new Map([
-  ['core.p4', CORE],
-  ['v1model.p4', V1MODEL],
+export const builtInIncludes: ReadonlyMap<string, string> = new Map([
+  ['core.p4', coreSource],
+  ['v1model.p4', v1modelSource],
 ]);

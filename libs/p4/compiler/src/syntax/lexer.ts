@@ -1,5 +1,5 @@
 import { fail, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Program } from '../program.js';
 
 export interface Token {
@@ -10,7 +10,7 @@ export interface Token {
   readonly joined: boolean;
 }
 
-const TOKEN =
+const tokenPattern =
   /(\s*)(?:([A-Za-z_]\w*)|(\d\w*)|("(?:[^"\\]|\\.)*")|(\{#\}|&&&|\.\.\.?|\|[+-]\|=?|<<=?|&&|\|\||\+\+|[-+*/%&|^<>=!]=|[-+*/%&|^<>=!~?:;,.@(){}[\]])|(\S))/y;
 
 export function tokenize(program: Program): Token[] {
@@ -18,13 +18,13 @@ export function tokenize(program: Program): Token[] {
   let at: SourceLine = { file: program.files[0] ?? '', line: 1 };
   for (const [file, line, source] of program.lines) {
     at = { file: program.files[file] ?? '', line };
-    TOKEN.lastIndex = 0;
-    for (let match = TOKEN.exec(source); match; match = TOKEN.exec(source)) {
+    tokenPattern.lastIndex = 0;
+    for (let match = tokenPattern.exec(source); match; match = tokenPattern.exec(source)) {
       const [, space, word, number, string, symbol, stray] = match;
       if (stray === '"') fail(at, 'this string has no closing quote');
       if (stray) fail(at, `unexpected character ${JSON.stringify(stray)}`);
-      if (tokens.length === LIMITS.tokens)
-        fail(at, `the program has more than ${LIMITS.tokens} tokens`);
+      if (tokens.length === limits.tokens)
+        fail(at, `the program has more than ${limits.tokens} tokens`);
       const kind = word ? 'word' : number ? 'number' : string ? 'string' : 'symbol';
       const text = word ?? number ?? string ?? symbol ?? '';
       tokens.push({ kind, text, at, joined: !space && match.index > 0 });

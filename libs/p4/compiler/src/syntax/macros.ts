@@ -1,5 +1,5 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 
 interface Macro {
   readonly parameters: readonly string[] | undefined;
@@ -9,8 +9,8 @@ interface Macro {
 /** A macro call whose closing parenthesis is not on the lines seen so far. */
 export class UnfinishedCall extends Error {}
 
-const PIECE = /"(?:[^"\\]|\\.)*"?|\w+|\s+|##|[^]/g;
-const split = (text: string): string[] => text.match(PIECE) ?? [];
+const piecePattern = /"(?:[^"\\]|\\.)*"?|\w+|\s+|##|[^]/g;
+const split = (text: string): string[] => text.match(piecePattern) ?? [];
 const isSpace = (piece: string | undefined): boolean => piece?.trim() === '';
 
 /** The C preprocessor's #define, with arguments, # and ##. */
@@ -25,8 +25,8 @@ export class Macros {
     if (!name) fail(at, '#define needs a name');
     if (list?.includes('...')) unsupported(at, 'a macro with a variable number of arguments');
     const parameters = list?.split(',').map((parameter) => parameter.trim());
-    if (parameters && parameters.length > LIMITS.parameters) {
-      fail(at, `a macro has at most ${LIMITS.parameters} parameters`);
+    if (parameters && parameters.length > limits.parameters) {
+      fail(at, `a macro has at most ${limits.parameters} parameters`);
     }
     const pieces = split(body.trim());
     this.macros.set(name, {
@@ -47,7 +47,7 @@ export class Macros {
   }
 
   expand(text: string, at: SourceLine, active: readonly string[] = [], depth = 0): string {
-    if (depth > LIMITS.nesting) fail(at, `macros nest deeper than ${LIMITS.nesting}`);
+    if (depth > limits.nesting) fail(at, `macros nest deeper than ${limits.nesting}`);
     this.spend(text.length + 1, at);
     const pieces = split(text);
     let result = '';
@@ -95,8 +95,8 @@ export class Macros {
 
   private spend(characters: number, at: SourceLine): void {
     this.work += characters;
-    if (this.work > 2 * LIMITS.sourceLength) {
-      fail(at, `macros expand to more than ${LIMITS.sourceLength} characters`);
+    if (this.work > 2 * limits.sourceLength) {
+      fail(at, `macros expand to more than ${limits.sourceLength} characters`);
     }
   }
 }

@@ -1,5 +1,5 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Program } from '../program.js';
 import { parseAnnotations } from './annotations.js';
 import type * as ast from './ast.js';
@@ -120,8 +120,8 @@ function parseParameters(tokens: TokenStream): ast.Parameter[] {
   let count = 0;
   tokens.expect('(');
   return tokens.list(')', () => {
-    if (++count > LIMITS.parameters) {
-      fail(tokens.at, `there can be at most ${LIMITS.parameters} parameters`);
+    if (++count > limits.parameters) {
+      fail(tokens.at, `there can be at most ${limits.parameters} parameters`);
     }
     const annotations = parseAnnotations(tokens);
     const { at } = tokens;

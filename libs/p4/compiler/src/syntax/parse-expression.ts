@@ -1,12 +1,12 @@
 import { fail } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Argument, Expression, Keyset } from './ast.js';
 import type { Token } from './lexer.js';
 import { parseType, parseTypeArguments, startsType } from './parse-type.js';
 import type { TokenStream } from './token-stream.js';
 
 /** Loosest first. Unlike in C, the bitwise operators bind tighter than comparisons. */
-const PRECEDENCE = new Map(
+const precedences = new Map(
   [
     ['||'],
     ['&&'],
@@ -21,7 +21,7 @@ const PRECEDENCE = new Map(
   ].flatMap((operators, level) => operators.map((operator) => [operator, level] as const)),
 );
 
-const NUMBER = /^(?:(\d+)([ws]))?(0x[\da-f_]+|0b[01_]+|0o[0-7_]+|0d[\d_]+|\d[\d_]*)$/i;
+const numberPattern = /^(?:(\d+)([ws]))?(0x[\da-f_]+|0b[01_]+|0o[0-7_]+|0d[\d_]+|\d[\d_]*)$/i;
 
 export function parseExpression(tokens: TokenStream): Expression {
   return tokens.nested(() => {
@@ -40,7 +40,7 @@ function parseBinary(tokens: TokenStream, loosest: number): Expression {
     const { at } = tokens;
     const isShift = tokens.is('>') && tokens.is('>', 1) && tokens.peek(1).joined;
     const operator = isShift ? '>>' : tokens.peek().text;
-    const level = PRECEDENCE.get(operator);
+    const level = precedences.get(operator);
     if (level === undefined || level < loosest) return left;
     if (operator === '+' && tokens.is(':', 1)) return left;
     tokens.next();
@@ -140,8 +140,8 @@ export function parsePrimary(tokens: TokenStream): Expression {
 }
 
 function parseNumber({ text, at }: Token): Expression {
-  if (text.length > 2 * LIMITS.width) fail(at, `a number has at most ${2 * LIMITS.width} digits`);
-  const [, width, sign, literal = ''] = NUMBER.exec(text) ?? [];
+  if (text.length > 2 * limits.width) fail(at, `a number has at most ${2 * limits.width} digits`);
+  const [, width, sign, literal = ''] = numberPattern.exec(text) ?? [];
   const digits = literal.replaceAll('_', '').replace(/^0d/i, '');
   if (/^(0[xbo])?$/i.test(digits)) fail(at, `${text.slice(0, 40)} is not a number`);
   const value = BigInt(digits);

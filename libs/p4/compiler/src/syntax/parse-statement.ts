@@ -5,7 +5,7 @@ import { parseExpression, parseUnary } from './parse-expression.js';
 import { parseType, startsType, withStackSizes } from './parse-type.js';
 import type { TokenStream } from './token-stream.js';
 
-const COMPOUND_ASSIGNMENT = /^([-+*/%&|^]|<<|\|[+-]\|)=$/;
+const compoundAssignment = /^([-+*/%&|^]|<<|\|[+-]\|)=$/;
 
 export function parseStatement(tokens: TokenStream): Statement {
   return tokens.nested(() => {
@@ -59,7 +59,7 @@ function parseAssignmentOrCall(tokens: TokenStream): Statement {
   const { at } = tokens;
   const target = parseUnary(tokens);
   if (target.kind === 'call' && !tokens.is('=')) return { kind: 'invoke', at, call: target };
-  let operator = COMPOUND_ASSIGNMENT.exec(tokens.peek().text)?.[1];
+  let operator = compoundAssignment.exec(tokens.peek().text)?.[1];
   if (tokens.is('>=', 1) && tokens.accept('>')) operator = '>>';
   if (operator) tokens.next();
   else tokens.expect('=');

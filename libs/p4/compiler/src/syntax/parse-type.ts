@@ -2,12 +2,12 @@ import type { Expression, TypeNode } from './ast.js';
 import { parseExpression, parsePrimary } from './parse-expression.js';
 import type { TokenStream } from './token-stream.js';
 
-const TYPE_WORDS = new Set(['bit', 'int', 'varbit', 'bool', 'error', 'string', 'void', 'tuple']);
+const typeWords = new Set(['bit', 'int', 'varbit', 'bool', 'error', 'string', 'void', 'tuple']);
 
 /** Whether a type starts here; `Type.member` and `Type(…)` are expressions. */
 export function startsType(tokens: TokenStream, ahead = 0): boolean {
   const { text } = tokens.peek(ahead);
-  const isType = TYPE_WORDS.has(text) || tokens.typeNames.has(text);
+  const isType = typeWords.has(text) || tokens.typeNames.has(text);
   return isType && !tokens.is('.', ahead + 1) && !tokens.is('(', ahead + 1);
 }
 

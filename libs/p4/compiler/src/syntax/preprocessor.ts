@@ -2,10 +2,10 @@ import { existsSync, readFileSync, statSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { decodeText, TextInputError } from '@fixp/util';
 import { fail, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Program } from '../program.js';
 import { evaluateCondition } from './condition.js';
-import { BUILT_IN_INCLUDES } from './includes.js';
+import { builtInIncludes } from './includes.js';
 import { Macros, UnfinishedCall } from './macros.js';
 import { logicalLines } from './source-text.js';
 
@@ -19,15 +19,15 @@ interface Conditional {
 export function readSource(path: string, at: SourceLine): string {
   try {
     const stats = statSync(path);
-    if (stats.isFile() && stats.size <= LIMITS.sourceLength) {
-      return decodeText(readFileSync(path), { name: path, maxBytes: LIMITS.sourceLength });
+    if (stats.isFile() && stats.size <= limits.sourceLength) {
+      return decodeText(readFileSync(path), { name: path, maxBytes: limits.sourceLength });
     }
   } catch (error) {
     if (error instanceof TextInputError) fail(at, error.message);
     const { code } = error as NodeJS.ErrnoException;
     fail(at, `cannot read ${path}: ${code === 'ENOENT' ? 'there is no such file' : code}`);
   }
-  return fail(at, `${path} is not a file of at most ${LIMITS.sourceLength} bytes`);
+  return fail(at, `${path} is not a file of at most ${limits.sourceLength} bytes`);
 }
 
 export function preprocess(source: string, path: string, defines: Record<string, string>): Program {
@@ -51,8 +51,8 @@ class Preprocessor {
   addFile(source: string, file: string, depth: number): void {
     // Each inclusion has a floor price, so that tiny files cannot include each other for long.
     this.length += Math.max(source.length, 1024);
-    if (this.length > LIMITS.sourceLength) {
-      fail({ file, line: 1 }, `the program is longer than ${LIMITS.sourceLength} characters`);
+    if (this.length > limits.sourceLength) {
+      fail({ file, line: 1 }, `the program is longer than ${limits.sourceLength} characters`);
     }
     if (!this.files.includes(file)) this.files.push(file);
     const fileIndex = this.files.indexOf(file);
@@ -128,8 +128,8 @@ class Preprocessor {
   private include(operand: string, at: SourceLine, depth: number): void {
     const name = /^["<](.+)[">]$/.exec(operand)?.[1];
     if (!name) fail(at, '#include needs "file" or <file>');
-    if (depth >= LIMITS.includeDepth) fail(at, `includes nest deeper than ${LIMITS.includeDepth}`);
-    const builtIn = BUILT_IN_INCLUDES.get(name);
+    if (depth >= limits.includeDepth) fail(at, `includes nest deeper than ${limits.includeDepth}`);
+    const builtIn = builtInIncludes.get(name);
     const path = resolve(this.root, dirname(at.file), name);
     const isLocal = operand.startsWith('"') && existsSync(path);
     if (builtIn && !isLocal) return this.addFile(builtIn, `<${name}>`, depth + 1);

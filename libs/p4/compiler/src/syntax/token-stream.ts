@@ -1,8 +1,8 @@
 import { fail, type SourceLine } from '../diagnostics.js';
-import { LIMITS } from '../limits.js';
+import { limits } from '../limits.js';
 import type { Token } from './lexer.js';
 
-const END: Token = { kind: 'end', text: '', at: { file: '', line: 0 }, joined: false };
+const endToken: Token = { kind: 'end', text: '', at: { file: '', line: 0 }, joined: false };
 
 export class TokenStream {
   /** P4's grammar needs to know which names are types, to tell a cast from parentheses. */
@@ -17,7 +17,7 @@ export class TokenStream {
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[this.position + ahead] ?? this.tokens.at(-1) ?? END;
+    return this.tokens[this.position + ahead] ?? this.tokens.at(-1) ?? endToken;
   }
 
   next(): Token {
@@ -70,7 +70,7 @@ export class TokenStream {
   }
 
   nested<T>(parse: () => T): T {
-    if (++this.depth > LIMITS.nesting) fail(this.at, `this nests deeper than ${LIMITS.nesting}`);
+    if (++this.depth > limits.nesting) fail(this.at, `this nests deeper than ${limits.nesting}`);
     const result = parse();
     this.depth--;
     return result;

@@ -14,8 +14,8 @@ import {
 
 type Binary = Extract<Expr, { left: Expr }>;
 
-const ATOM = /^(\d+|\(-\d+\)|t\d+|S\[\d+\])$/;
-const WIDE_HELPERS: Record<string, string> = {
+const atomPattern = /^(\d+|\(-\d+\)|t\d+|S\[\d+\])$/;
+const wideHelpers: Record<string, string> = {
   '*': 'multiply',
   '/': 'divide',
   '%': 'remainder',
@@ -24,7 +24,7 @@ const WIDE_HELPERS: Record<string, string> = {
 };
 
 /** From this many words, a loop beats straight-line code. */
-const BULK_WORDS = 48;
+const bulkWords = 48;
 
 /** Writes the code of one statement. `S` is the state; `X`, `Y` and `Z` are scratch words. */
 export class ExpressionWriter {
@@ -45,7 +45,7 @@ export class ExpressionWriter {
 
   /** Something cheap enough to mention twice. */
   atom(code: string): string {
-    return ATOM.test(code) ? code : this.temporary(code);
+    return atomPattern.test(code) ? code : this.temporary(code);
   }
 
   /** A value of at most 32 bits. */
@@ -111,7 +111,7 @@ export class ExpressionWriter {
 
   assign(target: Location, value: Expr): void {
     const isBulk = ({ bit, width }: Location): boolean =>
-      bit % 32 === 0 && width % 32 === 0 && width >= BULK_WORDS * 32;
+      bit % 32 === 0 && width % 32 === 0 && width >= bulkWords * 32;
     if (isBulk(target) && value.op === 'const' && value.value === 0n) {
       const to = this.address(target);
       this.add(`S.fill(0,${to(0)},${to(target.width / 32)});`);
@@ -209,7 +209,7 @@ export class ExpressionWriter {
 
   private wide({ op, left, right }: Binary): Words {
     const [a, b] = [this.words(left), this.words(right)];
-    const helper = WIDE_HELPERS[op];
+    const helper = wideHelpers[op];
     if (helper) {
       a.forEach((word, index) => this.add(`X[${index}]=${word};`));
       b.forEach((word, index) => this.add(`Y[${index}]=${word};`));

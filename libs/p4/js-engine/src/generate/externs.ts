@@ -1,4 +1,4 @@
-import { CONTROL_WORDS, type Location, type Statement } from '@fixp/p4/compiler';
+import { controlWords, type Location, type Statement } from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
 import { masked, wordCount } from './words.js';
 
@@ -7,7 +7,7 @@ type Of<Kind> = Extract<Statement, { kind: Kind }>;
 /** In a traced program, returns the code that names a statement to the tracer. */
 export type SiteOf = ((site: object) => string) | undefined;
 
-export const LENGTH = `S[${CONTROL_WORDS.receivedLength}]`;
+export const lengthWord = `S[${controlWords.receivedLength}]`;
 
 export function writeCount(writer: ExpressionWriter, count: Of<'count'>, siteOf: SiteOf): void {
   const index = writer.word(count.index);
@@ -15,7 +15,7 @@ export function writeCount(writer: ExpressionWriter, count: Of<'count'>, siteOf:
   if (siteOf) return writer.add(`tracer.count(${siteOf(count)},${index});}`);
   const cells = writer.temporary(`D.counters[${count.counter.index}].cells`);
   const cell = writer.temporary(`${index}<<1`);
-  writer.add(`${cells}[${cell}]+=1;${cells}[${cell}+1]+=${LENGTH};}`);
+  writer.add(`${cells}[${cell}]+=1;${cells}[${cell}+1]+=${lengthWord};}`);
 }
 
 export function writeMeter(writer: ExpressionWriter, statement: Of<'meter'>, siteOf: SiteOf): void {
@@ -33,7 +33,7 @@ export function writeColor(
   index: string,
   siteOf: SiteOf,
 ): string {
-  return writer.temporary(`${meter}.mark(${index},${LENGTH},${!siteOf})`);
+  return writer.temporary(`${meter}.mark(${index},${lengthWord},${!siteOf})`);
 }
 
 export function storeColor(writer: ExpressionWriter, target: Location, color: string): void {

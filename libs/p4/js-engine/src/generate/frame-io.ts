@@ -1,13 +1,13 @@
-import { CONTROL_WORDS, type HashInput, type Location, type Statement } from '@fixp/p4/compiler';
+import { controlWords, type HashInput, type Location, type Statement } from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
 import { wordCount } from './words.js';
 
-const CURSOR = `S[${CONTROL_WORDS.cursor}]`;
-const OUTPUT = `S[${CONTROL_WORDS.output}]`;
+const cursorWord = `S[${controlWords.cursor}]`;
+const outputWord = `S[${controlWords.output}]`;
 
 export function writeRead(writer: ExpressionWriter, location: Location): void {
   const address = writer.address(location);
-  const cursor = writer.temporary(CURSOR);
+  const cursor = writer.temporary(cursorWord);
   for (let byte = 0, bytes = location.width / 8; byte < bytes; byte += 4) {
     const at = `${cursor}+${byte}`;
     const partial = [
@@ -22,19 +22,21 @@ export function writeRead(writer: ExpressionWriter, location: Location): void {
 /** Writes whole words: the output buffer has room for the excess, which is overwritten. */
 export function writeWrite(writer: ExpressionWriter, location: Location): void {
   const address = writer.address(location);
-  const output = writer.temporary(OUTPUT);
+  const output = writer.temporary(outputWord);
   for (let word = 0; word < wordCount(location.width); word++) {
     writer.add(`B.setInt32(${output}+${word * 4},S[${address(word)}]);`);
   }
-  writer.add(`${OUTPUT}=${output}+${location.width / 8};`);
+  writer.add(`${outputWord}=${output}+${location.width / 8};`);
 }
 
 export function writeReadVarbit(writer: ExpressionWriter, location: Location): void {
-  writer.add(`readVarbit(B,${CURSOR},S,${writer.address(location)(0)},${location.width / 32});`);
+  writer.add(
+    `readVarbit(B,${cursorWord},S,${writer.address(location)(0)},${location.width / 32});`,
+  );
 }
 
 export function writeWriteVarbit(writer: ExpressionWriter, location: Location): void {
-  writer.add(`${OUTPUT}=writeVarbit(B,${OUTPUT},S,${writer.address(location)(0)});`);
+  writer.add(`${outputWord}=writeVarbit(B,${outputWord},S,${writer.address(location)(0)});`);
 }
 
 export function writeHashInput(writer: ExpressionWriter, input: HashInput): void {
@@ -57,7 +59,7 @@ export function writeHashResult(
   hash: Extract<Statement, { kind: 'hash' }>,
 ): void {
   const add = hash.algorithm === 'csum16' ? 'addSumOf' : 'addBytes';
-  if (hash.payload) writer.add(`hasher.${add}(B,${CURSOR},S[${CONTROL_WORDS.end}]);`);
+  if (hash.payload) writer.add(`hasher.${add}(B,${cursorWord},S[${controlWords.end}]);`);
   const results =
     hash.algorithm === 'identity' ? ['identity(0)', 'identity(1)'] : [`${hash.algorithm}()`];
   writer.store(

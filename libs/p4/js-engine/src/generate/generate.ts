@@ -1,4 +1,4 @@
-import { CONTROL_WORDS, type LoweredProgram, type Stage } from '@fixp/p4/compiler';
+import { controlWords, type LoweredProgram, type Stage } from '@fixp/p4/compiler';
 import type { Device } from '../device.js';
 import { Hasher } from '../runtime/hasher.js';
 import { readVarbit, writeVarbit } from '../runtime/varbit.js';
@@ -29,7 +29,7 @@ export function generate(
   const stages = Object.entries(program.stages).map(
     ([stage, statements]) => `${stage}:${outliner.define(writer.sequence(statements))}`,
   );
-  const first = CONTROL_WORDS.cloneSession;
+  const first = controlWords.cloneSession;
   const width = (program.metadataEnd - first) * 32;
   const zero = { op: 'const', width, value: 0n } as const;
   const reset = writer.sequence([

@@ -2,20 +2,23 @@
  * Sizes in characters. V8 does not optimise a function of more than 60 KB of bytecode, and it
  * recompiles a whole function whenever a frame first takes one of its branches.
  */
-const FUNCTION_SIZE = 12_000;
-const BRANCH_SIZE = 2_500;
+const maxFunctionSize = 12_000;
+const maxBranchSize = 2_500;
 
-const JUMP = /@(\d+);/g;
+const jumpPattern = /@(\d+);/g;
 
 /** Stands in the code until it is known whether the jump stays inside one function. */
 export const jump = (label: number): string => `@${label};`;
 
 export function resolveJumps(code: string, resolve: (label: number) => string | undefined): string {
-  return code.replace(JUMP, (placeholder, label: string) => resolve(Number(label)) ?? placeholder);
+  return code.replace(
+    jumpPattern,
+    (placeholder, label: string) => resolve(Number(label)) ?? placeholder,
+  );
 }
 
 export function pendingJumps(code: string): number[] {
-  return [...new Set(Array.from(code.matchAll(JUMP), ([, label]) => Number(label)))];
+  return [...new Set(Array.from(code.matchAll(jumpPattern), ([, label]) => Number(label)))];
 }
 
 /**
@@ -36,14 +39,14 @@ export class Outliner {
 
   /** Code that runs only sometimes. */
   branch(code: string): string {
-    return code.length > BRANCH_SIZE ? this.call(code) : code;
+    return code.length > maxBranchSize ? this.call(code) : code;
   }
 
   sequence(parts: readonly string[]): string {
     const chunks: string[] = [];
     let chunk = '';
     for (const part of parts) {
-      if (chunk && chunk.length + part.length > FUNCTION_SIZE) {
+      if (chunk && chunk.length + part.length > maxFunctionSize) {
         chunks.push(chunk);
         chunk = '';
       }
@@ -56,7 +59,7 @@ export class Outliner {
 
   /** The cases of a switch, kept in line while they are small. */
   fitsInLine(code: string, soFar: number): boolean {
-    return code.length <= BRANCH_SIZE && soFar + code.length <= FUNCTION_SIZE;
+    return code.length <= maxBranchSize && soFar + code.length <= maxFunctionSize;
   }
 
   call(code: string): string {

@@ -26,7 +26,7 @@ type Of<Kind> = Extract<Statement, { kind: Kind }>;
 const maxTransitions = 16_384;
 
 /** How many tests of validity bits one test of their word may skip. */
-const FLAG_GROUP = 8;
+const flagGroup = 8;
 
 export class StatementWriter {
   readonly outliner = new Outliner();
@@ -37,7 +37,7 @@ export class StatementWriter {
   sequence(statements: readonly Statement[]): string {
     const parts: string[] = [];
     for (let start = 0; start < statements.length;) {
-      const flags = flagsTestedInARow(statements.slice(start, start + FLAG_GROUP));
+      const flags = flagsTestedInARow(statements.slice(start, start + flagGroup));
       const count = Math.max(1, flags.length);
       const code = statements
         .slice(start, start + count)

@@ -1,8 +1,8 @@
 import type { TableApplication } from '@fixp/p4/compiler';
-import { FINISH, HASH_BITS, MIX } from '../tables/slots.js';
+import { finishMultiplier, hashBits, mixMultiplier } from '../tables/slots.js';
 import { isExact } from '../tables/store.js';
 import type { ExpressionWriter } from './expression-writer.js';
-import { LENGTH, storeColor, writeColor, type SiteOf } from './externs.js';
+import { lengthWord, storeColor, writeColor, type SiteOf } from './externs.js';
 import { bitsAt, joined, literal, shiftedLeft } from './words.js';
 
 /** Finds the row, and runs its action. `bodies` is the code of each action. */
@@ -26,7 +26,7 @@ export function writeApplication(
     writer.add(`if(${row}!==0){`);
     const handle = writer.temporary(`${data}[${row}+${table.rowWords - 1}]`);
     const owner = `D.tables[${table.index}]`;
-    if (table.counter && !siteOf) writer.add(`${owner}.counter.count(${handle},${LENGTH});`);
+    if (table.counter && !siteOf) writer.add(`${owner}.counter.count(${handle},${lengthWord});`);
     if (meterResult)
       storeColor(writer, meterResult, writeColor(writer, `${owner}.meter`, handle, siteOf));
     writer.add('}');
@@ -68,10 +68,12 @@ function probe(
   if (key.length === 0) return [writer.temporary(`${store}.data`), '0'];
   let mixed = `${store}.seed`;
   for (const word of key) {
-    const product = writer.temporary(`Math.imul(${mixed}^${word},${literal(MIX)})`);
+    const product = writer.temporary(`Math.imul(${mixed}^${word},${literal(mixMultiplier)})`);
     mixed = `(${product}^${product}>>>15)`;
   }
-  const hash = writer.temporary(`Math.imul(${mixed},${literal(FINISH)})>>>${32 - HASH_BITS}`);
+  const hash = writer.temporary(
+    `Math.imul(${mixed},${literal(finishMultiplier)})>>>${32 - hashBits}`,
+  );
   // Both are loaded up front, so that V8 need not recompile when the table first grows.
   const [current, old] = [writer.temporary(`${store}.current`), writer.temporary(`${store}.old`)];
   const slots = writer.temporary(`${hash}<${store}.boundary?${current}:${old}`);

@@ -9,8 +9,8 @@ function crcTables(polynomial: number): Int32Array {
   return tables;
 }
 
-const CRC32 = crcTables(0xedb88320);
-const CRC16 = crcTables(0xa001);
+const crc32Tables = crcTables(0xedb88320);
+const crc16Tables = crcTables(0xa001);
 
 /** Joins fields big-endian, pads them with zeros to whole bytes, and hashes them as BMv2 does. */
 export class Hasher {
@@ -62,12 +62,12 @@ export class Hasher {
 
   /** zlib's CRC-32. */
   crc32(): number {
-    return ~this.crc(CRC32, -1);
+    return ~this.crc(crc32Tables, -1);
   }
 
   /** CRC-16/ARC. */
   crc16(): number {
-    return this.crc(CRC16, 0);
+    return this.crc(crc16Tables, 0);
   }
 
   /** The Internet checksum. */

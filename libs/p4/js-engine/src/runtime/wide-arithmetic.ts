@@ -1,12 +1,12 @@
 /** A value of 2,048 bits, and the spare word that random() adds. */
-const WORDS = 66;
+const maxWords = 66;
 
 /** Operations on values of `count` words, least significant first, that are too long to unroll. */
 export class WideArithmetic {
-  readonly left = new Int32Array(WORDS);
-  readonly right = new Int32Array(WORDS);
-  readonly result = new Int32Array(WORDS);
-  private readonly rest = new Uint32Array(WORDS);
+  readonly left = new Int32Array(maxWords);
+  readonly right = new Int32Array(maxWords);
+  readonly result = new Int32Array(maxWords);
+  private readonly rest = new Uint32Array(maxWords);
 
   shiftLeft(count: number): void {
     const { left, result } = this;

@@ -11,7 +11,7 @@ import { refuse } from '../errors.js';
 import type { EntryKey, FieldMatch } from '../types.js';
 import type { PackedKey } from './store.js';
 
-const KINDS = {
+const matchKinds = {
   EXACT: 'exact',
   LPM: 'lpm',
   TERNARY: 'ternary',
@@ -58,8 +58,8 @@ export function packKey(
 
 function packField(field: KeyDefinition, match: FieldMatch, key: PackedKey): void {
   const { name, width } = field;
-  if (match.kind !== KINDS[field.match])
-    invalid(`${name} is matched as ${KINDS[field.match]}, not ${match.kind}`);
+  if (match.kind !== matchKinds[field.match])
+    invalid(`${name} is matched as ${matchKinds[field.match]}, not ${match.kind}`);
   if (match.kind === 'range') {
     putBytes(field, match.low, key.value, 0);
     putBytes(field, match.high, key.high, 0);
@@ -101,7 +101,7 @@ export function unpackKey(table: TableDefinition, key: PackedKey): FieldMatch[] 
     .filter((field) => !matchesAnything(field, key))
     .map((field): FieldMatch => {
       const fieldId = field.id;
-      const kind = KINDS[field.match];
+      const kind = matchKinds[field.match];
       const value = getBytes(field, key.value, 0);
       if (kind === 'range')
         return { fieldId, kind, low: value, high: getBytes(field, key.high, 0) };
@@ -115,7 +115,7 @@ export function unpackKey(table: TableDefinition, key: PackedKey): FieldMatch[] 
 export function constantKey(table: TableDefinition, entry: ConstantEntry): EntryKey {
   const match = table.keys.flatMap(({ id: fieldId, match: type }, position): FieldMatch[] => {
     const given = entry.match[position];
-    const kind = KINDS[type];
+    const kind = matchKinds[type];
     if (!given) return [];
     if ('low' in given)
       return [{ fieldId, kind: 'range', low: toBytes(given.low), high: toBytes(given.high) }];

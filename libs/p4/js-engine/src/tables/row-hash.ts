@@ -1,13 +1,13 @@
 import { copyWords } from '../arrays.js';
-import { HASH_BITS, hashOf, Slots, type RowShape } from './slots.js';
+import { hashBits, hashOf, Slots, type RowShape } from './slots.js';
 import type { PackedKey, Store } from './store.js';
 
-const HASHES = 1 << HASH_BITS;
+const hashCount = 1 << hashBits;
 
 /** A step of growth or of a scan covers this many slots. */
-const STEP_SLOTS = 256;
+const stepSlots = 256;
 /** So growth is over before inserts have filled another sixteenth of the old slots. */
-const INSERTS_PER_STEP = 16;
+const insertsPerStep = 16;
 
 /**
  * Exact matching. It grows in small steps, in order of hash, because moving millions of rows at
@@ -19,11 +19,11 @@ export class RowHash implements Store, RowShape {
    * Random, so that nobody can choose keys that collide, and so that one table's entries do not
    * pile up when they are copied to another in the order that they were read.
    */
-  readonly seed = (Math.random() * HASHES) | 0;
+  readonly seed = (Math.random() * hashCount) | 0;
   /** Hashes below `boundary` are in `current`, the rest still in `old`. At rest both are the same. */
   current: Slots;
   old: Slots;
-  boundary = HASHES;
+  boundary = hashCount;
   data: Int32Array;
   private inserts = 0;
 
@@ -44,8 +44,8 @@ export class RowHash implements Store, RowShape {
     // Small tables stay emptier, which shortens misses; large ones save memory.
     const slots = this.current.mask + 1;
     this.count++;
-    if (this.boundary < HASHES) {
-      if (++this.inserts % INSERTS_PER_STEP === 0) this.moveSomeRows();
+    if (this.boundary < hashCount) {
+      if (++this.inserts % insertsPerStep === 0) this.moveSomeRows();
     } else if (this.count > slots * (slots < 1 << 20 ? 0.5 : 0.7)) {
       this.startAfresh(slots * 2);
       this.boundary = 0;
@@ -64,7 +64,7 @@ export class RowHash implements Store, RowShape {
     if (--this.count > 0) return;
     this.startAfresh(2);
     this.old = this.current;
-    this.boundary = HASHES;
+    this.boundary = hashCount;
   }
 
   findEntry(key: PackedKey): number {
@@ -87,12 +87,12 @@ export class RowHash implements Store, RowShape {
   /** Goes in order of hash, which neither growth nor removal changes. */
   *scan(key: PackedKey): Iterable<number> {
     const { keyWords } = this;
-    for (let from = 0, to: number; from < HASHES; from = to) {
+    for (let from = 0, to: number; from < hashCount; from = to) {
       const slots = this.select(from);
       const keys: number[] = [];
       to = Math.min(
-        from < this.boundary ? this.boundary : HASHES,
-        from + STEP_SLOTS * 2 ** slots.shift,
+        from < this.boundary ? this.boundary : hashCount,
+        from + stepSlots * 2 ** slots.shift,
       );
       slots.visit(from, to, (row) => {
         for (let word = 1; word <= keyWords; word++) keys.push(slots.data[row + word]);
@@ -120,10 +120,10 @@ export class RowHash implements Store, RowShape {
   /** The old copies stay where they are, to keep the probes of their neighbours whole. */
   private moveSomeRows(): void {
     const { old, current, boundary } = this;
-    this.boundary = Math.min(HASHES, boundary + STEP_SLOTS * 2 ** old.shift) | 0;
+    this.boundary = Math.min(hashCount, boundary + stepSlots * 2 ** old.shift) | 0;
     old.visit(boundary, this.boundary, (row, hash) =>
       copyWords(old.data, row, current.data, current.freeRow(hash), this.rowWords),
     );
-    if (this.boundary === HASHES) this.old = current;
+    if (this.boundary === hashCount) this.old = current;
   }
 }

@@ -1,9 +1,9 @@
 import { copyWords, sameWords } from '../arrays.js';
 
 /** The multipliers of the hash, which generated code repeats. */
-export const MIX = 0x85ebca6b | 0;
-export const FINISH = 0x9e3779b1 | 0;
-export const HASH_BITS = 30;
+export const mixMultiplier = 0x85ebca6b | 0;
+export const finishMultiplier = 0x9e3779b1 | 0;
+export const hashBits = 30;
 
 export interface RowShape {
   readonly keyWords: number;
@@ -14,10 +14,10 @@ export interface RowShape {
 export function hashOf({ keyWords, seed }: RowShape, key: Int32Array, at: number): number {
   let hash = seed;
   for (let word = 0; word < keyWords; word++) {
-    hash = Math.imul(hash ^ key[at + word], MIX);
+    hash = Math.imul(hash ^ key[at + word], mixMultiplier);
     hash ^= hash >>> 15;
   }
-  return Math.imul(hash, FINISH) >>> (32 - HASH_BITS);
+  return Math.imul(hash, finishMultiplier) >>> (32 - hashBits);
 }
 
 /**
@@ -37,7 +37,7 @@ export class Slots {
   ) {
     this.data = new Int32Array((count + 1) * shape.rowWords);
     this.mask = count - 1;
-    this.shift = HASH_BITS - (31 - Math.clz32(count));
+    this.shift = hashBits - (31 - Math.clz32(count));
   }
 
   find(hash: number, key: Int32Array): number {

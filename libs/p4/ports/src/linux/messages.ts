@@ -2,27 +2,27 @@ import { SOL_UDP, UDP_SEGMENT } from './constants.js';
 import { addressOf } from './libc.js';
 
 /** Offsets in `struct mmsghdr`, counted in 32-bit words. */
-const HEADER_WORDS = 16;
-const NAME = 0;
-const NAME_LENGTH = 2;
-const VECTORS = 4;
-const VECTOR_COUNT = 6;
-const CONTROL = 8;
-const CONTROL_LENGTH = 10;
-const RECEIVED_LENGTH = 14;
+const headerWords = 16;
+const nameWord = 0;
+const nameLengthWord = 2;
+const vectorsWord = 4;
+const vectorCountWord = 6;
+const controlWord = 8;
+const controlLengthWord = 10;
+const receivedLengthWord = 14;
 
 /** What a header points to: a `struct iovec`, a `struct cmsghdr` with its value, and an address. */
-const BODY_WORDS = 18;
-const DATA = 0;
-const DATA_LENGTH = 2;
-const OPTION = 4;
-const OPTION_VALUE = 8;
-const ADDRESS = 10;
-const OPTION_BYTES = 18;
-const PADDED_OPTION_BYTES = 24;
+const bodyWords = 18;
+const dataWord = 0;
+const dataLengthWord = 2;
+const optionWord = 4;
+const optionValueWord = 8;
+const addressWord = 10;
+const optionBytes = 18;
+const paddedOptionBytes = 24;
 
 /** The size of `struct sockaddr_in6`, which holds an IPv4 address too. */
-export const ADDRESS_WORDS = 7;
+export const addressWords = 7;
 
 /** The argument of `recvmmsg` and `sendmmsg`, laid out once and then changed in place. */
 export class Messages {
@@ -30,39 +30,39 @@ export class Messages {
   private readonly base: number;
 
   constructor(private readonly capacity: number) {
-    const memory = Buffer.alloc(4 * capacity * (HEADER_WORDS + BODY_WORDS));
+    const memory = Buffer.alloc(4 * capacity * (headerWords + bodyWords));
     this.words = new Int32Array(memory.buffer);
     this.base = addressOf(memory);
     for (let index = 0; index < capacity; index++) {
-      const header = index * HEADER_WORDS;
+      const header = index * headerWords;
       const body = this.bodyOf(index);
-      this.point(header + VECTORS, this.base + 4 * (body + DATA));
-      this.point(header + CONTROL, this.base + 4 * (body + OPTION));
-      this.point(header + NAME, this.base + 4 * (body + ADDRESS));
-      this.words[header + VECTOR_COUNT] = 1;
-      this.words.set([OPTION_BYTES, 0, SOL_UDP, UDP_SEGMENT], body + OPTION);
+      this.point(header + vectorsWord, this.base + 4 * (body + dataWord));
+      this.point(header + controlWord, this.base + 4 * (body + optionWord));
+      this.point(header + nameWord, this.base + 4 * (body + addressWord));
+      this.words[header + vectorCountWord] = 1;
+      this.words.set([optionBytes, 0, SOL_UDP, UDP_SEGMENT], body + optionWord);
     }
   }
 
   /** A pointer to the list from message `index` on. */
   from(index: number): number {
-    return this.base + 4 * index * HEADER_WORDS;
+    return this.base + 4 * index * headerWords;
   }
 
   setData(index: number, pointer: number, length: number): void {
     const body = this.bodyOf(index);
-    this.point(body + DATA, pointer);
-    this.words[body + DATA_LENGTH] = length;
+    this.point(body + dataWord, pointer);
+    this.words[body + dataLengthWord] = length;
   }
 
   /** Makes room for the address of a sender. */
   expectAddress(index: number): void {
-    this.words[index * HEADER_WORDS + NAME_LENGTH] = 4 * ADDRESS_WORDS;
+    this.words[index * headerWords + nameLengthWord] = 4 * addressWords;
   }
 
   setAddress(index: number, address: Int32Array): void {
     const start = this.addressAt(index);
-    for (let word = 0; word < ADDRESS_WORDS; word++) {
+    for (let word = 0; word < addressWords; word++) {
       this.words[start + word] = address[word];
     }
     this.expectAddress(index);
@@ -70,7 +70,7 @@ export class Messages {
 
   /** Where in `words` a message's address starts. */
   addressAt(index: number): number {
-    return this.bodyOf(index) + ADDRESS;
+    return this.bodyOf(index) + addressWord;
   }
 
   addressPointer(index: number): number {
@@ -79,16 +79,16 @@ export class Messages {
 
   /** Has the kernel cut the message into datagrams of this size. 0 sends it as one. */
   setSegmentBytes(index: number, bytes: number): void {
-    this.words[index * HEADER_WORDS + CONTROL_LENGTH] = bytes === 0 ? 0 : PADDED_OPTION_BYTES;
-    this.words[this.bodyOf(index) + OPTION_VALUE] = bytes;
+    this.words[index * headerWords + controlLengthWord] = bytes === 0 ? 0 : paddedOptionBytes;
+    this.words[this.bodyOf(index) + optionValueWord] = bytes;
   }
 
   receivedLength(index: number): number {
-    return this.words[index * HEADER_WORDS + RECEIVED_LENGTH];
+    return this.words[index * headerWords + receivedLengthWord];
   }
 
   private bodyOf(index: number): number {
-    return this.capacity * HEADER_WORDS + index * BODY_WORDS;
+    return this.capacity * headerWords + index * bodyWords;
   }
 
   private point(word: number, pointer: number): void {

@@ -1,31 +1,31 @@
 import { type Batch, flushSoon } from '../batch.js';
 import { reasonForSendError, type Sender } from '../drops.js';
 import { FrameStore } from '../frame-store.js';
-import { ETHERTYPE_OFFSET, VLAN_TAG_BYTES, write16 } from '../frames.js';
+import { ethertypeOffset, vlanTagBytes, write16 } from '../frames.js';
 import { finishChecksum } from '../offload/checksum.js';
 import { type FrameSink, segment } from '../offload/segment.js';
 import * as abi from './constants.js';
 import { addressOf, checked, lastErrorCode, libc } from './libc.js';
 import { Messages } from './messages.js';
-import { BATCH_FRAMES, Socket } from './socket.js';
+import { batchFrames, Socket } from './socket.js';
 
 const { tpacket, vnet } = abi;
 
 /** A slot holds a full frame of the usual MTU. Longer frames wait in the socket's own queue. */
-const SLOT_BYTES = 1664;
-const BLOCK_BYTES = 1 << 17;
-const SLOTS_PER_BLOCK = Math.floor(BLOCK_BYTES / SLOT_BYTES);
-const BLOCKS = 64;
-const RING_BYTES = BLOCKS * BLOCK_BYTES;
-const SOCKET_BUFFER_BYTES = 8 << 20;
-const SEND_BYTES = 1 << 17;
-const NO_OFFLOADS = Buffer.alloc(vnet.bytes);
+const slotBytes = 1664;
+const blockBytes = 1 << 17;
+const slotsPerBlock = Math.floor(blockBytes / slotBytes);
+const blockCount = 64;
+const ringBytes = blockCount * blockBytes;
+const socketBufferBytes = 8 << 20;
+const sendBytes = 1 << 17;
+const noOffloads = Buffer.alloc(vnet.bytes);
 /** x64 keeps loads and stores in the order that the ring needs, and its fences are slow. */
-const NEEDS_FENCES = process.arch !== 'x64';
+const needsFences = process.arch !== 'x64';
 
 /** Linux builds super-frames of up to 64 KiB, or 512 KiB if an interface is set up for that. */
 let longFrame: Buffer | undefined;
-const LONG_FRAME_BYTES = (512 << 10) + 1024;
+const longFrameBytes = (512 << 10) + 1024;
 
 /** An AF_PACKET socket that reads through a ring shared with the kernel, and writes in batches. */
 export class PacketSocket implements Batch {
@@ -37,26 +37,26 @@ export class PacketSocket implements Batch {
   private slot = 0;
   private interfaceIndex = 0;
 
-  private readonly outgoing = new FrameStore(SEND_BYTES);
+  private readonly outgoing = new FrameStore(sendBytes);
   private readonly outgoingAddress = addressOf(this.outgoing.bytes);
-  private readonly messages = new Messages(BATCH_FRAMES);
-  private readonly lengths = new Uint16Array(BATCH_FRAMES);
+  private readonly messages = new Messages(batchFrames);
+  private readonly lengths = new Uint16Array(batchFrames);
   private queued = 0;
   private queuedBytes = 0;
 
   constructor(private readonly port: FrameSink & Sender) {
     const { socket } = this;
     this.ringAddress = socket.prepare(() => {
-      socket.growBuffers(SOCKET_BUFFER_BYTES);
+      socket.growBuffers(socketBufferBytes);
       socket.set(abi.SOL_PACKET, abi.PACKET_IGNORE_OUTGOING, 1);
       socket.set(abi.SOL_PACKET, abi.PACKET_VERSION, abi.TPACKET_V2);
       socket.set(abi.SOL_PACKET, abi.PACKET_VNET_HDR, 1);
       socket.set(abi.SOL_PACKET, abi.PACKET_COPY_THRESH, 1);
-      const layout = [BLOCK_BYTES, BLOCKS, SLOT_BYTES, BLOCKS * SLOTS_PER_BLOCK];
+      const layout = [blockBytes, blockCount, slotBytes, blockCount * slotsPerBlock];
       socket.set(abi.SOL_PACKET, abi.PACKET_RX_RING, ...layout);
-      return checked(libc().mmap(0, RING_BYTES, abi.PROT_READ_WRITE, abi.MAP_SHARED, socket.fd, 0));
+      return checked(libc().mmap(0, ringBytes, abi.PROT_READ_WRITE, abi.MAP_SHARED, socket.fd, 0));
     });
-    const memory = libc().koffi.view(BigInt(this.ringAddress), RING_BYTES);
+    const memory = libc().koffi.view(BigInt(this.ringAddress), ringBytes);
     this.ring = Buffer.from(memory);
     this.ringWords = new Int32Array(memory);
     socket.watch(() => this.readBatch());
@@ -90,14 +90,14 @@ export class PacketSocket implements Batch {
 
   send(buffer: Uint8Array, offset: number, length: number): void {
     const size = vnet.bytes + length;
-    if (this.queued === BATCH_FRAMES || this.queuedBytes + size > SEND_BYTES) {
+    if (this.queued === batchFrames || this.queuedBytes + size > sendBytes) {
       this.flush();
     }
     if (this.queued === 0) {
       flushSoon(this);
     }
     const at = this.queuedBytes;
-    this.outgoing.putHeader(at, NO_OFFLOADS);
+    this.outgoing.putHeader(at, noOffloads);
     this.outgoing.put(at + vnet.bytes, buffer, offset, length);
     this.messages.setData(this.queued, this.outgoingAddress + at, size);
     this.lengths[this.queued++] = length;
@@ -125,11 +125,11 @@ export class PacketSocket implements Batch {
     this.flush();
     this.socket.close();
     // A frame's handler may be the caller, and the ring must outlive the batch that it is in.
-    setImmediate(() => libc().munmap(this.ringAddress, RING_BYTES));
+    setImmediate(() => libc().munmap(this.ringAddress, ringBytes));
   }
 
   private readBatch(): boolean {
-    for (let count = 0; count < BATCH_FRAMES; count++) {
+    for (let count = 0; count < batchFrames; count++) {
       const slot = this.nextSlot();
       const status = this.statusOf(slot);
       if ((status & abi.TP_STATUS_USER) === 0) {
@@ -137,9 +137,9 @@ export class PacketSocket implements Batch {
       }
       const wasLong = this.readSlot(slot, status);
       this.giveBack(slot);
-      if (++this.slot === SLOTS_PER_BLOCK) {
+      if (++this.slot === slotsPerBlock) {
         this.slot = 0;
-        this.block = (this.block + 1) % BLOCKS;
+        this.block = (this.block + 1) % blockCount;
       }
       if (wasLong) {
         // A super-frame is a batch's worth of work by itself.
@@ -150,17 +150,17 @@ export class PacketSocket implements Batch {
   }
 
   private nextSlot(): number {
-    return this.block * BLOCK_BYTES + this.slot * SLOT_BYTES;
+    return this.block * blockBytes + this.slot * slotBytes;
   }
 
   private statusOf(slot: number): number {
     const word = (slot + tpacket.status) >> 2;
-    return NEEDS_FENCES ? Atomics.load(this.ringWords, word) : this.ringWords[word];
+    return needsFences ? Atomics.load(this.ringWords, word) : this.ringWords[word];
   }
 
   private giveBack(slot: number): void {
     const word = (slot + tpacket.status) >> 2;
-    if (NEEDS_FENCES) {
+    if (needsFences) {
       Atomics.store(this.ringWords, word, 0);
     } else {
       this.ringWords[word] = 0;
@@ -179,14 +179,14 @@ export class PacketSocket implements Batch {
       this.port.drop('receive_queue_full');
       return false;
     }
-    longFrame ??= Buffer.allocUnsafeSlow(LONG_FRAME_BYTES);
+    longFrame ??= Buffer.allocUnsafeSlow(longFrameBytes);
     const read = this.readLongFrame(longFrame, length);
-    if (read && length + vnet.bytes <= LONG_FRAME_BYTES) {
+    if (read && length + vnet.bytes <= longFrameBytes) {
       this.deliver(longFrame, vnet.bytes, length, slot, status);
     } else {
       this.port.drop(read ? 'oversize' : 'bad_offload');
     }
-    return length > SEND_BYTES / 8;
+    return length > sendBytes / 8;
   }
 
   /** Passes over queued copies whose slot the kernel gave up, and over a pending link error. */
@@ -226,10 +226,10 @@ export class PacketSocket implements Batch {
 
   /** Moves the MAC addresses back over the virtio header, and gives the frame's new start. */
   private restoreTag(buffer: Buffer, offset: number, slot: number): number {
-    const start = offset - VLAN_TAG_BYTES;
-    buffer.copyWithin(start, offset, offset + ETHERTYPE_OFFSET);
-    write16(buffer, start + ETHERTYPE_OFFSET, this.ring.readUInt16LE(slot + tpacket.vlanType));
-    write16(buffer, start + ETHERTYPE_OFFSET + 2, this.ring.readUInt16LE(slot + tpacket.vlanTag));
+    const start = offset - vlanTagBytes;
+    buffer.copyWithin(start, offset, offset + ethertypeOffset);
+    write16(buffer, start + ethertypeOffset, this.ring.readUInt16LE(slot + tpacket.vlanType));
+    write16(buffer, start + ethertypeOffset + 2, this.ring.readUInt16LE(slot + tpacket.vlanTag));
     return start;
   }
 }

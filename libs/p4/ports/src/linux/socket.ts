@@ -3,8 +3,8 @@ import * as abi from './constants.js';
 import { checked, libc } from './libc.js';
 
 /** Batches read from one socket before the event loop gets a turn. */
-const BATCHES_PER_TURN = 8;
-export const BATCH_FRAMES = 64;
+const maxBatchesPerTurn = 8;
+export const batchFrames = 64;
 
 /** A non-blocking socket that the event loop watches. */
 export class Socket {
@@ -88,7 +88,7 @@ export class Socket {
 
   private static takeTurn(first: Socket): void {
     let socket: Socket | undefined = first;
-    for (let batches = 0; socket && socket.fd !== -1 && batches < BATCHES_PER_TURN; batches++) {
+    for (let batches = 0; socket && socket.fd !== -1 && batches < maxBatchesPerTurn; batches++) {
       if (!inBatch(socket.readBatch)) {
         socket = Socket.next;
         Socket.next = undefined;

@@ -23,7 +23,7 @@ export function sumWords(buffer: Uint8Array, start: number, end: number): number
 }
 
 /** Where SCTP keeps its checksum, which is a CRC. No protocol with a sum keeps it there. */
-const SCTP_CHECKSUM_OFFSET = 8;
+const sctpChecksumOffset = 8;
 
 /**
  * Does a network card's part: sums from `start` on, with the pseudo-header's sum already in the
@@ -35,7 +35,7 @@ export function finishChecksum(
   fieldOffset: number,
   end: number,
 ): boolean {
-  const isSctp = fieldOffset === SCTP_CHECKSUM_OFFSET;
+  const isSctp = fieldOffset === sctpChecksumOffset;
   if (start + fieldOffset + (isSctp ? 4 : 2) > end) {
     return false;
   }
@@ -58,7 +58,7 @@ const crc32cTable = Int32Array.from({ length: 256 }, (_, byte) => {
 
 /** RFC 9260, section 6.8. */
 function finishSctpChecksum(buffer: Uint8Array, start: number, end: number): void {
-  const field = start + SCTP_CHECKSUM_OFFSET;
+  const field = start + sctpChecksumOffset;
   buffer.fill(0, field, field + 4);
   let crc = -1;
   for (let at = start; at < end; at++) {

@@ -1,16 +1,16 @@
-import { ETHERTYPE_OFFSET, isVlanEthertype, read16, VLAN_TAG_BYTES, write16 } from '../frames.js';
+import { ethertypeOffset, isVlanEthertype, read16, vlanTagBytes, write16 } from '../frames.js';
 import { fold, sumWords } from './checksum.js';
 
-export const TCP = 6;
-export const UDP = 17;
-export const GRE = 47;
-export const UDP_HEADER_BYTES = 8;
-const TCP_HEADER_BYTES = 20;
-const IPV4_HEADER_BYTES = 20;
-const IPV6_HEADER_BYTES = 40;
-const HOP_BY_HOP = 0;
-const ROUTING = 43;
-const DESTINATION_OPTIONS = 60;
+export const tcpProtocol = 6;
+export const udpProtocol = 17;
+export const greProtocol = 47;
+export const udpHeaderBytes = 8;
+const tcpHeaderBytes = 20;
+const ipv4HeaderBytes = 20;
+const ipv6HeaderBytes = 40;
+const hopByHopHeader = 0;
+const routingHeader = 43;
+const destinationOptionsHeader = 60;
 
 /** Where the headers of an IP packet are, counted from the start of its frame. It is reused. */
 export class IpPacket {
@@ -25,9 +25,9 @@ export class IpPacket {
 
   /** Finds the packet in an Ethernet frame. Gives false if there is none, or it is a fragment. */
   findIn(buffer: Uint8Array, frame: number, length: number): boolean {
-    let at = ETHERTYPE_OFFSET;
+    let at = ethertypeOffset;
     while (at + 2 < length && isVlanEthertype(read16(buffer, frame + at))) {
-      at += VLAN_TAG_BYTES;
+      at += vlanTagBytes;
     }
     const ethertype = read16(buffer, frame + at);
     return (
@@ -36,14 +36,14 @@ export class IpPacket {
   }
 
   readAt(buffer: Uint8Array, frame: number, start: number, length: number): boolean {
-    if (start + IPV4_HEADER_BYTES > length) {
+    if (start + ipv4HeaderBytes > length) {
       return false;
     }
     const header = frame + start;
     this.start = start;
     this.version = buffer[header] >> 4;
     if (this.version === 6) {
-      return start + IPV6_HEADER_BYTES <= length && this.readIpv6(buffer, frame, length);
+      return start + ipv6HeaderBytes <= length && this.readIpv6(buffer, frame, length);
     }
     this.protocol = buffer[header + 9];
     this.destination = start + 16;
@@ -53,24 +53,25 @@ export class IpPacket {
     return (
       this.version === 4 &&
       !isFragment &&
-      this.transport >= start + IPV4_HEADER_BYTES &&
+      this.transport >= start + ipv4HeaderBytes &&
       this.transport <= length
     );
   }
 
   /** Where the TCP or UDP payload starts, or -1 if the packet has no such header before `end`. */
   payloadStart(buffer: Uint8Array, frame: number, end: number): number {
-    let size = UDP_HEADER_BYTES;
-    if (this.protocol === TCP) {
+    let size = udpHeaderBytes;
+    if (this.protocol === tcpProtocol) {
       size = 4 * (buffer[frame + this.transport + 12] >> 4);
     }
-    const isSound = this.protocol === TCP ? size >= TCP_HEADER_BYTES : this.protocol === UDP;
+    const isSound =
+      this.protocol === tcpProtocol ? size >= tcpHeaderBytes : this.protocol === udpProtocol;
     return isSound && this.transport + size <= end ? this.transport + size : -1;
   }
 
   /** Where the checksum is in the TCP or UDP header. */
   get checksumOffset(): number {
-    return this.protocol === TCP ? 16 : 6;
+    return this.protocol === tcpProtocol ? 16 : 6;
   }
 
   /** The sum of the pseudo-header, for a packet that ends at `end`. */
@@ -87,7 +88,7 @@ export class IpPacket {
   resize(frame: Uint8Array, end: number, index: number): void {
     const { start } = this;
     if (this.version === 6) {
-      write16(frame, start + 4, end - start - IPV6_HEADER_BYTES);
+      write16(frame, start + 4, end - start - ipv6HeaderBytes);
       return;
     }
     write16(frame, start + 2, end - start);
@@ -97,16 +98,16 @@ export class IpPacket {
   }
 
   private readIpv6(buffer: Uint8Array, frame: number, length: number): boolean {
-    let at = this.start + IPV6_HEADER_BYTES;
+    let at = this.start + ipv6HeaderBytes;
     let next = buffer[frame + this.start + 6];
     this.destination = this.start + 24;
     this.end = at + read16(buffer, frame + this.start + 4);
-    while (next === HOP_BY_HOP || next === ROUTING || next === DESTINATION_OPTIONS) {
+    while (next === hopByHopHeader || next === routingHeader || next === destinationOptionsHeader) {
       const size = 8 * (buffer[frame + at + 1] + 1);
       if (at + 2 > length || at + size > length) {
         return false;
       }
-      if (next === ROUTING && size >= 24 && buffer[frame + at + 3] > 0) {
+      if (next === routingHeader && size >= 24 && buffer[frame + at + 3] > 0) {
         // The checksum covers the final destination, which segment routing lists first.
         this.destination = at + 8;
       }

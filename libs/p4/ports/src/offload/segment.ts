@@ -2,16 +2,16 @@ import type { PortDropReason } from '../drops.js';
 import { FrameStore } from '../frame-store.js';
 import { read16, write16 } from '../frames.js';
 import { finishChecksum } from './checksum.js';
-import { GRE, IpPacket, TCP, UDP, UDP_HEADER_BYTES } from './ip-packet.js';
+import { greProtocol, IpPacket, tcpProtocol, udpProtocol, udpHeaderBytes } from './ip-packet.js';
 
 export interface FrameSink {
   receive(buffer: Uint8Array, offset: number, length: number): void;
   drop(reason: PortDropReason): void;
 }
 
-const FIN_AND_PUSH = 0x09;
-const CONGESTION_WINDOW_REDUCED = 0x80;
-const GRE_HAS_CHECKSUM = 0x80;
+const finAndPush = 0x09;
+const congestionWindowReduced = 0x80;
+const greHasChecksum = 0x80;
 /** Bounds the work that one frame can ask for. */
 const maxSegments = 2048;
 
@@ -52,7 +52,7 @@ export function segment(
     const pieceEnd = headerBytes + size;
     store.put(0, buffer, start, headerBytes);
     store.put(headerBytes, buffer, start + headerBytes + done, size);
-    if (packet.protocol === TCP) {
+    if (packet.protocol === tcpProtocol) {
       renumber(packet.transport, done, pieceEnd + done === length);
     }
     packet.resize(piece, pieceEnd, index);
@@ -91,16 +91,16 @@ function findPacket(
 function renumber(header: number, bytesBefore: number, isLast: boolean): void {
   piece.writeInt32BE((piece.readInt32BE(header + 4) + bytesBefore) | 0, header + 4);
   if (bytesBefore > 0) {
-    piece[header + 13] &= ~CONGESTION_WINDOW_REDUCED;
+    piece[header + 13] &= ~congestionWindowReduced;
   }
   if (!isLast) {
-    piece[header + 13] &= ~FIN_AND_PUSH;
+    piece[header + 13] &= ~finAndPush;
   }
 }
 
 function finishTransport(packet: IpPacket, end: number): void {
   const { transport, checksumOffset } = packet;
-  if (packet.protocol === UDP) {
+  if (packet.protocol === udpProtocol) {
     write16(piece, transport + 4, end - transport);
   }
   write16(piece, transport + checksumOffset, packet.pseudoHeaderSum(piece, 0, end));
@@ -110,12 +110,12 @@ function finishTransport(packet: IpPacket, end: number): void {
 function finishTunnel(end: number, index: number): void {
   const { transport, protocol } = outer;
   outer.resize(piece, end, index);
-  if (protocol === UDP && transport + UDP_HEADER_BYTES <= inner.start) {
+  if (protocol === udpProtocol && transport + udpHeaderBytes <= inner.start) {
     write16(piece, transport + 4, end - transport);
     if (read16(piece, transport + outer.checksumOffset) !== 0) {
       finishTransport(outer, end);
     }
-  } else if (protocol === GRE && (piece[transport] & GRE_HAS_CHECKSUM) !== 0) {
+  } else if (protocol === greProtocol && (piece[transport] & greHasChecksum) !== 0) {
     write16(piece, transport + 4, 0);
     finishChecksum(piece, transport, 4, end);
   }

@@ -1,10 +1,10 @@
-import { DEFAULT_MTU, read16 } from '../frames.js';
+import { defaultMtu, read16 } from '../frames.js';
 import { finishChecksum } from './checksum.js';
-import { IpPacket, TCP } from './ip-packet.js';
+import { IpPacket, tcpProtocol } from './ip-packet.js';
 import { type FrameSink, segment } from './segment.js';
 
 /** The smallest MTU that IPv6 allows, so packets of this size fit any receiver. */
-const SAFE_PACKET_BYTES = 1280;
+const safePacketBytes = 1280;
 
 const packet = new IpPacket();
 
@@ -30,9 +30,9 @@ export function receiveUndeclared(
       payloadStart !== -1 &&
       read16(buffer, field) === packet.pseudoHeaderSum(buffer, offset, end)
     ) {
-      if (packet.protocol === TCP && end - start > Math.min(mtu, DEFAULT_MTU)) {
+      if (packet.protocol === tcpProtocol && end - start > Math.min(mtu, defaultMtu)) {
         // The segment size that the two hosts agreed on is not passed up either.
-        const payloadBytes = Math.min(mtu, SAFE_PACKET_BYTES) - (payloadStart - start);
+        const payloadBytes = Math.min(mtu, safePacketBytes) - (payloadStart - start);
         segment(buffer, offset, offset + end, 0, payloadBytes, sink);
         return;
       }

@@ -7,8 +7,8 @@ import { FrameStream } from './frame-stream.js';
 import {
   attachRequest,
   type AttachRequest,
-  CHALLENGE_BYTES,
-  HANDSHAKE_TIMEOUT_MS,
+  challengeBytes,
+  handshakeTimeoutMs,
   prove,
   sendHandshake,
   textOf,
@@ -61,7 +61,7 @@ export class AttachServer {
       oldest.destroy();
     }
     this.handshakes.add(socket);
-    const deadline = setTimeout(() => socket.destroy(), HANDSHAKE_TIMEOUT_MS);
+    const deadline = setTimeout(() => socket.destroy(), handshakeTimeoutMs);
     const endHandshake = (): void => {
       clearTimeout(deadline);
       this.handshakes.delete(socket);
@@ -69,7 +69,7 @@ export class AttachServer {
     socket.on('error', () => socket.destroy()).once('close', endHandshake);
 
     const stream = new FrameStream(socket);
-    const challenge = randomBytes(CHALLENGE_BYTES);
+    const challenge = randomBytes(challengeBytes);
     sendHandshake(stream, challenge);
     stream.onFrame = (buffer, offset, length) => {
       const port = this.admit(parseRequest(textOf(buffer, offset, length)), challenge);

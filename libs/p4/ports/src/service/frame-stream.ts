@@ -3,10 +3,10 @@ import { type Batch, flushSoon, inBatch } from '../batch.js';
 import { FrameStore } from '../frame-store.js';
 import { type FrameHandler, read16, write16 } from '../frames.js';
 
-const LENGTH_BYTES = 2;
-const CHUNK_BYTES = 1 << 18;
+const lengthBytes = 2;
+const chunkBytes = 1 << 18;
 const maxUnsentBytes = 8 << 20;
-const KEEP_ALIVE_MS = 2000;
+const keepAliveMs = 2000;
 
 /** Frames over TCP, each after its length in two bytes, written a batch at a time. */
 export class FrameStream implements Batch {
@@ -19,26 +19,26 @@ export class FrameStream implements Batch {
 
   constructor(readonly socket: Socket) {
     socket.setNoDelay(true);
-    socket.setKeepAlive(true, KEEP_ALIVE_MS);
+    socket.setKeepAlive(true, keepAliveMs);
     socket.on('data', (data: Buffer) => inBatch(() => this.read(data)));
   }
 
   /** Copies the frame. Gives false, and does not send it, if the other end is too far behind. */
   send(buffer: Uint8Array, offset: number, length: number): boolean {
-    const size = LENGTH_BYTES + length;
+    const size = lengthBytes + length;
     if (this.filled + size > this.chunk.bytes.length) {
       this.flush();
       if (this.socket.writableLength > maxUnsentBytes) {
         return false;
       }
-      this.chunk = new FrameStore(CHUNK_BYTES);
+      this.chunk = new FrameStore(chunkBytes);
       this.written = this.filled = 0;
     }
     if (this.filled === this.written) {
       flushSoon(this);
     }
     write16(this.chunk.bytes, this.filled, length);
-    this.chunk.put(this.filled + LENGTH_BYTES, buffer, offset, length);
+    this.chunk.put(this.filled + lengthBytes, buffer, offset, length);
     this.filled += size;
     return true;
   }
@@ -53,13 +53,13 @@ export class FrameStream implements Batch {
   private read(data: Buffer): void {
     const bytes = this.partial ? Buffer.concat([this.partial, data]) : data;
     let at = 0;
-    while (at + LENGTH_BYTES <= bytes.length && !this.socket.destroyed) {
+    while (at + lengthBytes <= bytes.length && !this.socket.destroyed) {
       const length = read16(bytes, at);
-      if (at + LENGTH_BYTES + length > bytes.length) {
+      if (at + lengthBytes + length > bytes.length) {
         break;
       }
-      this.onFrame(bytes, at + LENGTH_BYTES, length);
-      at += LENGTH_BYTES + length;
+      this.onFrame(bytes, at + lengthBytes, length);
+      at += lengthBytes + length;
     }
     this.partial = at < bytes.length ? bytes.subarray(at) : undefined;
   }

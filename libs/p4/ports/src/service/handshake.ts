@@ -5,8 +5,8 @@ import { createHmac } from 'node:crypto';
 import { z } from 'zod';
 import type { FrameStream } from './frame-stream.js';
 
-export const CHALLENGE_BYTES = 32;
-export const HANDSHAKE_TIMEOUT_MS = 10_000;
+export const challengeBytes = 32;
+export const handshakeTimeoutMs = 10_000;
 
 export const attachRequest = z.object({
   device: z.string().max(255),

@@ -3,7 +3,7 @@ import { maxMtu } from '../frames.js';
 import { FrameStream } from './frame-stream.js';
 import {
   type AttachRequest,
-  HANDSHAKE_TIMEOUT_MS,
+  handshakeTimeoutMs,
   prove,
   sendHandshake,
   textOf,
@@ -21,7 +21,7 @@ export interface HelperPortOptions {
   onChange?(problem: string | undefined): void;
 }
 
-const RECONNECT_MS = 100;
+const reconnectMs = 100;
 
 /** A helper process's end of a service port. Once opened, it keeps itself attached. */
 export class HelperPort extends StreamPort {
@@ -53,7 +53,7 @@ export class HelperPort extends StreamPort {
       return;
     }
     const socket = connect(Number(port), host);
-    const deadline = setTimeout(() => socket.destroy(new Error('no answer')), HANDSHAKE_TIMEOUT_MS);
+    const deadline = setTimeout(() => socket.destroy(new Error('no answer')), handshakeTimeoutMs);
     let cause = 'the switch closed the connection';
     this.connection = socket;
     socket.on('error', (error) => (cause = error.message));
@@ -87,7 +87,7 @@ export class HelperPort extends StreamPort {
   private retryLater(problem: string): void {
     const isNews = problem !== this.downBecause;
     this.detach(problem);
-    this.nextAttempt = setTimeout(() => this.attempt(), RECONNECT_MS);
+    this.nextAttempt = setTimeout(() => this.attempt(), reconnectMs);
     if (isNews) {
       this.options.onChange?.(problem);
     }

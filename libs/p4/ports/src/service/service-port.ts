@@ -1,7 +1,7 @@
 import type { FrameStream } from './frame-stream.js';
 import { StreamPort } from './stream-port.js';
 
-const UNATTACHED = 'No helper is attached';
+const unattachedProblem = 'No helper is attached';
 
 /** The switch's end of a port that a helper process attaches to. The newest attachment wins. */
 export class ServicePort extends StreamPort {
@@ -9,16 +9,16 @@ export class ServicePort extends StreamPort {
     this.use(stream);
     stream.socket.once('close', () => {
       if (this.stream === stream) {
-        this.detach(UNATTACHED);
+        this.detach(unattachedProblem);
       }
     });
   }
 
   protected acquire(): void {
-    this.downBecause = this.stream ? undefined : UNATTACHED;
+    this.downBecause = this.stream ? undefined : unattachedProblem;
   }
 
   protected release(): void {
-    this.detach(UNATTACHED);
+    this.detach(unattachedProblem);
   }
 }

@@ -2,31 +2,31 @@ import type { Endpoint } from '@fixp/frames';
 import * as abi from '../linux/constants.js';
 import { addressOf, checked, libc } from '../linux/libc.js';
 import { Messages } from '../linux/messages.js';
-import { BATCH_FRAMES, Socket } from '../linux/socket.js';
+import { batchFrames, Socket } from '../linux/socket.js';
 import { type Route, SendQueue } from './send-queue.js';
 import { decodeAddress, encodeAddress, SenderCache } from './socket-address.js';
 import {
   type DatagramHandler,
   type DestinationOptions,
-  UDP_BUFFER_BYTES,
+  udpBufferBytes,
   type UdpDestination,
   type UdpSocket,
 } from './udp-socket.js';
 
 /** Room for any datagram, and a little more so that slots do not compete for cache lines. */
-const SLOT_BYTES = 65_536 + 192;
+const slotBytes = 65_536 + 192;
 /** A batch of super-frames is a turn's worth of work by itself. */
-const BYTES_PER_TURN = 1 << 18;
+const maxBytesPerTurn = 1 << 18;
 
 /** Where `recvmmsg` writes. One batch is handled at a time, so all sockets share it. */
 class Inbox {
-  readonly bytes = Buffer.allocUnsafeSlow(BATCH_FRAMES * SLOT_BYTES);
-  readonly messages = new Messages(BATCH_FRAMES);
+  readonly bytes = Buffer.allocUnsafeSlow(batchFrames * slotBytes);
+  readonly messages = new Messages(batchFrames);
   readonly senders = new SenderCache();
 
   constructor() {
-    for (let index = 0; index < BATCH_FRAMES; index++) {
-      this.messages.setData(index, addressOf(this.bytes) + index * SLOT_BYTES, SLOT_BYTES);
+    for (let index = 0; index < batchFrames; index++) {
+      this.messages.setData(index, addressOf(this.bytes) + index * slotBytes, slotBytes);
       this.messages.expectAddress(index);
     }
   }
@@ -52,7 +52,7 @@ export class BatchedUdpSocket implements UdpSocket {
       if (listen.family === 6) {
         socket.set(abi.SOL_IPV6, abi.IPV6_V6ONLY, 1);
       }
-      socket.growBuffers(UDP_BUFFER_BYTES);
+      socket.growBuffers(udpBufferBytes);
       const address = encodeAddress(listen);
       socket.bind(address);
       checked(libc().getsockname(socket.fd, address, Uint32Array.of(address.length)));
@@ -89,15 +89,15 @@ export class BatchedUdpSocket implements UdpSocket {
 
   private readBatch(): boolean {
     const { bytes, messages, senders } = this.inbox;
-    const count = libc().recvmmsg(this.socket.fd, messages.from(0), BATCH_FRAMES, 0, 0);
+    const count = libc().recvmmsg(this.socket.fd, messages.from(0), batchFrames, 0, 0);
     let batchBytes = 0;
     for (let index = 0; index < count; index++) {
       const length = messages.receivedLength(index);
       batchBytes += length;
       const from = senders.find(messages.words, messages.addressAt(index));
       messages.expectAddress(index);
-      this.onDatagram(bytes, index * SLOT_BYTES, length, from);
+      this.onDatagram(bytes, index * slotBytes, length, from);
     }
-    return count === BATCH_FRAMES && batchBytes < BYTES_PER_TURN;
+    return count === batchFrames && batchBytes < maxBytesPerTurn;
   }
 }

@@ -6,7 +6,7 @@ import { reasonForSendError } from '../drops.js';
 import {
   type DatagramHandler,
   type DestinationOptions,
-  UDP_BUFFER_BYTES,
+  udpBufferBytes,
   type UdpDestination,
   type UdpSocket,
 } from './udp-socket.js';
@@ -78,7 +78,7 @@ export class PortableUdpSocket implements UdpSocket {
 
 /** Linux grants what it can of a size that is too large, but macOS refuses it. */
 function growBuffers(socket: Socket): void {
-  for (let bytes = UDP_BUFFER_BYTES; bytes >= 1 << 16; bytes /= 2) {
+  for (let bytes = udpBufferBytes; bytes >= 1 << 16; bytes /= 2) {
     try {
       socket.setRecvBufferSize(bytes);
       socket.setSendBufferSize(bytes);

@@ -2,10 +2,10 @@ import { type Batch, flushSoon } from '../batch.js';
 import { reasonForSendError, type Sender } from '../drops.js';
 import { FrameStore } from '../frame-store.js';
 import { addressOf, lastErrorCode, libc } from '../linux/libc.js';
-import { ADDRESS_WORDS, Messages } from '../linux/messages.js';
-import { BATCH_FRAMES, type Socket } from '../linux/socket.js';
+import { addressWords, Messages } from '../linux/messages.js';
+import { batchFrames, type Socket } from '../linux/socket.js';
 
-const QUEUE_BYTES = 1 << 18;
+const maxQueuedBytes = 1 << 18;
 /** The kernel's limits on a message that it is to cut into datagrams. */
 const maxRunDatagrams = 64;
 const maxRunBytes = 65_000;
@@ -23,12 +23,12 @@ export interface Route {
  * single message (UDP GSO), which crosses the kernel's IP stack once.
  */
 export class SendQueue implements Batch {
-  private readonly store = new FrameStore(QUEUE_BYTES);
+  private readonly store = new FrameStore(maxQueuedBytes);
   private readonly base = addressOf(this.store.bytes);
-  private readonly messages = new Messages(BATCH_FRAMES);
+  private readonly messages = new Messages(batchFrames);
   private readonly routes: Route[] = [];
-  private readonly starts = new Int32Array(BATCH_FRAMES + 1);
-  private readonly datagramBytes = new Int32Array(BATCH_FRAMES);
+  private readonly starts = new Int32Array(batchFrames + 1);
+  private readonly datagramBytes = new Int32Array(batchFrames);
   private count = 0;
 
   constructor(private readonly socket: Socket) {}
@@ -40,7 +40,7 @@ export class SendQueue implements Batch {
       route.sender?.sendFailed('oversize', 1, length);
       return;
     }
-    if (this.count === BATCH_FRAMES || this.starts[this.count] + size > QUEUE_BYTES) {
+    if (this.count === batchFrames || this.starts[this.count] + size > maxQueuedBytes) {
       this.flush();
     }
     if (this.count === 0) {
@@ -103,7 +103,7 @@ export class SendQueue implements Batch {
     let at = this.starts[index];
     do {
       const size = Math.min(each, end - at);
-      if (libc().sendto(this.socket.fd, this.base + at, size, 0, to, 4 * ADDRESS_WORDS) === -1) {
+      if (libc().sendto(this.socket.fd, this.base + at, size, 0, to, 4 * addressWords) === -1) {
         const reason = reasonForSendError(lastErrorCode());
         route.sender?.sendFailed(reason, 1, size - route.header.length);
       } else if (isRun && !wasBusy) {

@@ -33,4 +33,4 @@ export interface UdpSocket {
   close(): Promise<void>;
 }
 
-export const UDP_BUFFER_BYTES = 8 << 20;
+export const udpBufferBytes = 8 << 20;

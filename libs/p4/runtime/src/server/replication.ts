@@ -1,6 +1,6 @@
 import { p4v1 } from '@fixp/api';
 import type { Replica, Target } from '@fixp/p4/js-engine';
-import { DROP_PORT } from '@fixp/p4/js-engine';
+import { dropPort } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
 import { fromByteString } from '../wire/scalars.js';
 import { invalid, Refusal } from './errors.js';
@@ -114,8 +114,8 @@ function toReplicas(replicas: p4v1.Replica[]): Replica[] {
   const seen = new Set<number>();
   return replicas.map(({ port: portBytes, egressPort, instance }) => {
     const port = portBytes?.length ? fromByteString(portBytes) : egressPort;
-    if (port === undefined || port > DROP_PORT || instance > maxId) {
-      throw invalid(`A replica needs a port up to ${DROP_PORT} and an instance up to ${maxId}`);
+    if (port === undefined || port > dropPort || instance > maxId) {
+      throw invalid(`A replica needs a port up to ${dropPort} and an instance up to ${maxId}`);
     }
     const pair = (port << 16) | instance;
     if (seen.has(pair)) {

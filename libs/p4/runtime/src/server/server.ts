@@ -26,7 +26,7 @@ const apiVersion = '1.4.0';
 const emptyResponse = Buffer.alloc(0);
 
 /** For the gRPC server that hosts a `P4RuntimeServer`. */
-export const P4RUNTIME_SERVER_OPTIONS: ServerOptions = {
+export const p4RuntimeServerOptions: ServerOptions = {
   'grpc.max_receive_message_length': 16 * 1024 * 1024,
   // A controller that has vanished must give up its election id, or it could never come back.
   'grpc.keepalive_time_ms': 5000,

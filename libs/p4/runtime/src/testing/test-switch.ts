@@ -4,7 +4,7 @@ import { cpuPort, PipelineSchema } from '@fixp/p4/schema';
 import { packagePath } from '@fixp/util';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import type { Device, PacketInResult } from '../server/device.js';
-import { P4RUNTIME_SERVER_OPTIONS, P4RuntimeServer } from '../server/server.js';
+import { p4RuntimeServerOptions, P4RuntimeServer } from '../server/server.js';
 
 export { cpuPort };
 export const programPath = packagePath('libs/p4/runtime/src/testing/features.p4');
@@ -55,7 +55,7 @@ export class TestDevice {
 export class TestSwitch {
   readonly runtime = new P4RuntimeServer({ maxQueuedPacketIns: 16 });
   address = '';
-  private readonly server = new Server(P4RUNTIME_SERVER_OPTIONS);
+  private readonly server = new Server(p4RuntimeServerOptions);
   private lastDeviceId = 0;
 
   async start(): Promise<void> {

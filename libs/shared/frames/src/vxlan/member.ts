@@ -2,7 +2,7 @@ import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { Changes, messageOf } from '@fixp/util';
 import { type Endpoint, formatEndpoint, parseEndpoint } from './endpoint.js';
-import { readVni, VXLAN_HEADER_BYTES, vxlanHeader } from './header.js';
+import { readVni, vxlanHeaderBytes, vxlanHeader } from './header.js';
 
 /** A port as the exchange file has it: the switch is at `listen` and the member at `remote`. */
 export interface VxlanSettings {
@@ -14,7 +14,7 @@ export interface VxlanSettings {
 type FrameTest = (frame: Buffer) => boolean;
 
 /** The largest that Linux is asked for. It grants at most `net.core.rmem_max`. */
-const RECEIVE_BUFFER_BYTES = 4 << 20;
+const receiveBufferBytes = 4 << 20;
 
 /** A member's end of a VXLAN port, for tests and tools. It needs no privileges. */
 export class VxlanMember {
@@ -44,7 +44,7 @@ export class VxlanMember {
     const { listen, remote, vni } = settings;
     parseEndpoint(listen);
     const own = parseEndpoint(remote);
-    const socket = createSocket({ type: `udp${own.family}`, recvBufferSize: RECEIVE_BUFFER_BYTES });
+    const socket = createSocket({ type: `udp${own.family}`, recvBufferSize: receiveBufferBytes });
     try {
       socket.bind(own.port, own.host);
       await once(socket, 'listening');
@@ -120,7 +120,7 @@ export class VxlanMember {
     if (readVni(datagram, 0, datagram.length) !== this.settings.vni) {
       return;
     }
-    const frame = datagram.subarray(VXLAN_HEADER_BYTES);
+    const frame = datagram.subarray(vxlanHeaderBytes);
     if (this.frames.push(frame) > this.keep) {
       this.frames.splice(0, Math.ceil(this.frames.length / 2));
     }

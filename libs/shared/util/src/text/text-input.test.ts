@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { contentLines, decodeText, plain, readTextFile } from '../index.js';
+import { contentLines, decodeText, escapeControls, readTextFile } from '../index.js';
 
 const source = { name: 'file', maxBytes: 1000 };
 const text = 'name: São Paulo\nnext: 一\n';
@@ -55,5 +55,5 @@ test('content lines keep their numbers', () => {
 });
 
 test('plain text cannot drive a terminal', () => {
-  expect(plain('é\x1b[2J\x9b\n\u202e<b>')).toBe('é\\x1b[2J\\x9b\\x0a\\u202e<b>');
+  expect(escapeControls('é\x1b[2J\x9b\n\u202e<b>')).toBe('é\\x1b[2J\\x9b\\x0a\\u202e<b>');
 });

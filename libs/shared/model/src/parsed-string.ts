@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { messageOf } from '@fixp/util';
 
 /** Text that `read` brings into canonical spelling, or refuses by throwing `cause; fix`. */
-export function spelled<Value>(read: (text: string) => Value): z.ZodType<Value> {
+export function parsedString<Value>(read: (text: string) => Value): z.ZodType<Value> {
   return z.string().transform((text, context) => {
     try {
       return read(text);
