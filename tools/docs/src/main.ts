@@ -1,0 +1,81 @@
+import {
+  chmodSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+} from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { runPage } from './run-page.js';
+import { Shell } from './shell.js';
+
+/** This page changes the clone, so .ci/generated-plane runs it in a copy, with --here. */
+const teamTutorial = 'docs/tutorials/team.md';
+/** What a page may read. It writes beside these, in a scratch folder. */
+const linked = [
+  'README.md',
+  'package.json',
+  'node_modules',
+  'bin',
+  'deploy',
+  'examples',
+  'libs',
+  'p4',
+  'proto',
+  'tools',
+  'dist',
+];
+
+const { values: options, positionals } = parseArgs({
+  options: { here: { type: 'boolean' }, timeout: { type: 'string', default: '120' } },
+  allowPositionals: true,
+});
+
+function pagesWithCommands(): string[] {
+  const pages = readdirSync('docs', { recursive: true, encoding: 'utf8' })
+    .map((name) => join('docs', name))
+    .filter((page) => page.endsWith('.md') && page !== teamTutorial);
+  return ['README.md', ...pages.sort()].filter(
+    (page) =>
+      page.startsWith('docs/tutorials/') || /^ *```console$/m.test(readFileSync(page, 'utf8')),
+  );
+}
+
+function linkClone(folder: string): string {
+  mkdirSync(folder);
+  linked.forEach((name) => symlinkSync(resolve(name), join(folder, name)));
+  return folder;
+}
+
+for (const page of positionals.length > 0 ? positionals : pagesWithCommands()) {
+  const scratch = mkdtempSync(join(tmpdir(), 'fixp-page-'));
+  // Under root, PostgreSQL runs as another user, who must reach the data folder.
+  chmodSync(scratch, 0o755);
+  const folder = options.here ? resolve() : linkClone(join(scratch, 'fixp'));
+  const shell = new Shell(folder);
+  const cleanUp = async (): Promise<void> => {
+    await shell.close();
+    rmSync(scratch, { recursive: true, force: true });
+  };
+  for (const signal of ['SIGINT', 'SIGTERM']) {
+    process
+      .removeAllListeners(signal)
+      .once(signal, () => void cleanUp().finally(() => process.exit(1)));
+  }
+  try {
+    await runPage(page, {
+      shell,
+      folder,
+      logs: scratch,
+      timeoutMs: Number(options.timeout) * 1000,
+    });
+  } catch (error) {
+    console.error(`FAILED: ${page}. ${error instanceof Error ? error.message : String(error)}`);
+    process.exitCode = 1;
+  }
+  await cleanUp();
+}
