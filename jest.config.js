@@ -3,6 +3,7 @@ const common = {
   roots: ['<rootDir>/apps', '<rootDir>/libs', '<rootDir>/tools'],
   extensionsToTreatAsEsm: ['.ts', '.tsx'],
   moduleNameMapper: {
+    '^@fixp/service-kit/nest$': '<rootDir>/libs/platform/service-kit/src/nest/index.ts',
     '^@fixp/([^/]+)$': ['shared', 'platform', 'testing'].map(
       (group) => `<rootDir>/libs/${group}/$1/src/index.ts`,
     ),

@@ -60,7 +60,7 @@ function start(site = siteOf(), stored = [], effects = {}) {
   };
   const entries = () =>
     book
-      .sheets()
+      .all()
       .flatMap(({ table, rows }) => [...rows].map((row) => `${table.name} ${row}`))
       .sort();
   const portsOf = (title) =>

@@ -1,13 +1,12 @@
 import { manifest } from '@fixp/guest/manifest';
 import { runPlane } from '@fixp/plane-kit';
-import { GuestCalls } from './guest-calls.js';
-import { GuestPackets } from './guest-packets.js';
-import { GuestPlane } from './guest-plane.js';
-import { GuestStore } from './guest-store.js';
-import { LookingGlass } from './looking-glass.js';
+import { GuestsModule } from './guests/guests.module.js';
+import { GuestsService } from './guests/guests.service.js';
+import { LookingGlassModule } from './looking-glass/looking-glass.module.js';
+import { PacketsModule } from './packets/packets.module.js';
 
 await runPlane({
   manifest,
-  plane: GuestPlane,
-  providers: [GuestCalls, GuestPackets, GuestStore, LookingGlass],
+  imports: [GuestsModule, LookingGlassModule, PacketsModule],
+  plane: GuestsService,
 });

@@ -76,7 +76,7 @@ class Plane {
 
   wanted() {
     const rows = this.book
-      .sheets()
+      .all()
       .flatMap((sheet) =>
         [...sheet.rows].map((row) => `${sheet.switch} ${sheet.table.name} ${row}`),
       );
@@ -105,7 +105,7 @@ class Network {
         }
       });
     }
-    for (const { table, switch: name, rows } of book.sheets()) {
+    for (const { table, switch: name, rows } of book.all()) {
       const entries = [...rows].map(([key, value]) => {
         const [, packed, next] =
           table.parameterOffset(value, 'next') < 0 ? [0, value] : /^(.*\0)(\d+)$/s.exec(value);
@@ -144,7 +144,7 @@ const arrival = (port, frame, hops) => [{ port, frame: frame.toString('hex'), ho
 test.each([3, 4, 5, 6])('in a %i-cube, all-to-all frames put 2^n on every link', async (n) => {
   const plane = await planeOf(exchangeOf({ dc: { dimensions: n } }, n - 2));
   const sizes = plane.book
-    .sheets()
+    .all()
     .filter(({ table }) => table.name.endsWith('.nodes'))
     .map(({ rows }) => rows.size);
   expect(sizes).toEqual(Array(2 ** n).fill(n + 1));

@@ -1,5 +1,6 @@
 import { manifest } from '@fixp/ip/manifest';
 import { runPlane } from '@fixp/plane-kit';
-import { IpPlane } from './ip-plane.js';
+import { LanModule } from './lan/lan.module.js';
+import { LanService } from './lan/lan.service.js';
 
-await runPlane({ manifest, plane: IpPlane });
+await runPlane({ manifest, imports: [LanModule], plane: LanService });

@@ -76,7 +76,7 @@ async function speak(book, { plane }) {
     () => {},
   );
   await session.sendAll(
-    chunksOf(new Map(book.sheets().map((sheet) => [sheet, sheet.rows.keys()]))),
+    chunksOf(new Map(book.all().map((sheet) => [sheet, sheet.rows.keys()]))),
     true,
   );
   await session.endSnapshot();

@@ -211,7 +211,7 @@ test('applying B and returning to A gives the tables of A, and B after A those o
     );
   const rowsOf = ({ book }) =>
     book
-      .sheets()
+      .all()
       .flatMap((sheet) =>
         [...sheet.rows].map((row) => `${sheet.table.name} ${sheet.switch} ${row}`),
       )

@@ -3,14 +3,8 @@ import type { busV1 } from '@fixp/api';
 import type { Manifest, Port } from '@fixp/model';
 import { Bus, ExchangeFeed, Log, packetInTopic, packetOutTopic } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
+import type { PuntedFrame } from './plane-server.js';
 import { MANIFEST } from './tokens.js';
-
-export interface PuntedFrame {
-  port: Port;
-  frame: Buffer;
-  /** What the plane's P4 module gave to `punt_frame`. */
-  reason: number;
-}
 
 /** Frames between a plane and the ports that are enabled for it. Either direction may lose one. */
 @Injectable()

@@ -1,38 +1,51 @@
-import { Module, type Provider, type Type } from '@nestjs/common';
+import { Global, Module, type Provider, type Type } from '@nestjs/common';
+import { ModuleRef } from '@nestjs/core';
 import type { Manifest } from '@fixp/model';
 import { runService } from '@fixp/service-kit';
 import { PublicCalls } from './calls/public-calls.js';
-import { ControlWatch } from './control-watch.js';
-import { Packets } from './packets.js';
-import { type Plane, PlaneHost } from './plane-host.js';
-import { MANIFEST, PLANE } from './tokens.js';
-import { TopologyFeed } from './topology-feed.js';
 import { DesiredEntries } from './entries/desired-entries.js';
+import { ControlWatch } from './leases/control-watch.js';
+import { LeaseSweeper } from './leases/lease-sweeper.js';
+import { Packets } from './packets.js';
+import { PlaneServer } from './plane-server.js';
+import { type Plane, RevisionsController } from './revisions.controller.js';
+import { MANIFEST, PLANE } from './tokens.js';
+import { TopologyFeed } from './topology/topology-feed.js';
 
 export interface PlaneOptions {
   manifest: Manifest;
+  /** The plane's feature modules. */
+  imports?: Type[];
+  /** The provider in one of them that takes each revision. */
   plane: Type<Plane>;
-  /** The plane's other NestJS providers. */
   providers?: Provider[];
 }
 
-/** Runs a plane as a service. Its providers are created once this replica is the leader. */
-export function runPlane({ manifest, plane, providers = [] }: PlaneOptions): Promise<void> {
+/** Runs a plane as a service. Its modules are created once this replica is the leader. */
+export function runPlane({
+  manifest,
+  imports,
+  plane,
+  providers = [],
+}: PlaneOptions): Promise<void> {
+  const kit = [ControlWatch, DesiredEntries, LeaseSweeper, Packets, TopologyFeed, PublicCalls];
+  const findPlane = (modules: ModuleRef) => (): Plane => modules.get(plane, { strict: false });
+
+  @Global()
   @Module({
+    imports,
+    controllers: [RevisionsController],
     providers: [
       { provide: MANIFEST, useValue: manifest },
-      { provide: PLANE, useExisting: plane },
-      plane,
-      ControlWatch,
-      Packets,
-      PlaneHost,
-      PublicCalls,
-      TopologyFeed,
-      DesiredEntries,
-      ...providers,
+      { provide: PLANE, inject: [ModuleRef], useFactory: findPlane },
+      PlaneServer,
+      ...kit,
+      ...(imports ? [] : [plane, ...providers]),
     ],
+    exports: kit,
   })
   class PlaneModule {}
 
-  return runService({ name: manifest.name, module: PlaneModule, database: true, leader: true });
+  const { name } = manifest;
+  return runService({ name, module: PlaneModule, transport: PlaneServer, leader: true });
 }

@@ -1,5 +1,5 @@
 /** Injects the plane's own manifest. */
 export const MANIFEST = Symbol('manifest');
 
-/** Injects the provider that implements `Plane`. */
+/** Injects a function that finds the provider which implements `Plane`. */
 export const PLANE = Symbol('plane');

@@ -8,6 +8,7 @@ import { Leadership } from './leadership.js';
 import { Lease } from './lease.js';
 import { Log } from './log.js';
 import { Metrics } from './metrics.js';
+import type { BusServer, StatusFilter } from './nest/index.js';
 import { runProcess, type ProcessContext } from './process.js';
 import { keepTrying } from './retry.js';
 import type { Environment } from './settings.js';
@@ -21,6 +22,9 @@ export interface ServiceOptions {
   leader?: boolean;
   /** The folder of migrations, if not the one that the build made for this service. */
   migrations?: string;
+  /** A provider of the module, for a service whose handlers need more than the bus. */
+  transport?: Type<BusServer>;
+  filter?: Type<StatusFilter>;
 }
 
 export interface RunningService {
@@ -32,7 +36,7 @@ export interface RunningService {
   stop(): Promise<void>;
 }
 
-interface Surroundings extends ProcessContext {
+interface ServiceContext extends ProcessContext {
   environment: Environment;
   onDeposed(): void;
 }
@@ -60,9 +64,9 @@ export function startService(options: ServiceOptions, environment: Environment):
   const onStop = (cleanUp: () => void | Promise<void>): void => void cleanUps.unshift(cleanUp);
   let onDeposed = (): void => undefined;
   const deposed = new Promise<void>((resolve) => (onDeposed = resolve));
-  const surroundings = { log, metrics, health, onStop, environment, onDeposed };
+  const context = { log, metrics, health, onStop, environment, onDeposed };
   return {
-    application: bootstrap(options, surroundings),
+    application: bootstrap(options, context),
     deposed,
     health,
     async stop() {
@@ -74,10 +78,11 @@ export function startService(options: ServiceOptions, environment: Environment):
 }
 
 async function bootstrap(
-  { name, module, leader, migrations, database: hasDatabase }: ServiceOptions,
-  surroundings: Surroundings,
+  options: ServiceOptions,
+  context: ServiceContext,
 ): Promise<INestApplicationContext | undefined> {
-  const { log, metrics, health, environment, onStop } = surroundings;
+  const { name, leader, migrations } = options;
+  const { log, metrics, health, environment, onStop } = context;
   const bus = await Bus.connect({ name, log, environment, leader });
   onStop(() => bus.close());
   const providers: Provider[] = [
@@ -87,15 +92,15 @@ async function bootstrap(
     { provide: ExchangeFeed, useValue: new ExchangeFeed(bus) },
   ];
   // Loaded late, so that processes which use only the rest of the kit do not pay for NestJS.
-  const { createContext } = await import('./nest-context.js');
+  const { startApplication } = await import('./nest/application.js');
 
   let epoch: bigint | undefined = 0n;
-  if (hasDatabase || leader) {
+  if (options.database || leader) {
     const database = await Database.open({ name, log, environment, migrations });
     onStop(() => database.close());
     providers.push({ provide: Database, useValue: database });
     if (leader) {
-      epoch = await lead(name, bus, database, surroundings);
+      epoch = await lead(name, bus, database, context);
     }
   }
   if (epoch === undefined) {
@@ -103,7 +108,7 @@ async function bootstrap(
   }
   providers.push({ provide: Leadership, useValue: new Leadership(epoch) });
 
-  const application = await createContext(module, providers, log);
+  const application = await startApplication(options, providers, log);
   onStop(() => application.close());
   await bus.flush().catch(() => undefined);
   if (health.state !== 'stopping') {
@@ -118,7 +123,7 @@ async function lead(
   name: string,
   bus: Bus,
   database: Database,
-  { log, metrics, health, environment, onStop, onDeposed }: Surroundings,
+  { log, metrics, health, environment, onStop, onDeposed }: ServiceContext,
 ): Promise<bigint | undefined> {
   const leading = new Gauge({
     name: 'fixp_leader',

@@ -1,4 +1,6 @@
-import type { status } from '@grpc/grpc-js';
+import { status } from '@grpc/grpc-js';
+import { messageOf } from '@fixp/util';
+import { isDatabaseError } from './database/errors.js';
 
 export interface FieldProblem {
   field: string;
@@ -16,4 +18,12 @@ export class StatusError extends Error {
   ) {
     super(message);
   }
+}
+
+/** What a caller is told of an error that carries no status. */
+export function unexpectedStatus(error: unknown, service: string): StatusError {
+  const unavailable = `The ${service} service cannot use its database; try again`;
+  return isDatabaseError(error)
+    ? new StatusError(status.UNAVAILABLE, unavailable)
+    : new StatusError(status.INTERNAL, messageOf(error));
 }

@@ -24,3 +24,4 @@ export { tableRank } from './manifest.js';
 export { canonicalHostAddress, linkLocalAddress, neighbourKey } from './addresses.js';
 export { formatEthertype, takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
 export { parsedString } from './parsed-string.js';
+export { type PathStep, ShortestPaths } from './paths.js';

@@ -1,12 +1,7 @@
 import type { ReplyOf, RequestOf, Sparse } from '@fixp/api';
-import type { Caller } from '@fixp/model';
+import type { PublicCall } from './rpc.js';
 
-/** A call whose token and role the exchange has already checked. */
-export interface PublicCall {
-  caller: Caller;
-  /** Aborted once nobody waits for the answer. */
-  signal: AbortSignal;
-}
+export type { PublicCall };
 
 /** A function for each method of a service. A reply may leave fields to their defaults. */
 export type Handlers<Definition> = {

@@ -1,5 +1,5 @@
 import { invalidField, permissionDenied } from './errors.js';
-import type { PublicCall } from './handlers.js';
+import type { PublicCall } from './rpc.js';
 
 /**
  * The member that a list is narrowed to, or undefined for all. A member's token gets its own, and

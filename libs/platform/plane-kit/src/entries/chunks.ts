@@ -13,24 +13,24 @@ const chunkBytes = 64 * 1024;
  * Each chunk has the rows as they are when it is made, so chunks of different changes can be
  * interleaved as long as each is sent at once.
  */
-export function* chunksOf(keysBySheet: Map<DesiredTable, Iterable<string>>): Generator<Chunk> {
-  const sheets = [...keysBySheet].sort(([first], [second]) => first.rank - second.rank);
+export function* chunksOf(keysByTable: Map<DesiredTable, Iterable<string>>): Generator<Chunk> {
+  const tables = [...keysByTable].sort(([first], [second]) => first.rank - second.rank);
   const removals: [DesiredTable, string[]][] = [];
   const builder = new ChunkBuilder();
-  for (const [sheet, keys] of sheets) {
+  for (const [desired, keys] of tables) {
     const absent: string[] = [];
-    removals.unshift([sheet, absent]);
+    removals.unshift([desired, absent]);
     for (const key of keys) {
-      if (!sheet.rows.has(key)) {
+      if (!desired.rows.has(key)) {
         absent.push(key);
-      } else if (builder.add(sheet, key) >= chunkBytes) {
+      } else if (builder.add(desired, key) >= chunkBytes) {
         yield builder.take();
       }
     }
   }
-  for (const [sheet, keys] of removals) {
+  for (const [desired, keys] of removals) {
     for (const key of keys) {
-      if (builder.add(sheet, key) >= chunkBytes) {
+      if (builder.add(desired, key) >= chunkBytes) {
         yield builder.take();
       }
     }
@@ -46,18 +46,18 @@ class ChunkBuilder {
   private readonly batches = new Map<DesiredTable, { set: string[]; remove: string[] }>();
 
   /** Returns the size so far. */
-  add(sheet: DesiredTable, key: string): number {
-    const batch = getOrCreate(this.batches, sheet, () => {
-      this.bytes += sheet.table.name.length + sheet.switch.length;
+  add(desired: DesiredTable, key: string): number {
+    const batch = getOrCreate(this.batches, desired, () => {
+      this.bytes += desired.table.name.length + desired.switch.length;
       return { set: [], remove: [] };
     });
-    const stored = sheet.rows.get(key);
+    const stored = desired.rows.get(key);
     this.bytes += key.length;
     if (stored === undefined) {
       batch.remove.push(key);
       return this.bytes;
     }
-    const { table } = sheet;
+    const { table } = desired;
     let value = stored.slice(0, table.valueLength);
     const offset = table.parameterOffset(value, 'next');
     if (offset >= 0) {
@@ -71,9 +71,9 @@ class ChunkBuilder {
   take(): Chunk {
     const chunk = {
       nexts: [...this.nexts.keys()],
-      batches: [...this.batches].map(([sheet, { set, remove }]) => ({
-        table: sheet.table.name,
-        switch: sheet.switch,
+      batches: [...this.batches].map(([desired, { set, remove }]) => ({
+        table: desired.table.name,
+        switch: desired.switch,
         set: Buffer.from(set.join(''), 'latin1'),
         remove: Buffer.from(remove.join(''), 'latin1'),
       })),

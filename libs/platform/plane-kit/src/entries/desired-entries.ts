@@ -3,7 +3,7 @@ import type { Manifest } from '@fixp/model';
 import { Bus, Leadership, Log, syncCall } from '@fixp/service-kit';
 import { Changes } from '@fixp/util';
 import { MANIFEST } from '../tokens.js';
-import { TopologyFeed } from '../topology-feed.js';
+import { TopologyFeed } from '../topology/topology-feed.js';
 import { chunksOf } from './chunks.js';
 import {
   type ChangedKeys,
@@ -27,9 +27,9 @@ const retryMs = 500;
  */
 @Injectable()
 export class DesiredEntries {
-  private readonly book: DesiredTables;
+  private readonly tables: DesiredTables;
   private readonly changes = new Changes();
-  private speaking = false;
+  private syncing = false;
   private fabricEpoch: bigint | undefined;
   private session: SyncSession | undefined;
   private snapshotTaken = false;
@@ -42,7 +42,7 @@ export class DesiredEntries {
     private readonly log: Log,
     topology: TopologyFeed,
   ) {
-    this.book = new DesiredTables(manifest);
+    this.tables = new DesiredTables(manifest);
     topology.onChange(({ epoch }) => {
       if (epoch !== this.fabricEpoch) {
         this.fabricEpoch = epoch;
@@ -52,9 +52,9 @@ export class DesiredEntries {
     });
   }
 
-  /** Makes `wishes` the whole of a named group, and sends the difference. */
-  replace(group: string, desired: Iterable<DesiredEntry>): Promise<string[]> {
-    return this.track(this.book.replace(group, desired), false);
+  /** Makes `entries` the whole of a named group, and sends the difference. */
+  replace(group: string, entries: Iterable<DesiredEntry>): Promise<string[]> {
+    return this.track(this.tables.replace(group, entries), false);
   }
 
   /**
@@ -67,7 +67,7 @@ export class DesiredEntries {
     bulk?: boolean;
   }): Promise<string[]> {
     return this.track(
-      this.book.change(change.set ?? [], change.remove ?? []),
+      this.tables.change(change.set ?? [], change.remove ?? []),
       change.bulk ?? false,
     );
   }
@@ -78,13 +78,13 @@ export class DesiredEntries {
   }
 
   /** Called by the kit once the plane has declared all that it wants. */
-  speak(): void {
-    this.speaking = true;
+  startSync(): void {
+    this.syncing = true;
     this.open();
   }
 
   private track(changed: ChangedKeys, bulk: boolean): Promise<string[]> {
-    if (!this.speaking) {
+    if (!this.syncing) {
       return Promise.resolve([]);
     }
     if (changed.size === 0) {
@@ -105,7 +105,7 @@ export class DesiredEntries {
   }
 
   private open(): void {
-    if (this.session || !this.speaking || this.fabricEpoch === undefined) {
+    if (this.session || !this.syncing || this.fabricEpoch === undefined) {
       return;
     }
     const call = syncCall(this.manifest.name);
@@ -124,7 +124,7 @@ export class DesiredEntries {
   }
 
   private async sendSnapshot(session: SyncSession): Promise<void> {
-    const everything = new Map(this.book.sheets().map((sheet) => [sheet, sheet.rows.keys()]));
+    const everything = new Map(this.tables.all().map((table) => [table, table.rows.keys()]));
     await session.sendAll(chunksOf(everything), true);
     await session.endSnapshot();
     this.snapshotTaken = this.session === session;

@@ -12,7 +12,7 @@ export interface DesiredEntryKey {
   switch?: string;
 }
 
-/** The wanted rows of one table, for one switch or (with `switch` empty) for every edge. */
+/** The desired rows of one table, for one switch or (with `switch` empty) for every edge. */
 export interface DesiredTable {
   table: TableSchema;
   switch: string;
@@ -25,39 +25,39 @@ export type ChangedKeys = Map<DesiredTable, string[]>;
 
 /** All that a plane wants in its tables. Each change reports the keys that it really changed. */
 export class DesiredTables {
-  private readonly sheetsByTable = new Map<TableSchema, Map<string, DesiredTable>>();
+  private readonly byTable = new Map<TableSchema, Map<string, DesiredTable>>();
   private readonly groups = new Map<string, Map<DesiredTable, Set<string>>>();
 
   constructor(private readonly owner: Pick<Manifest, 'name' | 'tables'>) {}
 
-  sheets(): DesiredTable[] {
-    return [...this.sheetsByTable.values()].flatMap((bySwitch) => [...bySwitch.values()]);
+  all(): DesiredTable[] {
+    return [...this.byTable.values()].flatMap((bySwitch) => [...bySwitch.values()]);
   }
 
   /** Removes first, so that a key named in both lists ends up set. */
   change(set: Iterable<DesiredEntry>, remove: Iterable<DesiredEntryKey>): ChangedKeys {
     const changed: ChangedKeys = new Map();
     for (const entry of remove) {
-      this.write(this.sheetOf(entry), entry.key, undefined, changed);
+      this.write(this.tableOf(entry), entry.key, undefined, changed);
     }
     for (const entry of set) {
-      this.write(this.sheetOf(entry), entry.key, entry.value + (entry.next ?? ''), changed);
+      this.write(this.tableOf(entry), entry.key, entry.value + (entry.next ?? ''), changed);
     }
     return changed;
   }
 
-  /** Makes `wishes` the whole of a group. Two groups must not share a key. */
-  replace(group: string, desired: Iterable<DesiredEntry>): ChangedKeys {
-    const list = [...desired];
+  /** Makes `entries` the whole of a group. Two groups must not share a key. */
+  replace(group: string, entries: Iterable<DesiredEntry>): ChangedKeys {
+    const list = [...entries];
     const kept = new Map<DesiredTable, Set<string>>();
     for (const entry of list) {
-      getOrCreate(kept, this.sheetOf(entry), () => new Set()).add(entry.key);
+      getOrCreate(kept, this.tableOf(entry), () => new Set()).add(entry.key);
     }
     const changed = this.change(list, []);
-    for (const [sheet, keys] of this.groups.get(group) ?? []) {
+    for (const [desired, keys] of this.groups.get(group) ?? []) {
       for (const key of keys) {
-        if (!kept.get(sheet)?.has(key)) {
-          this.write(sheet, key, undefined, changed);
+        if (!kept.get(desired)?.has(key)) {
+          this.write(desired, key, undefined, changed);
         }
       }
     }
@@ -70,24 +70,24 @@ export class DesiredTables {
   }
 
   private write(
-    sheet: DesiredTable,
+    desired: DesiredTable,
     key: string,
     value: string | undefined,
     changed: ChangedKeys,
   ): void {
-    if (sheet.rows.get(key) === value) {
+    if (desired.rows.get(key) === value) {
       return;
     }
     if (value === undefined) {
-      sheet.rows.delete(key);
+      desired.rows.delete(key);
     } else {
-      sheet.rows.set(key, value);
+      desired.rows.set(key, value);
     }
-    getOrCreate(changed, sheet, () => []).push(key);
+    getOrCreate(changed, desired, () => []).push(key);
   }
 
-  private sheetOf({ table, switch: name = '' }: DesiredEntryKey): DesiredTable {
-    const known = this.sheetsByTable.get(table)?.get(name);
+  private tableOf({ table, switch: name = '' }: DesiredEntryKey): DesiredTable {
+    const known = this.byTable.get(table)?.get(name);
     if (known) {
       return known;
     }
@@ -95,8 +95,8 @@ export class DesiredTables {
     if (rank < 0) {
       throw new Error(`${table.name} is not among the tables in ${this.owner.name}'s manifest`);
     }
-    const sheet = { table, switch: name, rank, rows: new Map() };
-    getOrCreate(this.sheetsByTable, table, () => new Map()).set(name, sheet);
-    return sheet;
+    const desired = { table, switch: name, rank, rows: new Map() };
+    getOrCreate(this.byTable, table, () => new Map()).set(name, desired);
+    return desired;
   }
 }

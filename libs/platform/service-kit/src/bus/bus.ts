@@ -41,6 +41,8 @@ export class Bus {
   private readonly served = new Set<{ close(): void }>();
 
   private constructor(
+    /** The service's name. */
+    readonly name: string,
     private readonly link: Link,
     private readonly queue: string | undefined,
   ) {}
@@ -49,7 +51,7 @@ export class Bus {
   static async connect(options: BusOptions): Promise<Bus> {
     const { name, environment = process.env, log = new Log(name, environment) } = options;
     const link = await Link.open(name, log, environment, options.waitForServer ?? true);
-    return new Bus(link, options.leader ? undefined : name);
+    return new Bus(name, link, options.leader ? undefined : name);
   }
 
   /** For JetStream. */

@@ -1,9 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { status } from '@grpc/grpc-js';
 import type { Msg } from '@nats-io/transport-node';
-import { messageOf } from '@fixp/util';
-import { isDatabaseError } from '../database/errors.js';
-import { StatusError } from '../status-error.js';
+import { StatusError, unexpectedStatus } from '../status-error.js';
 import { ItemSource } from './item-source.js';
 import type { Link } from './link.js';
 import {
@@ -176,13 +174,7 @@ export class Responder {
       return error;
     }
     this.link.log.error({ subject: this.subject, error }, 'A call failed');
-    const service = this.subject.split('.')[1];
-    return isDatabaseError(error)
-      ? new StatusError(
-          status.UNAVAILABLE,
-          `The ${service} service cannot use its database; try again`,
-        )
-      : new StatusError(status.INTERNAL, messageOf(error));
+    return unexpectedStatus(error, this.subject.split('.')[1]);
   }
 
   private forget(conversation: Conversation): void {

@@ -1,61 +1,35 @@
-import { Injectable } from '@nestjs/common';
+import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { ethernetFrame } from '@fixp/frames';
 import { type Caller, formatEthertype } from '@fixp/model';
-import { glassPage, invalidField, PublicCalls } from '@fixp/plane-kit';
+import { glassPage, invalidField, type PublicCall, Rpc } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
-import type { Guest } from './guest.js';
-import { GuestPlane } from './guest-plane.js';
-import { matchesOf } from './match.js';
-import { ownGuest, mayActOn } from './ownership.js';
+import type { Guest } from '../guests/guest.js';
+import { GuestsService } from '../guests/guests.service.js';
+import { matchesOf } from '../guests/match.js';
+import { ownGuest, mayActOn } from '../guests/ownership.js';
 
 const spelling = /^(0x[0-9a-f]{1,4}) +(?:mac +(\S+)|payload *((?:[0-9a-f]{2})*))$/i;
 const nobodysMac = '00:00:00:00:00:00';
 
 /** Shows flows as routes, written `0x1234 mac 02:00:00:00:00:01` or `0x1234 payload 0a0b`. */
-@Injectable()
-export class LookingGlass {
-  constructor(
-    private readonly plane: GuestPlane,
-    calls: PublicCalls,
-  ) {
-    calls.serveLookingGlass({
-      listGlassRoutes: (request, { caller }) => glassPage(this.routesFor(caller), request),
-      resolve: (request, { caller }) => this.resolve(request, caller),
-    });
+@Controller()
+export class LookingGlassController {
+  constructor(private readonly guests: GuestsService) {}
+
+  @Rpc(v1.LookingGlassServiceService.listGlassRoutes)
+  list(request: v1.ListGlassRoutesRequest, { caller }: PublicCall): v1.ListGlassRoutesResponse {
+    return glassPage(this.routesFor(caller), request);
   }
 
-  /** Every guest's controller has the same team role, so each is shown only its own flows. */
-  private *routesFor(caller: Caller): Generator<v1.GlassRoute> {
-    for (const guest of this.plane
-      .all()
-      .filter((held) => caller.role !== 'team' || mayActOn(caller, held))) {
-      for (const match of guest.flows.keys()) {
-        yield* this.routesOf(guest, match);
-      }
-    }
-  }
-
-  private routesOf({ ethertype, name, flows }: Guest, match: string): v1.GlassRoute[] {
-    return this.plane.site.portsAmong(ethertype, flows.get(match) ?? []).map((port) =>
-      v1.GlassRoute.create({
-        destination: `${formatEthertype(ethertype)} ${match}`.trim(),
-        member: port.member,
-        port: port.name,
-        origin: 'controller',
-        state: v1.GlassRouteState.GLASS_ROUTE_STATE_ACCEPTED,
-        detail: name,
-      }),
-    );
-  }
-
-  private resolve(
+  @Rpc(v1.LookingGlassServiceService.resolve)
+  resolve(
     { destination, fromMember }: v1.ResolveRequest,
-    caller: Caller,
+    { caller }: PublicCall,
   ): Partial<v1.ResolveResponse> {
     const { ethertype, mac, payload } = readDestination(destination);
-    const { site } = this.plane;
-    const guest = this.plane.all().find((held) => held.ethertype === ethertype);
+    const { site } = this.guests;
+    const guest = this.guests.all().find((held) => held.ethertype === ethertype);
     if (caller.role === 'team') {
       ownGuest(caller, ethertype, guest);
     }
@@ -83,6 +57,30 @@ export class LookingGlass {
       routes,
       explanation: `${guest.name}'s flow on ${match} leads to ${routes.length} of the ports that can be reached.`,
     };
+  }
+
+  /** Every guest's controller has the same team role, so each is shown only its own flows. */
+  private *routesFor(caller: Caller): Generator<v1.GlassRoute> {
+    for (const guest of this.guests
+      .all()
+      .filter((held) => caller.role !== 'team' || mayActOn(caller, held))) {
+      for (const match of guest.flows.keys()) {
+        yield* this.routesOf(guest, match);
+      }
+    }
+  }
+
+  private routesOf({ ethertype, name, flows }: Guest, match: string): v1.GlassRoute[] {
+    return this.guests.site.portsAmong(ethertype, flows.get(match) ?? []).map((port) =>
+      v1.GlassRoute.create({
+        destination: `${formatEthertype(ethertype)} ${match}`.trim(),
+        member: port.member,
+        port: port.name,
+        origin: 'controller',
+        state: v1.GlassRouteState.GLASS_ROUTE_STATE_ACCEPTED,
+        detail: name,
+      }),
+    );
   }
 }
 

@@ -10,7 +10,7 @@ export class TopologyFeed {
 
   constructor(bus: Bus) {
     bus.follow(topologyTopic, (topology) => {
-      // A leader that was frozen may speak once more before it learns that it has been replaced.
+      // A leader that was frozen may publish once more before it learns that it has been replaced.
       if (topology.epoch >= (this.current?.epoch ?? 0n)) {
         this.current = topology;
         this.listeners.forEach((listener) => listener(topology));

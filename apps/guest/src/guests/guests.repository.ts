@@ -1,10 +1,10 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
-import { type Prisma, PrismaClient } from './gen/prisma/client.js';
+import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 import type { Claim, FlowChanges, Guest } from './guest.js';
 
 @Injectable()
-export class GuestStore {
+export class GuestsRepository {
   private readonly prisma: PrismaClient;
 
   constructor(private readonly database: Database) {

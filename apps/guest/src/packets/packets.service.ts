@@ -8,13 +8,12 @@ import {
   notFound,
   Packets,
   type PublicCall,
-  PublicCalls,
   type PuntedFrame,
   StreamQueue,
 } from '@fixp/plane-kit';
 import { Metrics, StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
-import { GuestPlane } from './guest-plane.js';
+import { GuestsService } from '../guests/guests.service.js';
 
 const maxStreamsOfOneGuest = 4;
 const maxPacketsInOneCall = 1000;
@@ -23,14 +22,13 @@ type Stream = StreamQueue<v1.ReceiveGuestPacketsResponse>;
 
 /** Frames between the switches and each guest's own controller. */
 @Injectable()
-export class GuestPackets {
+export class PacketsService {
   private readonly streams = new Map<number, Set<Stream>>();
   private readonly counter: Counter;
 
   constructor(
-    private readonly plane: GuestPlane,
+    private readonly guests: GuestsService,
     private readonly packets: Packets,
-    calls: PublicCalls,
     metrics: Metrics,
   ) {
     this.counter = new Counter({
@@ -39,21 +37,16 @@ export class GuestPackets {
       labelNames: ['ethertype', 'outcome'],
       registers: [metrics],
     });
-    packets.onPunt((punted) => this.deliver(punted));
-    // The ethertype's next owner must not be overheard.
-    plane.onRemoved = (ethertype) => {
+    // The ethertype's next owner must not be overheard by this one.
+    guests.removals.subscribe((ethertype) => {
       this.streams
         .get(ethertype)
         ?.forEach((stream) => stream.fail(notFound('The claim has ended')));
       this.streams.delete(ethertype);
-    };
-    calls.serve(v1.GuestServiceService, {
-      receiveGuestPackets: ({ ethertype }, call) => this.receive(ethertype, call),
-      sendGuestPackets: (request, call) => this.send(request, call),
     });
   }
 
-  private deliver({ port, frame }: PuntedFrame): void {
+  deliver({ port, frame }: PuntedFrame): void {
     const ethertype = frame.readUInt16BE(12);
     const streams = this.streams.get(ethertype) ?? new Set();
     streams.forEach((stream) =>
@@ -62,11 +55,12 @@ export class GuestPackets {
     this.count(ethertype, streams.size > 0 ? 'delivered' : 'no_controller');
   }
 
-  private async *receive(
+  async *receive(
     ethertype: number,
     { caller, signal }: PublicCall,
   ): AsyncGenerator<v1.ReceiveGuestPacketsResponse> {
-    this.plane.ownedBy(caller, ethertype);
+    // Checked here and not by a guard: the claim could end before the stream is first read.
+    this.guests.ownedBy(caller, ethertype);
     const streams = getOrCreate(this.streams, ethertype, () => new Set<Stream>());
     if (streams.size >= maxStreamsOfOneGuest) {
       throw new StatusError(
@@ -84,16 +78,12 @@ export class GuestPackets {
     }
   }
 
-  private send(
-    { ethertype, packets }: v1.SendGuestPacketsRequest,
-    { caller }: PublicCall,
-  ): v1.SendGuestPacketsResponse {
-    this.plane.ownedBy(caller, ethertype);
+  send({ ethertype, packets }: v1.SendGuestPacketsRequest): v1.SendGuestPacketsResponse {
     if (packets.length > maxPacketsInOneCall) {
       throw invalidField('packets', `One call sends at most ${maxPacketsInOneCall} frames`);
     }
     const refusals = packets.flatMap((packet, index) => {
-      const reason = this.plane.site.whyNotSent(ethertype, packet);
+      const reason = this.guests.site.whyNotSent(ethertype, packet);
       this.count(ethertype, reason ? 'refused' : 'sent');
       if (reason) {
         return { index, reason };

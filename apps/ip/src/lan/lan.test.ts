@@ -130,7 +130,7 @@ test('going to another exchange and back gives the first tables again', () => {
     const book = new DesiredTables(manifest);
     lans.forEach((addresses) => book.replace('lan', lanEntries(hostsOf(exchangeOf(addresses)))));
     return new Set(
-      book.sheets().flatMap(({ table, rows }) => [...rows].map((row) => `${table.name} ${row}`)),
+      book.all().flatMap(({ table, rows }) => [...rows].map((row) => `${table.name} ${row}`)),
     );
   };
   fc.assert(

@@ -1,9 +1,10 @@
-import { Inject, Injectable, type OnApplicationBootstrap } from '@nestjs/common';
+import { Controller, Inject, type OnApplicationBootstrap } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import type { Exchange, Manifest } from '@fixp/model';
+import type { Exchange } from '@fixp/model';
 import { Bus, ExchangeFeed, Log, planeSettleCall, settleCall } from '@fixp/service-kit';
+import { BusCall } from '@fixp/service-kit/nest';
 import { Changes, messageOf, Rerunner, settlesWithin } from '@fixp/util';
-import { MANIFEST, PLANE } from './tokens.js';
+import { PLANE } from './tokens.js';
 import { DesiredEntries } from './entries/desired-entries.js';
 
 export interface Plane {
@@ -20,16 +21,15 @@ export interface Plane {
 const retryMs = 1000;
 
 /** Feeds revisions to the plane, and tells the exchange when the switches have the result. */
-@Injectable()
-export class PlaneHost implements OnApplicationBootstrap {
+@Controller()
+export class RevisionsController implements OnApplicationBootstrap {
   private configured = -1;
   private failure: string | undefined;
   private readonly changes = new Changes();
   private readonly configuring = new Rerunner(() => this.configure());
 
   constructor(
-    @Inject(MANIFEST) private readonly manifest: Manifest,
-    @Inject(PLANE) private readonly plane: Plane,
+    @Inject(PLANE) private readonly findPlane: () => Plane,
     private readonly bus: Bus,
     private readonly feed: ExchangeFeed,
     private readonly log: Log,
@@ -38,7 +38,6 @@ export class PlaneHost implements OnApplicationBootstrap {
 
   onApplicationBootstrap(): void {
     this.feed.onChange(() => void this.configuring.run());
-    this.bus.serve(settleCall(this.manifest.name), (request) => this.settle(request));
   }
 
   private async configure(): Promise<void> {
@@ -47,7 +46,7 @@ export class PlaneHost implements OnApplicationBootstrap {
       return;
     }
     try {
-      await this.plane.configure(exchange);
+      await this.findPlane().configure(exchange);
     } catch (error) {
       this.failure = messageOf(error);
       this.log.error({ revision: exchange.revision, cause: this.failure }, 'A revision failed');
@@ -56,12 +55,13 @@ export class PlaneHost implements OnApplicationBootstrap {
     }
     this.failure = undefined;
     this.configured = exchange.revision;
-    this.desired.speak();
+    this.desired.startSync();
     this.changes.notify();
   }
 
-  private async settle({ revision, timeoutMs }: busV1.SettleRequest): Promise<busV1.SettleReply> {
-    const { name } = this.manifest;
+  @BusCall(settleCall)
+  async settle({ revision, timeoutMs }: busV1.SettleRequest): Promise<busV1.SettleReply> {
+    const { name } = this.bus;
     const deadline = Date.now() + timeoutMs;
     const remaining = (): number => Math.max(0, deadline - Date.now());
     if (!(await this.changes.until(() => this.configured >= revision, timeoutMs))) {
@@ -75,9 +75,9 @@ export class PlaneHost implements OnApplicationBootstrap {
     const { problems } = await this.bus.request(planeSettleCall(name), request, {
       timeoutMs: remaining() + retryMs,
     });
-    if (problems.length > 0 || !this.plane.settle) {
+    if (problems.length > 0) {
       return { problems };
     }
-    return { problems: await this.plane.settle(remaining()) };
+    return { problems: (await this.findPlane().settle?.(remaining())) ?? [] };
   }
 }

@@ -1,0 +1,24 @@
+import { LRUCache } from 'lru-cache';
+import { getOrCreate } from '@fixp/util';
+
+const maxPerPort = 100;
+
+/** Each port's latest refused requests, for the looking glass. They are not stored. */
+export class RecentRefusals<Refusal extends { port: string }> {
+  private readonly byPort = new Map<string, LRUCache<string, Refusal>>();
+
+  /** `destination` is what the port asked for. Its earlier refusal is replaced. */
+  note(destination: string, refusal: Refusal): void {
+    const create = (): LRUCache<string, Refusal> => new LRUCache({ max: maxPerPort });
+    getOrCreate(this.byPort, refusal.port, create).set(destination, refusal);
+  }
+
+  forget(port: string, destination: string): void {
+    this.byPort.get(port)?.delete(destination);
+  }
+
+  /** Each port's come together, oldest first. */
+  all(): Refusal[] {
+    return [...this.byPort.values()].flatMap((latest) => [...latest.values()].reverse());
+  }
+}
