@@ -28,5 +28,17 @@ if (!isInstalled()) {
   }
 }
 
-const { runTypeScript } = await import('./run-typescript.js');
-await runTypeScript('tools/build/src/main.ts');
+// Nx would start a process for each of its plugins, which takes longer than a cached build.
+const env = { NX_ISOLATE_PLUGINS: 'false', ...process.env };
+const nx = [
+  'node_modules/.bin/nx',
+  'run-many',
+  '-t',
+  'build',
+  '--output-style=static-failures-only',
+];
+const { status, stdout } = spawnSync(process.execPath, nx, { env, stdio: ['ignore', 'pipe', 2] });
+if (status !== 0) {
+  console.error(`${stdout}The build failed.`);
+  process.exit(status ?? 1);
+}

@@ -1,15 +1,9 @@
 import { resolve } from 'node:path';
-import { filesBelow } from './files.js';
-import { runStep, runTool } from './step.js';
-
-const outDir = 'dist/assets/console';
+import type { Project } from './files.js';
+import { runTool } from './run-tool.js';
 
 /** Builds the web console into the folder that `exchange` serves. */
-export async function buildConsole(): Promise<void> {
-  const inputs = filesBelow('apps/console').filter((file) => !file.endsWith('.test.ts'));
-  await runStep({ name: 'console', inputs, output: `${outDir}/index.html` }, () =>
-    runTool('vite', ['build', 'apps/console', '--outDir', resolve(outDir), '--emptyOutDir'], {
-      NODE_ENV: 'production',
-    }),
-  );
+export function buildConsole({ root }: Project): Promise<void> {
+  const words = ['build', root, '--outDir', resolve('dist/assets/console'), '--emptyOutDir'];
+  return runTool('vite', words, { NODE_ENV: 'production' });
 }

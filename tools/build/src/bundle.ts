@@ -1,9 +1,10 @@
-import { cpSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync } from 'node:fs';
 import { basename } from 'node:path';
 import { transformFile } from '@swc/core';
-import { build, type Plugin } from 'esbuild';
-import { filesBelow, projectsWith } from './files.js';
-import { runStep } from './step.js';
+import { build, type BuildOptions, type Plugin } from 'esbuild';
+import { findNatsServer } from '@fixp/servers';
+import type { Project } from './files.js';
+import { queryCompilerAsset, queryCompilerModule } from './generate-prisma.js';
 
 /** Packages that carry binaries, and optional peers that NestJS and others only probe for. */
 const external = [
@@ -55,50 +56,53 @@ const decoratorMetadata: Plugin = {
     }),
 };
 
-/**
- * Bundles each app to `dist/<app>.js` and each `<name>.worker.ts` to `dist/<name>.worker.js`.
- * A bundled service starts several times faster than one that resolves its modules file by file.
- */
-export async function bundleApps(): Promise<void> {
-  const inputs = ['apps', 'libs', 'tools/build']
-    .flatMap((folder) => filesBelow(folder, /\.(ts|sql)$/))
-    .filter((file) => !/\.test(-support)?\.ts$/.test(file));
-  const entryPoints = [
-    ...projectsWith('apps', 'src/main.ts').map((app) => ({
-      in: `apps/${app}/src/main.ts`,
-      out: app,
+/** Prisma takes the bytes as readily as their base64. */
+const sharedQueryCompiler: Plugin = {
+  name: 'shared-query-compiler',
+  setup: (bundler) =>
+    bundler.onLoad({ filter: new RegExp(`${queryCompilerModule}$`) }, () => ({
+      contents: `import { readFileSync } from 'node:fs';
+        import { assetPath } from '@fixp/util';
+        export const wasm = readFileSync(assetPath('${queryCompilerAsset}'));`,
+      resolveDir: process.cwd(),
     })),
-    ...inputs
-      .filter((file) => file.endsWith('.worker.ts'))
-      .map((file) => ({ in: file, out: basename(file, '.ts') })),
-  ];
-  await runStep({ name: 'apps', inputs, output: 'dist/cli.js' }, async () => {
-    for (const name of readdirSync('dist').filter((entry) => entry !== 'assets')) {
-      rmSync(`dist/${name}`, { recursive: true });
-    }
-    await build({
-      entryPoints,
-      outdir: 'dist',
-      chunkNames: 'chunks/[name]-[hash]',
-      bundle: true,
-      splitting: true,
-      platform: 'node',
-      format: 'esm',
-      target: 'node20',
-      tsconfig: 'tsconfig.base.json',
-      external,
-      plugins: [decoratorMetadata],
-      banner: { js: expectedGlobals },
-      define: { __dirname: 'import.meta.dirname' },
-      logLevel: 'error',
-    });
-    copyMigrations();
+};
+
+/** A bundled service starts several times faster than one that resolves its modules file by file. */
+export function bundleOptions(apps: string[], outdir: string): BuildOptions {
+  return {
+    entryPoints: apps.map((app) => ({ in: `apps/${app}/src/main.ts`, out: app })),
+    outdir,
+    bundle: true,
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    tsconfig: 'tsconfig.base.json',
+    external,
+    plugins: [decoratorMetadata, sharedQueryCompiler],
+    banner: { js: expectedGlobals },
+    define: { __dirname: 'import.meta.dirname' },
+    logLevel: 'silent',
+  };
+}
+
+/** Each service is one file, which is the same whichever others are built with it. */
+export function bundleApps(projects: Project[]): Promise<void>[] {
+  const apps = projects.map(({ root }) => basename(root));
+  const services = apps.filter((app) => app !== 'cli');
+  const bundled = build(bundleOptions(services, 'dist'));
+  return apps.map(async (app) => {
+    await (app === 'cli' ? bundleCli() : bundled);
   });
 }
 
-function copyMigrations(): void {
-  rmSync('dist/assets/migrations', { recursive: true, force: true });
-  for (const app of projectsWith('apps', 'prisma/migrations')) {
-    cpSync(`apps/${app}/prisma/migrations`, `dist/assets/migrations/${app}`, { recursive: true });
-  }
+/** The CLI is split, so that a command loads only what it uses. */
+async function bundleCli(): Promise<void> {
+  rmSync('dist/chunks', { recursive: true, force: true });
+  const options = bundleOptions(['cli'], 'dist');
+  await Promise.all([
+    build({ ...options, splitting: true, chunkNames: 'chunks/[name]-[hash]' }),
+    // Fetched now so that the first start is quick. If this fails, `fixp up` tries again and says why.
+    findNatsServer().catch(() => undefined),
+  ]);
 }

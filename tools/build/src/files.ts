@@ -1,5 +1,10 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+
+export interface Project {
+  name: string;
+  root: string;
+}
 
 /** Every file below `folder` whose path matches, in a stable order. */
 export function filesBelow(folder: string, pattern = /./): string[] {
@@ -20,10 +25,7 @@ export function projectsWith(parent: string, file: string): string[] {
     .sort();
 }
 
-export function writeGenerated(path: string, text: string): void {
-  if (existsSync(path) && readFileSync(path, 'utf8') === text) {
-    return;
-  }
+export function writeGenerated(path: string, content: string | Buffer): void {
   mkdirSync(dirname(path), { recursive: true });
-  writeFileSync(path, text);
+  writeFileSync(path, content);
 }

@@ -1,6 +1,6 @@
 import { relative } from 'node:path';
 import { filesBelow, writeGenerated } from './files.js';
-import { runStep, runTool } from './step.js';
+import { runTool } from './run-tool.js';
 
 const folder = 'libs/shared/api/src/gen';
 const descriptors = 'dist/assets/descriptors.binpb';
@@ -16,21 +16,15 @@ const packages = [
 ];
 
 export async function generateApi(): Promise<void> {
-  const inputs = ['buf.yaml', 'buf.gen.yaml', ...filesBelow('proto', /\.proto$/)];
-  await runStep({ name: 'api', inputs, output: folder }, async () => {
-    await runTool('buf', ['generate']);
-    for (const name of packages) {
-      const exports = filesBelow(`${folder}/${name}`, /\.ts$/).map(
-        (file) => `export * from './${relative(folder, file).replace(/\.ts$/, '.js')}';\n`,
-      );
-      writeGenerated(
-        `${folder}/${name.replaceAll('/', '.')}.ts`,
-        `${exports.join('')}export {};\n`,
-      );
-    }
-  });
-  await runStep({ name: 'descriptors', inputs, output: descriptors }, async () => {
-    writeGenerated(descriptors, '');
-    await runTool('buf', ['build', '--as-file-descriptor-set', '--output', descriptors]);
-  });
+  writeGenerated(descriptors, '');
+  await Promise.all([
+    runTool('buf', ['generate']),
+    runTool('buf', ['build', '--as-file-descriptor-set', '--output', descriptors]),
+  ]);
+  for (const name of packages) {
+    const exports = filesBelow(`${folder}/${name}`, /\.ts$/).map(
+      (file) => `export * from './${relative(folder, file).replace(/\.ts$/, '.js')}';\n`,
+    );
+    writeGenerated(`${folder}/${name.replaceAll('/', '.')}.ts`, `${exports.join('')}export {};\n`);
+  }
 }

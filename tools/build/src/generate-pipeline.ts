@@ -4,27 +4,20 @@ import type { Compiled } from '@fixp/p4/compiler';
 import { filesBelow, writeGenerated } from './files.js';
 import { dropReasonsSource, enumsSource } from './pipeline-enums.js';
 import { tablesSource } from './pipeline-tables.js';
-import { runStep } from './step.js';
 
 const folder = 'libs/platform/pipeline/src/gen';
 const asset = 'dist/assets/pipeline.json';
 
 /** Compiles p4/fixp.p4, and gives `@fixp/pipeline` its tables, enums and drop reasons. */
-export async function generatePipeline(): Promise<void> {
+export function generatePipeline(): void {
   const sources = filesBelow('p4', /\.p4$/);
-  const generators = ['libs/p4/compiler/src', 'libs/p4/schema/src', 'tools/build/src'].flatMap(
-    (path) => filesBelow(path, /(?<!\.test)\.ts$/),
-  );
-  const step = { name: 'pipeline', inputs: [...sources, ...generators], output: asset };
-  await runStep(step, async () => {
-    const compiled = compile();
-    const { p4info } = compiled;
-    const text = sources.map((file) => readFileSync(file, 'utf8')).join('\n');
-    writeGenerated(`${folder}/tables.ts`, tablesSource(p4info));
-    writeGenerated(`${folder}/enums.ts`, enumsSource(p4info));
-    writeGenerated(`${folder}/drop-reasons.ts`, dropReasonsSource(p4info, text));
-    writeGenerated(asset, JSON.stringify(compiled));
-  });
+  const compiled = compile();
+  const { p4info } = compiled;
+  const text = sources.map((file) => readFileSync(file, 'utf8')).join('\n');
+  writeGenerated(`${folder}/tables.ts`, tablesSource(p4info));
+  writeGenerated(`${folder}/enums.ts`, enumsSource(p4info));
+  writeGenerated(`${folder}/drop-reasons.ts`, dropReasonsSource(p4info, text));
+  writeGenerated(asset, JSON.stringify(compiled));
 }
 
 function compile(): Compiled {

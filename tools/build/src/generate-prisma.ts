@@ -1,20 +1,26 @@
-import { projectsWith } from './files.js';
-import { runStep, runTool } from './step.js';
+import { cpSync, rmSync } from 'node:fs';
+import { basename } from 'node:path';
+import { writeGenerated, type Project } from './files.js';
+import { runTool } from './run-tool.js';
 
-export async function generatePrismaClients(): Promise<void> {
-  for (const app of projectsWith('apps', 'prisma/schema.prisma')) {
-    const schema = `apps/${app}/prisma/schema.prisma`;
-    const step = {
-      name: `${app}-database`,
-      inputs: [schema],
-      output: `apps/${app}/src/gen/prisma`,
-    };
-    await runStep(step, () =>
-      runTool('prisma', ['generate', '--schema', schema], {
-        // `generate` never runs the native engine, but downloads one unless it is given a path.
-        PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
-        CHECKPOINT_DISABLE: '1',
-      }),
-    );
-  }
+/** Generates an app's client, and puts its migrations where the service looks for them. */
+export async function generatePrismaClient({ root }: Project): Promise<void> {
+  const migrations = `dist/assets/migrations/${basename(root)}`;
+  rmSync(migrations, { recursive: true, force: true });
+  cpSync(`${root}/prisma/migrations`, migrations, { recursive: true });
+  await runTool('prisma', ['generate', '--schema', `${root}/prisma/schema.prisma`], {
+    // `generate` never runs the native engine, but downloads one unless it is given a path.
+    PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+    CHECKPOINT_DISABLE: '1',
+  });
+}
+
+export const queryCompilerModule =
+  '@prisma/client/runtime/query_compiler_fast_bg.postgresql.wasm-base64.mjs';
+export const queryCompilerAsset = 'query-compiler.wasm';
+
+/** Prisma ships its query compiler as 4 MB of base64, which every bundle would hold and parse. */
+export async function extractQueryCompiler(): Promise<void> {
+  const { wasm } = (await import(queryCompilerModule)) as { wasm: string };
+  writeGenerated(`dist/assets/${queryCompilerAsset}`, Buffer.from(wasm, 'base64'));
 }
