@@ -134,11 +134,25 @@ export class Database {
   }
 
   /** Runs `work` in a fenced transaction on a plain connection, as for COPY. */
-  async transaction<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
+  transaction<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
+    return this.runTransaction('BEGIN', (client) => this.fence(client).then(() => work(client)));
+  }
+
+  /** Runs `work` in a read-only transaction, after `settings` such as `SET LOCAL`. */
+  read<Result>(
+    settings: string,
+    work: (client: pg.PoolClient) => Promise<Result>,
+  ): Promise<Result> {
+    return this.runTransaction(`BEGIN READ ONLY; ${settings}`, work);
+  }
+
+  private async runTransaction<Result>(
+    begin: string,
+    work: (client: pg.PoolClient) => Promise<Result>,
+  ): Promise<Result> {
     const client = await this.pool.connect();
     try {
-      await client.query('BEGIN');
-      await this.fence(client);
+      await client.query(begin);
       const result = await work(client);
       await client.query('COMMIT');
       client.release();
