@@ -69,8 +69,8 @@ describeIf(existsSync(folder), '../shared/data is absent')('the OpenDNS lists', 
       expect(asked).toBe(prefixes.length + madeUpPerList);
       // Both ways in which the switch alone would not have been enough have been taken.
       expect(network.refusals).toBeGreaterThan(0);
-      expect(network.slowLookups).toBeGreaterThanOrEqual(network.router.cofib.cfibSize);
-      expect(network.router.cofib.cfibSize).toBeGreaterThan(0);
+      expect(network.slowLookups).toBeGreaterThanOrEqual(network.table.cofib.cfibSize);
+      expect(network.table.cofib.cfibSize).toBeGreaterThan(0);
     },
   );
 });

@@ -26,7 +26,7 @@ test('the root, a short prefix on the switch and a longer one in the CFIB each g
     '/br/closed': stranger,
   };
   Object.entries(routes).forEach(([uri, member]) => network.route(member, [parseName(uri)], true));
-  expect(network.router.cofib.cfibSize).toBe(2);
+  expect(network.table.cofib.cfibSize).toBe(2);
   const reached = [];
   for (const uri of [
     '/pt',

@@ -16,9 +16,9 @@ import {
 } from '@fixp/ndn/p4nf';
 import { Architecture } from '@fixp/pipeline';
 import { collidingLabels } from '../../../libs/ndn/cofib/src/collisions.test-support.js';
-import { EdgeBench } from './edge-bench.test-support.js';
+import { EdgeHarness } from './edge-harness.test-support.js';
 import { Verdict } from './routing/route.js';
-import { Router } from './routing/router.js';
+import { RoutingTable } from './routing/routing-table.js';
 
 const edges = ['a', 'b', 'c'];
 const payload = Buffer.from('the link packet');
@@ -39,9 +39,9 @@ function p4nfFrame(header: Partial<P4nfHeader> & { kind: P4nfKind }): Buffer {
 
 /** Edge `a`, with each prefix routed to the edges whose letters are given. */
 function edgeWith(routes: Record<string, string>) {
-  const bench = new EdgeBench('a', edges);
-  const router = new Router();
-  bench.addNdnPort(3, 7);
+  const harness = new EdgeHarness('a', edges);
+  const table = new RoutingTable();
+  harness.addNdnPort(3, 7);
   for (const [uri, letters] of Object.entries(routes)) {
     for (const edge of letters) {
       const route = {
@@ -50,22 +50,22 @@ function edgeWith(routes: Record<string, string>) {
         face: '',
         verdict: Verdict.Accepted,
       } as const;
-      bench.change(router.apply({ id: edges.indexOf(edge) + 10, switch: edge }, [route]).entries);
+      harness.change(table.apply({ id: edges.indexOf(edge) + 10, switch: edge }, [route]).entries);
     }
   }
   /** As in `2 at bc`, or the kind of the switch's answer. */
   const lookUp = (uri: string, below?: number): string => {
-    const outputs = bench.send(npcPort, lookupFrame(uri, below));
+    const outputs = harness.send(npcPort, lookupFrame(uri, below));
     const { kind, matched } = readP4nf(outputs[0].frame, 0, p4nfBytes)!;
     const reached = outputs
-      .map(({ port }) => bench.edgeAt(port))
+      .map(({ port }) => harness.edgeAt(port))
       .sort()
       .join('');
     return kind === P4nfKind.Interest
       ? `${matched} at ${reached}`
       : `${P4nfKind[kind]} to ${reached}`;
   };
-  return { bench, lookUp };
+  return { harness, lookUp };
 }
 
 describe("members' frames", () => {
@@ -76,28 +76,28 @@ describe("members' frames", () => {
   ]);
 
   test('reach the NPC with their port, and leave it without the header', () => {
-    const { bench } = edgeWith({});
-    expect(bench.send(3, memberFrame)).toEqual([
+    const { harness } = edgeWith({});
+    expect(harness.send(3, memberFrame)).toEqual([
       { port: npcPort, frame: p4nfFrame({ kind: P4nfKind.Frame, from: 3, member: 7 }) },
     ]);
-    expect(bench.send(npcPort, p4nfFrame({ kind: P4nfKind.Frame, to: 3 }))).toEqual([
+    expect(harness.send(npcPort, p4nfFrame({ kind: P4nfKind.Frame, to: 3 }))).toEqual([
       { port: 3, frame: memberFrame },
     ]);
   });
 
   test('a member cannot send P4NF', () => {
-    const { bench } = edgeWith({ '/': 'b' });
-    expect(bench.send(3, lookupFrame('/x'))).toEqual([]);
-    expect(bench.drops()).toEqual({ ethertype_disabled: 1 });
+    const { harness } = edgeWith({ '/': 'b' });
+    expect(harness.send(3, lookupFrame('/x'))).toEqual([]);
+    expect(harness.drops()).toEqual({ ethertype_disabled: 1 });
   });
 
   test('one that is sent to a link is dropped at its other end', () => {
-    const { bench } = edgeWith({});
-    bench.addLink(31);
-    const [{ frame }] = bench.send(npcPort, p4nfFrame({ kind: P4nfKind.Frame, to: 31 }));
+    const { harness } = edgeWith({});
+    harness.addLink(31);
+    const [{ frame }] = harness.send(npcPort, p4nfFrame({ kind: P4nfKind.Frame, to: 31 }));
     expect(frame[22]).toBe(Architecture.NDN);
-    expect(bench.send(31, frame)).toEqual([]);
-    expect(bench.drops()).toEqual({ ndn_unlabelled_frame: 1 });
+    expect(harness.send(31, frame)).toEqual([]);
+    expect(harness.drops()).toEqual({ ndn_unlabelled_frame: 1 });
   });
 });
 
@@ -105,11 +105,11 @@ describe('P4NF between edges', () => {
   test.each([P4nfKind.Interest, P4nfKind.Data, P4nfKind.Nack, P4nfKind.Refusal])(
     'kind %i goes unchanged to the edge that it names',
     (kind) => {
-      const { bench } = edgeWith({});
+      const { harness } = edgeWith({});
       for (const to of [1, 3]) {
         const frame = p4nfFrame({ kind, to, from: 1, matched: 2, edges: 3, member: 4, token: 5 });
-        const outputs = bench.send(npcPort, frame);
-        expect(outputs.map((output) => [bench.edgeAt(output.port), output.frame])).toEqual([
+        const outputs = harness.send(npcPort, frame);
+        expect(outputs.map((output) => [harness.edgeAt(output.port), output.frame])).toEqual([
           [edges[to - 1], frame],
         ]);
       }
@@ -124,15 +124,15 @@ describe('P4NF between edges', () => {
     ['ndn_malformed_p4nf', p4nfFrame({ kind: P4nfKind.Frame, to: 510 })],
     ['egress_disabled', p4nfFrame({ kind: P4nfKind.Frame, to: 4 })],
   ])('is dropped as %s (case %#)', (reason, frame) => {
-    const { bench } = edgeWith({});
-    expect(bench.send(npcPort, frame)).toEqual([]);
-    expect(bench.drops()).toEqual({ [reason]: 1 });
+    const { harness } = edgeWith({});
+    expect(harness.send(npcPort, frame)).toEqual([]);
+    expect(harness.drops()).toEqual({ [reason]: 1 });
   });
 });
 
 describe('the CoFIB', () => {
   test('sends each edge of the set one Interest, its own included, less the name block', () => {
-    const outputs = edgeWith({ '/br/ufu': 'abc' }).bench.send(npcPort, lookupFrame('/br/ufu/x'));
+    const outputs = edgeWith({ '/br/ufu': 'abc' }).harness.send(npcPort, lookupFrame('/br/ufu/x'));
     expect(outputs.map(({ port }) => port).sort()).toEqual([480, 482, 483]);
     for (const { frame } of outputs) {
       expect(readP4nf(frame, 0, frame.length)).toEqual({
@@ -216,10 +216,10 @@ describe('the CoFIB', () => {
     const uris = shapes.map((lengths, index) =>
       lengths.map((length, at) => `/${`${index}${at}`.padStart(length, 'x')}`).join(''),
     );
-    const { bench } = edgeWith(Object.fromEntries(uris.map((uri) => [uri, 'b'])));
+    const { harness } = edgeWith(Object.fromEntries(uris.map((uri) => [uri, 'b'])));
     const traced = uris.map(
       (uri) =>
-        bench.target.trace(lookupFrame(uri), npcPort).filter(({ kind }) => kind === 'recirculate')
+        harness.target.trace(lookupFrame(uri), npcPort).filter(({ kind }) => kind === 'recirculate')
           .length + 1,
     );
     const counted = shapes.map((lengths) => passesOf(builtPlacement, lengths));

@@ -3,9 +3,9 @@ import { EdgeState, packGroups } from '@fixp/ndn/bus';
 import { Forwarder } from '@fixp/ndn/forwarder';
 import { componentsOf, encodeComponent, type Name, npcPort } from '@fixp/ndn/p4nf';
 import { getOrCreate } from '@fixp/util';
-import { EdgeBench } from './edge-bench.test-support.js';
+import { EdgeHarness } from './edge-harness.test-support.js';
 import { Verdict } from './routing/route.js';
-import { Router } from './routing/router.js';
+import { RoutingTable } from './routing/routing-table.js';
 
 const edgeNames = ['a', 'b', 'c'];
 /** By member, from 1. Each has one port, whose id and number are the member's too. */
@@ -19,7 +19,7 @@ const ethernetHeader = Buffer.from('01005e0017aa0200000000018624', 'hex');
 const msPerInterest = 300;
 
 interface Edge {
-  bench: EdgeBench;
+  harness: EdgeHarness;
   state: EdgeState;
   npc: Forwarder;
   /** Takes what the switch sends. */
@@ -28,7 +28,7 @@ interface Edge {
 
 /** The plane's router, and three edges' pipelines and NPCs, joined by calls instead of sockets. */
 export class ThreeEdges {
-  readonly router = new Router();
+  readonly table = new RoutingTable();
   private readonly edges = edgeNames.map((name) => this.makeEdge(name));
   private readonly frame = Buffer.alloc(2000);
   private interests = 0;
@@ -46,11 +46,11 @@ export class ThreeEdges {
   route(member: number, prefixes: Name[], present: boolean): void {
     const verdict = present ? Verdict.Accepted : undefined;
     const edge = edgeOfMember[member];
-    const { entries, faces } = this.router.apply(
+    const { entries, faces } = this.table.apply(
       { id: member, switch: edge },
       prefixes.map((prefix) => ({ prefix, source: 'imported', face: '', verdict })),
     );
-    this.edges.forEach(({ bench }) => bench.change(entries));
+    this.edges.forEach(({ harness }) => harness.change(entries));
     const update = busV1.NdnUpdate.create({ sequence: 1n, groups: packGroups(faces) });
     this.edges[edgeNames.indexOf(edge)].state.apply(update);
   }
@@ -69,7 +69,7 @@ export class ThreeEdges {
       ethernetHeader.copy(this.frame) + this.frame.write(interest, ethernetHeader.length, 'latin1');
     this.frame.writeUInt32BE(this.interests, length - 4);
     this.reached = [];
-    this.edges[0].bench.target.process(this.frame, 0, length, consumer, this.edges[0].emit);
+    this.edges[0].harness.target.process(this.frame, 0, length, consumer, this.edges[0].emit);
     return this.outcome();
   }
 
@@ -81,10 +81,10 @@ export class ThreeEdges {
   }
 
   private makeEdge(name: string): Edge {
-    const bench = new EdgeBench(name, edgeNames);
+    const harness = new EdgeHarness(name, edgeNames);
     const members = [consumer, ...origins];
     const local = members.filter((member) => edgeOfMember[member] === name);
-    local.forEach((member) => bench.addNdnPort(member));
+    local.forEach((member) => harness.addNdnPort(member));
     const config = busV1.NdnEdgeConfig.create({
       edgeId: edgeNames.indexOf(name) + 1,
       corePayloadBytes: 9000,
@@ -95,7 +95,7 @@ export class ThreeEdges {
     state.apply(busV1.NdnUpdate.create({ config }));
     const emit: Edge['emit'] = (port, buffer, offset, length) => {
       if (port >= npcPort) {
-        const { npc } = this.edges[edgeNames.indexOf(bench.edgeAt(port) ?? '')];
+        const { npc } = this.edges[edgeNames.indexOf(harness.edgeAt(port) ?? '')];
         npc.receiveFrame(Buffer.from(buffer.subarray(offset, offset + length)), 0, length);
       } else if (port !== consumer) {
         this.reached.push(port);
@@ -104,20 +104,20 @@ export class ThreeEdges {
     const npc = new Forwarder({
       now: () => this.interests * msPerInterest,
       sendFrame: (buffer, offset, length) =>
-        bench.target.process(buffer, offset, length, npcPort, emit),
+        harness.target.process(buffer, offset, length, npcPort, emit),
       plane: {
         originsOf: (bytes, start, end) => state.originsOf(bytes, start, end),
         peers: (first, second) => state.peers(first, second),
         closeFace: () => undefined,
         lookUp: (prefix, below) => {
-          const match = this.router.longestMatch(prefix, below);
+          const match = this.table.longestMatch(prefix, below);
           const edges = match?.edges.map((edge) => edgeNames.indexOf(edge) + 1) ?? [];
           return (this.asking = Promise.resolve(match && { matched: match.length, edges }));
         },
       },
     });
     npc.configure(config);
-    return { bench, state, npc, emit };
+    return { harness, state, npc, emit };
   }
 }
 

@@ -16,12 +16,12 @@ const memberPort = 100;
 const numbers = [...Array(18).keys()];
 const chain = numbers.slice(1).map((number) => [number - 1, number]);
 const switches = numbers.map(() => {
-  const bench = new PipelineHarness();
+  const harness = new PipelineHarness();
   const architecture = Architecture.NDN;
-  bench.addMember({ port: npcPort, member: 0, architecture, ethertypes: [p4nf.p4nfEthertype] });
-  bench.addMember({ port: memberPort, architecture, ethertypes: [p4nf.ndnEthertype] });
-  numbers.forEach((far) => bench.addLink(far + 1));
-  return bench;
+  harness.addMember({ port: npcPort, member: 0, architecture, ethertypes: [p4nf.p4nfEthertype] });
+  harness.addMember({ port: memberPort, architecture, ethertypes: [p4nf.ndnEthertype] });
+  numbers.forEach((far) => harness.addLink(far + 1));
+  return harness;
 });
 const stacks = new StackTables();
 let installed: StackRoute | undefined;

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { Mutex } from 'async-mutex';
 import type { busV1 } from '@fixp/api';
 import { type EdgeConfig, type FaceSet, packGroups } from '@fixp/ndn/bus';
 import type { Name } from '@fixp/ndn/p4nf';
@@ -8,18 +9,18 @@ const prefixesPerUpdate = 5000;
 
 type Update = Partial<Pick<busV1.NdnUpdate, 'config' | 'groups' | 'endsSnapshot'>>;
 
-/** One numbered run of updates to one NPC. Any failure ends it for good. */
+/** A numbered sequence of updates to one NPC. After any failure a new session is needed. */
 export class NpcSession {
   readonly id = randomUUID();
   /** The NPC has taken the first update. */
   begun = false;
   failure: Error | undefined;
-  /** What the NPC could not do of its config. */
+  /** The parts of its config that the NPC could not apply. */
   problems: string[] = [];
   private snapshotTaken = false;
   private sequence = 0n;
   private unanswered = 0;
-  private queue = Promise.resolve();
+  private readonly mutex = new Mutex();
 
   constructor(
     private readonly epoch: bigint,
@@ -55,17 +56,11 @@ export class NpcSession {
   send({ config, groups = [], endsSnapshot = false }: Update): Promise<void> {
     const sequence = this.sequence++;
     this.unanswered += 1;
-    this.queue = this.queue.then(async () => {
+    return this.mutex.runExclusive(async () => {
       try {
         if (!this.failure) {
-          const update = {
-            epoch: this.epoch,
-            session: this.id,
-            sequence,
-            config,
-            groups,
-            endsSnapshot,
-          };
+          const { epoch, id: session } = this;
+          const update = { epoch, session, sequence, config, groups, endsSnapshot };
           this.problems = (await this.request(update)).problems;
           this.begun = true;
           this.snapshotTaken ||= endsSnapshot;
@@ -76,6 +71,5 @@ export class NpcSession {
       this.unanswered -= 1;
       this.onProgress();
     });
-    return this.queue;
   }
 }

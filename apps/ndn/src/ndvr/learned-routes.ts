@@ -3,10 +3,7 @@ import { getOrCreate, groupBy } from '@fixp/util';
 import type { PortRoutes } from '../routes/port-routes.js';
 import { type Route, Verdict } from '../routing/route.js';
 import type { Offers } from './offers.js';
-import type { RouteIndex } from './route-index.js';
 
-/** A member cannot fill the database with routes that it may not have. */
-const maxRefused = 1000;
 /**
  * Among members that are also linked elsewhere, a router may take the route server's copy of its
  * own route until the originator's next sequence number arrives. Withdrawing would make it flap.
@@ -15,26 +12,23 @@ const echoHoldMs = 10_000;
 
 /** Keeps a port's stored NDVR routes the same as its neighbours' offers. */
 export class LearnedRoutes {
-  /** Faces with routes from before this session. They lose none while they are listed here. */
+  /** Faces with routes from before this session. Their routes are kept while they are listed. */
   readonly restored: Set<string>;
   /** By face and prefix. */
   private echoedSince = new Map<string, number>();
 
-  constructor(
-    private readonly routes: PortRoutes,
-    private readonly index: RouteIndex,
-  ) {
-    this.restored = new Set(index.learnedOn(routes).map(({ face }) => face));
+  constructor(private readonly routes: PortRoutes) {
+    this.restored = new Set(routes.index.from('ndvr').map(({ face }) => face));
   }
 
-  /** Whether time alone may call for another `store`. */
+  /** Whether `store` must run again later, even if no table changes. */
   get isWaiting(): boolean {
     return this.restored.size > 0 || this.echoedSince.size > 0;
   }
 
   async store(all: { face: string; offers: Offers }[]): Promise<void> {
     const { routes } = this;
-    const stored = groupBy(this.index.learnedOn(routes), ({ face }) => face);
+    const stored = groupBy(routes.index.from('ndvr'), ({ face }) => face);
     const offered = groupBy(all, ({ face }) => face);
     const echoedSince = new Map<string, number>();
     for (const face of new Set([...stored.keys(), ...offered.keys()])) {
@@ -59,7 +53,7 @@ export class LearnedRoutes {
         await routes.withdraw(via, gone);
       }
       if (added.length > 0) {
-        await routes.offer(via, added, { maxRefused });
+        await routes.add(via, added);
       }
     }
     this.echoedSince = echoedSince;

@@ -1,7 +1,7 @@
 import { type Entry, infinity, type Neighbor } from '@fixp/ndn/ndvr';
 import { type Name, parsePrefix } from '@fixp/ndn/p4nf';
 import { messageOf, escapeControls } from '@fixp/util';
-import type { ToldTable } from './told-table.js';
+import type { AdvertisedTable } from './advertised-table.js';
 
 /** Ends a count to infinity through members that hide where they learned a prefix. */
 const maxHops = 32;
@@ -13,14 +13,17 @@ export interface Offers {
   /** Of the prefixes that it offers, refused or not. */
   count: number;
   costs: Map<Name, number>;
-  /** What it has from the route server. */
+  /** The prefixes that it learned from the route server. */
   echoes: Set<Name>;
   /** What is refused before the port's rules are applied, with the reason. */
   refused: Map<Name, string>;
   problems: string[];
 }
 
-export function readOffers({ table, refusal, name }: Neighbor, told: ToldTable): Offers {
+export function readOffers(
+  { table, refusal, name }: Neighbor,
+  advertised: AdvertisedTable,
+): Offers {
   const offers: Offers = {
     count: 0,
     costs: new Map(),
@@ -43,7 +46,7 @@ export function readOffers({ table, refusal, name }: Neighbor, told: ToldTable):
       unreadable.push(`"${escapeControls(entry.prefix.slice(0, 60))}" (${messageOf(error)})`);
       continue;
     }
-    if (told.isEcho(entry)) {
+    if (advertised.isEcho(entry)) {
       offers.echoes.add(prefix);
       continue;
     }

@@ -1,32 +1,24 @@
 import type { PlanePort } from '@fixp/model';
 import type { NdnSettings } from '@fixp/ndn/manifest';
 import { type Name, parseName } from '@fixp/ndn/p4nf';
+import { StoredState } from '@fixp/plane-kit';
 import { PortRules } from '../routing/port-rules.js';
-import {
-  type Route,
-  type RouteChange,
-  type RouteKey,
-  Verdict,
-  type Via,
-} from '../routing/route.js';
-import type { Effects, Router } from '../routing/router.js';
+import type { Lease, Route, RouteChange, RouteKey, Via } from '../routing/route.js';
+import { Verdict } from '../routing/route.js';
+import type { FibUpdate, RoutingTable } from '../routing/routing-table.js';
 import { refusedVerdicts, RouteCounts } from './route-counts.js';
-import type { Owner, RouteStore } from './route-store.js';
+import { RouteIndex } from './route-index.js';
+import type { Owner, RoutesRepository } from './routes.repository.js';
 
 export type NdnPort = PlanePort<NdnSettings>;
 
 export interface RouteContext {
-  router: Router;
-  store: RouteStore;
-  /** Resolves once the edges have the effects, with what they refused. It never rejects. */
-  publish(edge: string, effects: Effects): Promise<string[]>;
-  onChange?(routes: PortRoutes, changes: readonly RouteChange[]): void;
-}
-
-export interface OfferOptions {
-  expiresAt?: Date;
-  /** A new refused route is not kept if the port has this many from the same source. */
-  maxRefused?: number;
+  table: RoutingTable;
+  repository: RoutesRepository;
+  /** Resolves once the edges have the update, with what they refused. It never rejects. */
+  publish(edge: string, update: FibUpdate): Promise<string[]>;
+  /** Called when a route that is not imported appears, goes or changes its verdict. */
+  onChange(): void;
 }
 
 /** A change that is stored. The edges have it once `published` resolves. */
@@ -36,20 +28,24 @@ export interface Stored<Result> {
 }
 
 const staticVia: Via = { source: 'static', face: '' };
+/** Per source, so that a member cannot fill the database with refused routes. Imports are exempt. */
+const maxRefused = 1000;
 
 /**
- * The routes of one port, from every source. Its changes are judged, stored and applied one at a
+ * The routes of one port, from every source. Its changes are checked, stored and applied one at a
  * time, and those of other ports do not wait for them.
  */
 export class PortRoutes {
   readonly counts = new RouteCounts();
-  /** Offers that never came before the rules, as from a badly signed table. They are not stored. */
+  readonly index = new RouteIndex();
+  /** Routes refused before the rules were applied, as from a badly signed table. Not stored. */
   untrusted: Route[] = [];
   private rules: PortRules;
   /** The rules by which every stored verdict is known to be right. */
   private reviewedBy: string | undefined;
-  private readonly statics = new Set<Name>();
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly state = new StoredState(() => this.reload(), { loaded: true });
+  /** The changes of the last commit, until its outcome is known. */
+  private unconfirmed: RouteChange[] = [];
   private published: Promise<string[]> = Promise.resolve([]);
   closed = false;
 
@@ -62,38 +58,38 @@ export class PortRoutes {
   }
 
   verdictOf(route: RouteKey): Verdict | undefined {
-    return this.context.router.verdictOf(this.port, route);
+    return this.context.table.verdictOf(this.port, route);
   }
 
-  /** Takes in what an earlier leader stored. It may be run again if it fails. */
-  async load(onRoute: (route: Route) => void): Promise<void> {
-    let allowsTheSame = true;
-    for await (const page of this.context.store.pages(this.port.id)) {
-      this.apply(page);
-      for (const route of page) {
-        const allowed = this.rules.judge(route, 0) !== Verdict.NotAllowed;
-        allowsTheSame &&= allowed === (route.verdict !== Verdict.NotAllowed);
-        onRoute(route);
+  /** Loads what an earlier leader stored. It may be run again if it fails. */
+  load(): Promise<unknown> {
+    return this.exclusive(async () => {
+      let allowsTheSame = true;
+      for await (const page of this.context.repository.pages(this.port.id)) {
+        this.apply(page);
+        for (const route of page) {
+          const allowed = this.rules.verdictFor(route, 0) !== Verdict.NotAllowed;
+          allowsTheSame &&= allowed === (route.verdict !== Verdict.NotAllowed);
+        }
       }
-    }
-    if (allowsTheSame && this.counts.held <= this.rules.limit) {
-      await this.fillRoom();
-      this.reviewedBy = this.rules.key;
-    }
+      if (allowsTheSame && this.counts.towardLimit <= this.rules.limit) {
+        await this.fillRoom();
+        this.reviewedBy = this.rules.key;
+      }
+    });
   }
 
   /** Brings the static routes, and the verdicts on the others, in line with the port's settings. */
   configure(port: NdnPort): Promise<unknown> {
-    return this.inTurn(async () => {
+    return this.exclusive(async () => {
       this.port = port;
       this.rules = new PortRules(port.settings);
       const wanted = new Set(port.settings.routes.map(parseName));
-      const added = [...wanted].filter((prefix) => !this.statics.has(prefix));
-      const removed = [...this.statics].filter((prefix) => !wanted.has(prefix));
-      await this.commit([
-        ...added.map((prefix) => ({ ...staticVia, prefix, verdict: Verdict.Accepted })),
-        ...removed.map((prefix) => ({ ...staticVia, prefix, verdict: undefined })),
-      ]);
+      const added = [...wanted]
+        .map((prefix) => ({ ...staticVia, prefix, verdict: Verdict.Accepted }))
+        .filter((route) => this.verdictOf(route) === undefined);
+      const removed = this.index.from('static').filter(({ prefix }) => !wanted.has(prefix));
+      await this.commit([...added, ...removed.map(removalOf)]);
       if (this.reviewedBy !== this.rules.key) {
         this.reviewedBy = undefined;
         await this.review();
@@ -102,21 +98,29 @@ export class PortRoutes {
     });
   }
 
-  /** Adds or renews routes. Gives the verdict on each distinct prefix. */
-  offer(via: Via, prefixes: Name[], options: OfferOptions = {}): Promise<Stored<Verdict[]>> {
-    const { expiresAt, maxRefused = Infinity } = options;
-    return this.inTurn(async () => {
-      let { held } = this.counts;
-      let refused = this.counts.of(refusedVerdicts, via.source);
+  /** Adds or renews routes. Returns the verdict on each distinct prefix. */
+  add({ source, face }: Via, prefixes: Name[], lease: Lease = {}): Promise<Stored<Verdict[]>> {
+    const { expiresAt, renewedAt } = lease;
+    const refusalsKept = source === 'imported' ? Infinity : maxRefused;
+    return this.exclusive(async () => {
+      let counted = this.counts.towardLimit;
+      let refused = this.counts.of(refusedVerdicts, source);
       const changes: RouteChange[] = [];
       const verdicts = [...new Set(prefixes)].map((prefix) => {
-        const { source, face } = via;
-        const route: RouteChange = { source, face, prefix, expiresAt, verdict: undefined };
+        const route: RouteChange = {
+          source,
+          face,
+          prefix,
+          expiresAt,
+          renewedAt,
+          verdict: undefined,
+        };
         const before = this.verdictOf(route);
-        route.verdict = before === Verdict.Accepted ? before : this.rules.judge(route, held);
-        held += Number(route.verdict === Verdict.Accepted && before !== Verdict.Accepted);
+        route.verdict =
+          before === Verdict.Accepted ? before : this.rules.verdictFor(route, counted);
+        counted += Number(route.verdict === Verdict.Accepted && before !== Verdict.Accepted);
         const isKept =
-          before !== undefined || route.verdict === Verdict.Accepted || refused++ < maxRefused;
+          before !== undefined || route.verdict === Verdict.Accepted || refused++ < refusalsKept;
         // An import has no lease to renew.
         if (isKept && (route.verdict !== before || source !== 'imported')) {
           changes.push(route);
@@ -128,14 +132,15 @@ export class PortRoutes {
     });
   }
 
-  /** Gives how many of the routes the port had. */
+  /** Returns how many of the routes the port had. */
   withdraw(via: Via, prefixes: Name[]): Promise<Stored<number>> {
-    return this.inTurn(async () => {
-      const changes = [...new Set(prefixes)].map((prefix) => ({
-        ...via,
-        prefix,
-        verdict: undefined,
-      }));
+    return this.withdrawAll(() => [...new Set(prefixes)].map((prefix) => ({ ...via, prefix })));
+  }
+
+  /** `select` runs once all earlier changes are applied. */
+  withdrawAll(select: () => RouteKey[]): Promise<Stored<number>> {
+    return this.exclusive(async () => {
+      const changes = select().map(removalOf);
       const known = changes.filter((route) => this.verdictOf(route) !== undefined).length;
       await this.commit(changes);
       await this.fillRoom();
@@ -145,54 +150,64 @@ export class PortRoutes {
 
   /** Removes every route, and takes no more. */
   close(): Promise<unknown> {
-    return this.inTurn(async () => {
-      for await (const page of this.context.store.pages(this.port.id)) {
-        await this.commit(page.map((route) => ({ ...route, verdict: undefined })));
+    return this.exclusive(async () => {
+      for await (const page of this.context.repository.pages(this.port.id)) {
+        await this.commit(page.map(removalOf));
       }
       this.closed = true;
     });
   }
 
-  private inTurn<Result>(work: () => Promise<Result>): Promise<Stored<Result>> {
-    const turn = this.queue.then(async () => {
+  private exclusive<Result>(work: () => Promise<Result>): Promise<Stored<Result>> {
+    return this.state.exclusive(async () => {
       if (this.closed) {
         throw new Error(`Port ${this.port.name} is no longer an NDN port of ${this.port.member}`);
       }
       return { result: await work(), published: this.published };
     });
-    this.queue = turn.catch(() => undefined);
-    return turn;
   }
 
-  /** A route in use keeps its place ahead of any that was refused. */
+  /** A port may hold millions of routes, so only the rows of the commit in doubt are read. */
+  private async reload(): Promise<void> {
+    const verdicts = await this.context.repository.verdictsOf(this.port.id, this.unconfirmed);
+    this.apply(this.unconfirmed.map((change, index) => ({ ...change, verdict: verdicts[index] })));
+    this.unconfirmed = [];
+    await this.fillRoom();
+  }
+
+  /** Accepted routes are checked first, so that they keep their place within the limit. */
   private async review(): Promise<void> {
-    const { store } = this.context;
-    await this.rejudge(store.pages(this.port.id, { verdicts: [Verdict.Accepted] }), 0);
-    await this.rejudge(store.pages(this.port.id, { verdicts: refusedVerdicts }), this.counts.held);
+    const { repository } = this.context;
+    await this.reevaluate(repository.pages(this.port.id, { verdicts: [Verdict.Accepted] }), 0);
+    await this.reevaluate(
+      repository.pages(this.port.id, { verdicts: refusedVerdicts }),
+      this.counts.towardLimit,
+    );
   }
 
+  /** Accepts routes that were over the limit, as far as there is room now. */
   private async fillRoom(): Promise<void> {
     const verdicts = [Verdict.OverLimit];
-    while (this.counts.of(verdicts) > 0 && this.counts.held < this.rules.limit) {
-      const size = Math.min(this.rules.limit - this.counts.held, 5000);
-      const page = await this.context.store.page(this.port.id, { verdicts }, size);
-      await this.rejudge([page], this.counts.held);
+    while (this.counts.of(verdicts) > 0 && this.counts.towardLimit < this.rules.limit) {
+      const size = Math.min(this.rules.limit - this.counts.towardLimit, 5000);
+      const page = await this.context.repository.page(this.port.id, { verdicts }, size);
+      await this.reevaluate([page], this.counts.towardLimit);
       if (page.length < size) {
         return;
       }
     }
   }
 
-  private async rejudge(
+  private async reevaluate(
     pages: AsyncIterable<Route[]> | Route[][],
-    alreadyHeld: number,
+    alreadyCounted: number,
   ): Promise<void> {
-    let held = alreadyHeld;
+    let counted = alreadyCounted;
     for await (const page of pages) {
       await this.commit(
         page.flatMap((route) => {
-          const verdict = this.rules.judge(route, held);
-          held += Number(verdict === Verdict.Accepted && route.source !== 'static');
+          const verdict = this.rules.verdictFor(route, counted);
+          counted += Number(verdict === Verdict.Accepted && route.source !== 'static');
           return verdict === route.verdict ? [] : { ...route, verdict };
         }),
       );
@@ -204,7 +219,9 @@ export class PortRoutes {
       const allNew = changes.every(
         (change) => change.verdict !== undefined && this.verdictOf(change) === undefined,
       );
-      await this.context.store.write(this.owner, changes, allNew);
+      this.unconfirmed = changes;
+      await this.state.commit(() => this.context.repository.write(this.owner, changes, allNew));
+      this.unconfirmed = [];
       this.apply(changes);
     }
   }
@@ -213,12 +230,15 @@ export class PortRoutes {
     for (const change of changes) {
       this.counts.add(change.source, this.verdictOf(change), -1);
       this.counts.add(change.source, change.verdict, 1);
-      if (change.source === 'static') {
-        this.statics[change.verdict === undefined ? 'delete' : 'add'](change.prefix);
+      if (this.index.apply(change)) {
+        this.context.onChange();
       }
     }
-    const effects = this.context.router.apply(this.port, changes);
-    this.published = this.context.publish(this.port.switch, effects);
-    this.context.onChange?.(this, changes);
+    const update = this.context.table.apply(this.port, changes);
+    this.published = this.context.publish(this.port.switch, update);
   }
+}
+
+function removalOf({ source, face, prefix }: RouteKey): RouteChange {
+  return { source, face, prefix, verdict: undefined };
 }

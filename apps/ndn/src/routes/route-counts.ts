@@ -19,7 +19,7 @@ export class RouteCounts {
   }
 
   /** Those that count toward the port's limit. */
-  get held(): number {
+  get towardLimit(): number {
     return this.of([Verdict.Accepted]) - this.of([Verdict.Accepted], 'static');
   }
 }

@@ -18,15 +18,15 @@ export class PortRules {
     this.allowed = new Set(allow.map(parseName));
   }
 
-  /** `held` is how many other routes count toward the limit. */
-  judge({ source, prefix }: RouteKey, held: number): Verdict {
+  /** `counted` is how many other routes count toward the limit. */
+  verdictFor({ source, prefix }: RouteKey, counted: number): Verdict {
     if (source === 'static') {
       return Verdict.Accepted;
     }
     if (!this.allows(prefix)) {
       return Verdict.NotAllowed;
     }
-    return held < this.limit ? Verdict.Accepted : Verdict.OverLimit;
+    return counted < this.limit ? Verdict.Accepted : Verdict.OverLimit;
   }
 
   private allows(prefix: Name): boolean {

@@ -10,7 +10,7 @@ export enum Verdict {
   OverLimit = 2,
 }
 
-/** Where on a port some routes come from, and lead to. */
+/** A route's origin and its next hop on a port. */
 export interface Via {
   source: Source;
   /** The NPC's name for the face: printable ASCII, and empty for the port's Ethernet. */
@@ -22,17 +22,22 @@ export interface RouteKey extends Via {
   prefix: Name;
 }
 
-export interface Route extends RouteKey {
-  verdict: Verdict;
+/** Only registrations have a lease, and it may be endless. */
+export interface Lease {
   expiresAt?: Date;
+  /** In milliseconds since 1970. It is not stored, so a route that was loaded has none. */
+  renewedAt?: number;
+}
+
+export interface Route extends RouteKey, Lease {
+  verdict: Verdict;
   /** Why it is refused, if that is not for the port's rules. */
   reason?: string;
 }
 
-/** A route as it is to be, or with no verdict its removal. */
-export interface RouteChange extends RouteKey {
+/** A route's new state. With no verdict it is removed. */
+export interface RouteChange extends RouteKey, Lease {
   verdict: Verdict | undefined;
-  expiresAt?: Date;
 }
 
 /** The part of a port that routing needs. It stays the same for as long as the port's id does. */

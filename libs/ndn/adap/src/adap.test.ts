@@ -61,12 +61,12 @@ describe('the header', () => {
 
 describe('stacks', () => {
   /** Links such as `ab`. A switch's port toward another is that one's place in the alphabet. */
-  function networkOf(links: string, shunned = '') {
+  function networkOf(links: string, avoided = '') {
     const end = (near: string, far: string) => ({ switch: near, number: far.charCodeAt(0) - 96 });
     const ends = links
       .split(' ')
       .map(([one, other]) => [end(one, other), end(other, one)] as const);
-    return new Network(ends, new Set(shunned));
+    return new Network(ends, new Set(avoided));
   }
   const pushes = (network: Network, targets: string, depth?: number) =>
     pushesFor(network.tree('a', targets, 99), depth).map(
@@ -84,7 +84,7 @@ describe('stacks', () => {
     expect(pushes(networkOf('ab bc'), 'abc')).toEqual(['a: 2,99 3,99 99']);
   });
 
-  test('a shunned switch is a last resort, and a target out of reach is left out', () => {
+  test('a avoided switch is a last resort, and a target out of reach is left out', () => {
     expect(pushes(networkOf('ab be ac cd de', 'b'), 'e')).toEqual(['a: 3 4 5 99']);
     expect(pushes(networkOf('ab be xy', 'b'), 'ey')).toEqual(['a: 2 5 99']);
   });

@@ -1,9 +1,5 @@
+import { ShortestPaths } from '@fixp/model';
 import { getOrCreate } from '@fixp/util';
-
-export interface LinkEnd {
-  switch: string;
-  number: number;
-}
 
 /** A switch's part in carrying one packet. */
 export interface Branch {
@@ -13,34 +9,11 @@ export interface Branch {
   children: Branch[];
 }
 
-/** Where a packet goes from one switch to reach the next. */
-interface Step {
-  parent: string;
-  port: number;
-}
-
-/** The working links, and the shortest paths over them. */
-export class Network {
-  private readonly neighbours = new Map<string, { name: string; port: number }[]>();
-  private readonly steps = new Map<string, Map<string, Step>>();
-
-  /** Paths cross a `shunned` switch only where there is no other way. */
-  constructor(
-    links: Iterable<readonly [LinkEnd, LinkEnd]>,
-    private readonly shunned: ReadonlySet<string> = new Set(),
-  ) {
-    for (const ends of links) {
-      ends.forEach((near, side) => {
-        const neighbour = { name: ends[1 - side].switch, port: near.number };
-        getOrCreate(this.neighbours, near.switch, () => []).push(neighbour);
-      });
-    }
-    this.neighbours.forEach((list) => list.sort((first, second) => first.port - second.port));
-  }
-
+/** The working links, and the multicast trees over them. */
+export class Network extends ShortestPaths {
   /** The shortest paths from `source` to `exitPort` on each of the targets that it can reach. */
   tree(source: string, targets: Iterable<string>, exitPort: number): Branch {
-    const steps = getOrCreate(this.steps, source, () => this.search(source));
+    const steps = this.from(source);
     const branches = new Map<string, Branch>();
     const join = (name: string): Branch =>
       getOrCreate(branches, name, () => {
@@ -48,7 +21,7 @@ export class Network {
         const step = steps.get(name);
         if (step) {
           const parent = join(step.parent);
-          parent.ports.push(step.port);
+          parent.ports.push(step.parentPort);
           parent.children.push(branch);
         }
         return branch;
@@ -60,23 +33,5 @@ export class Network {
     }
     branches.forEach(({ ports }) => ports.sort((first, second) => first - second));
     return join(source);
-  }
-
-  /** Breadth first by rising port, so the same links always give the same paths. */
-  private search(source: string): Map<string, Step> {
-    const steps = new Map<string, Step>();
-    for (let queue = [source]; queue.length > 0;) {
-      const lastResorts: string[] = [];
-      for (const parent of queue) {
-        for (const { name, port } of this.neighbours.get(parent) ?? []) {
-          if (name !== source && !steps.has(name)) {
-            steps.set(name, { parent, port });
-            (this.shunned.has(name) ? lastResorts : queue).push(name);
-          }
-        }
-      }
-      queue = lastResorts;
-    }
-    return steps;
   }
 }

@@ -4,7 +4,7 @@ import {
   type Key,
   type NextHop,
   Router,
-  type Surroundings,
+  type RouterContext,
 } from '@fixp/ndn/ndvr';
 import { formatName, parseName } from '@fixp/ndn/p4nf';
 import type { Link, Topology } from './topology.js';
@@ -34,7 +34,7 @@ export class Network {
   readonly clock = new VirtualClock();
   readonly nodes: Node[];
   /** NDVR's packets, counted once for each link that they are put on. */
-  readonly sent: Record<Parameters<Surroundings['send']>[2], number> = {
+  readonly sent: Record<Parameters<RouterContext['send']>[2], number> = {
     hello: 0,
     interest: 0,
     data: 0,

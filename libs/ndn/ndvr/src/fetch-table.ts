@@ -1,7 +1,7 @@
 import type { Name } from '@fixp/ndn/p4nf';
 import type { InterestFields } from '@fixp/ndn/wire';
 import { messageOf } from '@fixp/util';
-import { maxParts } from './edition.js';
+import { maxParts } from './table-snapshot.js';
 import { type Certificate, isLocatedBy, readCertificate } from './security/certificate.js';
 import type { SignedData } from './security/signed-data.js';
 import { chainProblem, locatorProblem, signatureProblem } from './security/trust.js';

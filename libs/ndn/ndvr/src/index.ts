@@ -1,6 +1,6 @@
 export { systemClock } from './clock.js';
 export type { Cancel, Clock } from './clock.js';
-export { Edition } from './edition.js';
+export { TableSnapshot } from './table-snapshot.js';
 export type { Neighbor } from './neighbor.js';
 export { evenFrom, oddFrom } from './route.js';
 export type { NextHop } from './route.js';
@@ -16,8 +16,8 @@ export type { Certificate, Key } from './security/certificate.js';
 export { isSignedBy } from './security/signed-data.js';
 export type { Validity } from './security/signed-data.js';
 export { chainProblem, validityProblem } from './security/trust.js';
-export { Speaker } from './speaker.js';
-export type { Surroundings } from './surroundings.js';
+export { NdvrProtocol } from './protocol.js';
+export type { RouterContext } from './router-context.js';
 export { defaultTimers } from './timers.js';
 export type { Timers } from './timers.js';
 export { decodeDvInfo, infinity } from './wire/dv-info.js';

@@ -1,12 +1,12 @@
 import { formatName, type Name } from '@fixp/ndn/p4nf';
 import { encodeInterest, type InterestFields } from '@fixp/ndn/wire';
 import type { Cancel } from './clock.js';
-import type { Edition } from './edition.js';
+import type { TableSnapshot } from './table-snapshot.js';
 import { type Exchanges, fetchTable, type Outcome } from './fetch-table.js';
 import type { Certificate } from './security/certificate.js';
 import type { SignedData } from './security/signed-data.js';
 import { chainProblem } from './security/trust.js';
-import { nonceOf, type Surroundings } from './surroundings.js';
+import { nonceOf, type RouterContext } from './router-context.js';
 import { within } from './timers.js';
 import type { Entry } from './wire/dv-info.js';
 import type { Summary } from './wire/hello.js';
@@ -37,7 +37,7 @@ export class Neighbor {
   /** Why the last fetch came to nothing. The table before it stays in use. */
   stalled: string | undefined;
   /** How much of our own table was last sent to its face. */
-  read: { edition: Edition; parts: number } | undefined;
+  read: { snapshot: TableSnapshot; parts: number } | undefined;
 
   private announced: Summary | undefined;
   private held: Summary | undefined;
@@ -50,19 +50,19 @@ export class Neighbor {
   constructor(
     readonly name: Name,
     readonly face: string,
-    private readonly world: Surroundings,
+    private readonly context: RouterContext,
     private readonly onTable: (before: Table) => void,
   ) {
     this.uri = formatName(name);
-    this.since = this.heardAt = world.clock.now();
+    this.since = this.heardAt = context.clock.now();
   }
 
   hear(summary: Summary | undefined, isUrgent: boolean): void {
-    const { world, certificate } = this;
-    this.heardAt = world.clock.now();
+    const { context, certificate } = this;
+    this.heardAt = context.clock.now();
     this.announced = summary;
     this.isUrgent = isUrgent;
-    if (certificate && chainProblem(certificate, world.anchors(), this.heardAt)) {
+    if (certificate && chainProblem(certificate, context.anchors(), this.heardAt)) {
       // It may have been renewed, so the table stays until the chain has been followed again.
       this.certificate = this.held = undefined;
     }
@@ -93,7 +93,7 @@ export class Neighbor {
   }
 
   private planFetch(): void {
-    const { clock, timers, random, anchors } = this.world;
+    const { clock, timers, random, anchors } = this.context;
     if (this.cancel || clock.now() < this.retryAt) {
       return;
     }
@@ -122,17 +122,17 @@ export class Neighbor {
   }
 
   private ask(interest: InterestFields, left: number, resume: (data?: SignedData) => void): void {
-    const { world } = this;
+    const { context } = this;
     this.pending = { interest, resume };
-    this.cancel = world.clock.after(lifetimeMs, () =>
+    this.cancel = context.clock.after(lifetimeMs, () =>
       left > 1 ? this.ask(interest, left - 1, resume) : resume(),
     );
-    const packet = encodeInterest({ ...interest, nonce: nonceOf(world), lifetimeMs });
-    world.send(this.face, packet, 'interest');
+    const packet = encodeInterest({ ...interest, nonce: nonceOf(context), lifetimeMs });
+    context.send(this.face, packet, 'interest');
   }
 
   private conclude(outcome: Outcome, fetched: Summary | undefined): void {
-    const { table: before, world } = this;
+    const { table: before, context } = this;
     this.stalled = outcome.kind === 'unanswered' ? outcome.reason : undefined;
     if (outcome.kind === 'verified') {
       this.table = new Map(outcome.entries.map((entry) => [entry.prefix, entry]));
@@ -147,7 +147,7 @@ export class Neighbor {
       this.table = new Map();
       this.certificate = this.held = undefined;
       this.refusal = outcome.kind === 'refused' ? outcome : this.refusal;
-      this.retryAt = world.clock.now() + refusedRetryMs;
+      this.retryAt = context.clock.now() + refusedRetryMs;
     }
     this.onTable(before);
   }

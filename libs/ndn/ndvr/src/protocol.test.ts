@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { parseName } from '@fixp/ndn/p4nf';
 import { encodeData, encodeInterest, InterestView, spanOf } from '@fixp/ndn/wire';
-import { Edition, maxParts } from './edition.js';
+import { TableSnapshot, maxParts } from './table-snapshot.js';
 import { fetchTable } from './fetch-table.js';
 import { Router } from './router.js';
 import { createKey, issueCertificate } from './security/certificate.js';
@@ -28,7 +28,7 @@ function helloIn(packet) {
 function fetchFrom(options = {}) {
   const { signer = key, entries = [site], anchors = [network.certificate] } = options;
   const { certificate = signer.certificate, alter = (packet) => packet } = options;
-  const { parts } = new Edition(entries, 7);
+  const { parts } = new TableSnapshot(entries, 7);
   const fetch = fetchTable({ router, version: 5, anchors: () => anchors, now: () => now });
   let step = fetch.next();
   while (!step.done) {
@@ -121,24 +121,27 @@ describe('a table that outgrows one packet', () => {
     const withdrawal = { prefix: '/a/long/prefix/that/has/gone', seq: 3, cost: infinity };
     const entries = [...table(2000), withdrawal, { ...site, prefix: '/z' }];
     expect(new Set(fetchFrom({ entries }).entries.map(({ prefix }) => prefix)).size).toBe(2002);
-    const edition = new Edition(entries, 7);
-    const first = decodeDvInfo(edition.parts[0]);
+    const snapshot = new TableSnapshot(entries, 7);
+    const first = decodeDvInfo(snapshot.parts[0]);
     expect(first.entries.slice(0, 2)).toMatchObject([withdrawal, { prefix: '/z' }]);
-    expect(first.rest).toEqual({ parts: edition.parts.length, version: 7 });
-    expect(edition.missingAfter(1)).toBe(2002 - first.entries.length);
-    expect(edition.missingAfter(edition.parts.length)).toBe(0);
+    expect(first.rest).toEqual({ parts: snapshot.parts.length, version: 7 });
+    expect(snapshot.missingAfter(1)).toBe(2002 - first.entries.length);
+    expect(snapshot.missingAfter(snapshot.parts.length)).toBe(0);
   });
 
   test('counts what even the last part has no room for', () => {
     const entries = table(400, 'x'.repeat(3000));
     const { length } = fetchFrom({ entries }).entries;
     expect(length).toBe(2 * maxParts - 1);
-    expect(new Edition(entries, 7).missingAfter(maxParts)).toBe(400 - length);
+    expect(new TableSnapshot(entries, 7).missingAfter(maxParts)).toBe(400 - length);
   });
 });
 
 test('no damaged packet makes a router throw, or teaches it a prefix that was not signed', () => {
-  const hello = encodeHello({ router, summary: new Edition([site], 1).summary, invited: [] }, 1);
+  const hello = encodeHello(
+    { router, summary: new TableSnapshot([site], 1).summary, invited: [] },
+    1,
+  );
   const table = { name: dvInfoName(router, 1), content: encodeEntry(site), freshnessMs: 1000 };
   const packets = [hello, signData(table, key), key.certificate.packet];
   function learned(damage) {

@@ -4,14 +4,14 @@ import { getOrCreate } from '@fixp/util';
 import type { Cancel } from './clock.js';
 import type { Neighbor, Table } from './neighbor.js';
 import { isUsable, type NextHop, type Offer, Route, type Self } from './route.js';
-import { Speaker } from './speaker.js';
-import type { Surroundings } from './surroundings.js';
+import { NdvrProtocol } from './protocol.js';
+import type { RouterContext } from './router-context.js';
 import { infinity, type OwnEntry, sameEntry } from './wire/dv-info.js';
 
 /** How many hello intervals an unreachable prefix stays in the table, for all to learn of it. */
 export const withdrawalHellos = 60;
 
-export interface RouterOptions extends Surroundings {
+export interface RouterOptions extends RouterContext {
   /** Keeps every loop-free next hop, and sends the fields of multipath NDVR. */
   multipath: boolean;
   /** The next hops of a prefix have changed. */
@@ -20,22 +20,22 @@ export interface RouterOptions extends Surroundings {
 
 /** An NDVR router. It starts at once. Prefixes are URIs. */
 export class Router {
-  private readonly speaker: Speaker;
+  private readonly protocol: NdvrProtocol;
   private readonly self: Self;
   private readonly routes = new Map<string, Route>();
   private readonly removals = new Map<string, Cancel>();
 
   constructor(private readonly options: RouterOptions) {
-    this.speaker = new Speaker(options, {
+    this.protocol = new NdvrProtocol(options, {
       entries: () => this.entries,
       onTable: ({ table }, before) => this.compare(before, table),
       onLost: (neighbor) => this.lose(neighbor),
     });
-    this.self = { uri: this.speaker.uri, multipath: options.multipath };
+    this.self = { uri: this.protocol.uri, multipath: options.multipath };
   }
 
   get neighbors(): Neighbor[] {
-    return this.speaker.neighbors;
+    return this.protocol.neighbors;
   }
 
   get entries(): OwnEntry[] {
@@ -59,15 +59,15 @@ export class Router {
   }
 
   receive(face: string, packet: Buffer): void {
-    this.speaker.receive(face, packet);
+    this.protocol.receive(face, packet);
   }
 
   closeFace(face: string): void {
-    this.speaker.closeFace(face);
+    this.protocol.closeFace(face);
   }
 
   stop(): void {
-    this.speaker.stop();
+    this.protocol.stop();
     this.removals.forEach((cancel) => cancel());
   }
 
@@ -102,7 +102,7 @@ export class Router {
     change?.(route);
     route.choose(this.offersOf(prefix));
     if (!sameEntry(entry, route.entry)) {
-      this.speaker.announce();
+      this.protocol.announce();
       this.planRemoval(route);
     }
     if (!isDeepStrictEqual(hops, route.hops)) {
@@ -118,7 +118,7 @@ export class Router {
       const remove = (): void => {
         this.routes.delete(prefix);
         this.removals.delete(prefix);
-        this.speaker.announce();
+        this.protocol.announce();
         this.review(prefix);
       };
       this.removals.set(prefix, clock.after(withdrawalHellos * timers.helloMs, remove));

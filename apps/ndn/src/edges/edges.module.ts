@@ -1,0 +1,12 @@
+import { Module } from '@nestjs/common';
+import { RoutingModule } from '../routing/routing.module.js';
+import { EdgesController } from './edges.controller.js';
+import { EdgesService } from './edges.service.js';
+
+@Module({
+  imports: [RoutingModule],
+  controllers: [EdgesController],
+  providers: [EdgesService],
+  exports: [EdgesService],
+})
+export class EdgesModule {}

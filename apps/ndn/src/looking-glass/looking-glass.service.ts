@@ -1,0 +1,90 @@
+import { Injectable } from '@nestjs/common';
+import type { v1 } from '@fixp/api';
+import { type Exchange, PeeringPolicy } from '@fixp/model';
+import { parseDestination } from '@fixp/ndn/cofib';
+import { manifest } from '@fixp/ndn/manifest';
+import { formatName, lookupBytes, type Name, nameBytes, writeLookup } from '@fixp/ndn/p4nf';
+import { encodeInterest } from '@fixp/ndn/wire';
+import { invalidField } from '@fixp/plane-kit';
+import { messageOf } from '@fixp/util';
+import { npcPortsOf } from '../edges/edge-config.js';
+import { describeRoute } from '../routes/route-listing.service.js';
+import { RoutesService } from '../routes/routes.service.js';
+import { RoutingTable } from '../routing/routing-table.js';
+
+const sampleNonce = Buffer.from('FIXP').readUInt32BE();
+
+export interface Resolution extends Omit<v1.ResolveResponse, 'routes'> {
+  routes: v1.NdnRoute[];
+}
+
+/** Says where an Interest would go, and why. */
+@Injectable()
+export class LookingGlassService {
+  constructor(
+    private readonly routes: RoutesService,
+    private readonly table: RoutingTable,
+  ) {}
+
+  resolve({ destination, fromMember }: v1.ResolveRequest): Resolution {
+    this.routes.checkMember(fromMember);
+    const exchange = this.routes.requireLoaded();
+    const name = readDestination(destination);
+    const policy = new PeeringPolicy(exchange, manifest.name);
+    const sample = this.sample(exchange, fromMember, name);
+    let passedOver = '';
+    for (const { prefix, value } of this.table.matches(name)) {
+      const all = value.all.flatMap((route) => {
+        const routes = this.routes.findPort(route.port.id);
+        return routes ? describeRoute(routes.port, { ...route, prefix }) : [];
+      });
+      const accepted = all.filter(({ refusal }) => !refusal);
+      const routes = accepted.filter(
+        ({ member }) => !fromMember || policy.allows(fromMember, member),
+      );
+      const uri = formatName(prefix);
+      if (routes.length > 0) {
+        const place = this.table.cofib.isOnSwitch(prefix)
+          ? 'the switch answers for it'
+          : 'it is in the CFIB, so the plane is asked';
+        const explanation = `${uri} is the longest usable prefix, and ${place}${passedOver}.`;
+        return { routes, explanation, ...sample };
+      }
+      passedOver ||=
+        accepted.length > 0
+          ? `; ${fromMember} peers with no origin of ${uri}`
+          : `; ${uri} is refused, as it is ${all.at(0)?.refusal}`;
+    }
+    return {
+      routes: [],
+      explanation: `No route leads to ${formatName(name)}${passedOver}.`,
+      ...sample,
+    };
+  }
+
+  /** What the member's NPC would hand to its switch for an Interest in the name. */
+  private sample(
+    exchange: Exchange,
+    member: string,
+    name: Name,
+  ): Pick<Resolution, 'sampleFrame' | 'samplePort'> {
+    const sender = this.routes.ports.find(({ port }) => port.member === member);
+    const npc = sender && npcPortsOf(exchange).get(sender.port.switch);
+    if (!npc) {
+      return { sampleFrame: Buffer.alloc(0), samplePort: '' };
+    }
+    const interest = encodeInterest({ name, nonce: sampleNonce });
+    const sampleFrame = Buffer.concat([Buffer.alloc(lookupBytes), interest]);
+    const header = { from: npc.id, member: sender.owner.member, token: 0 };
+    writeLookup(sampleFrame, 0, header, nameBytes(name), 0, name.length);
+    return { sampleFrame, samplePort: npc.name };
+  }
+}
+
+function readDestination(destination: string): Name {
+  try {
+    return parseDestination(destination.trim());
+  } catch (error) {
+    throw invalidField('destination', `The destination cannot be read: ${messageOf(error)}`);
+  }
+}

@@ -1,0 +1,72 @@
+import { status } from '@grpc/grpc-js';
+import { Controller } from '@nestjs/common';
+import type { busV1 } from '@fixp/api';
+import { closeFaceCall, lookupCall, registerCall, unregisterCall } from '@fixp/ndn/bus';
+import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
+import { StatusError } from '@fixp/service-kit';
+import { BusCall } from '@fixp/service-kit/nest';
+import { EdgesService } from '../edges/edges.service.js';
+import { reasonFor } from '../routing/port-rules.js';
+import { RoutingTable } from '../routing/routing-table.js';
+import type { PortRoutes } from './port-routes.js';
+import { RegistrationsService } from './registrations.service.js';
+import { RoutesMetrics } from './routes.metrics.js';
+import { RoutesService } from './routes.service.js';
+
+const faceName = /^[ -~]{0,200}$/;
+
+/** Answers the NPCs: registrations, and the slow path. */
+@Controller()
+export class NpcController {
+  constructor(
+    private readonly metrics: RoutesMetrics,
+    private readonly edges: EdgesService,
+    private readonly registrations: RegistrationsService,
+    private readonly routes: RoutesService,
+    private readonly table: RoutingTable,
+  ) {}
+
+  @BusCall(lookupCall)
+  lookUp({ name, below }: busV1.NdnLookup): busV1.NdnLookupReply {
+    this.routes.requireLoaded();
+    this.metrics.slowPathLookups.inc();
+    const match = this.table.longestMatch(nameFromBytes(name), below);
+    return {
+      matched: match?.length ?? 0,
+      edges: match?.edges.flatMap((edge) => this.edges.edgeIdOf(edge) ?? []) ?? [],
+    };
+  }
+
+  @BusCall(registerCall)
+  async register(request: busV1.NdnRegistration): Promise<busV1.NdnRegistrationReply> {
+    const [routes, face, prefix] = this.read(request);
+    const verdict = await this.registrations.register(routes, face, prefix, request.lifetimeMs);
+    const refusal = reasonFor(verdict, routes.port.settings);
+    this.metrics.registrations.inc({ outcome: refusal ? 'refused' : 'accepted' });
+    return { refusal };
+  }
+
+  @BusCall(unregisterCall)
+  async unregister(request: busV1.NdnRegistration): Promise<busV1.NdnRegistrationReply> {
+    await this.registrations.unregister(...this.read(request));
+    return { refusal: '' };
+  }
+
+  @BusCall(closeFaceCall)
+  async closeFace({ port, face }: busV1.NdnFace): Promise<busV1.NdnRegistrationReply> {
+    // The routes of a removed port were removed with it.
+    const routes = this.routes.findPort(port);
+    await (routes && this.registrations.unregister(routes, face));
+    return { refusal: '' };
+  }
+
+  private read(request: busV1.NdnRegistration): [PortRoutes, string, Name] {
+    const { port = 0, face = '' } = request.face ?? {};
+    const prefix = nameFromBytes(request.prefix);
+    const problem = faceName.test(face) ? prefixProblem(prefix) : 'its face has an invalid name';
+    if (problem) {
+      throw new StatusError(status.INVALID_ARGUMENT, `The prefix cannot be a route: ${problem}`);
+    }
+    return [this.routes.port(port), face, prefix];
+  }
+}

@@ -1,0 +1,106 @@
+import { status } from '@grpc/grpc-js';
+import { Injectable } from '@nestjs/common';
+import { Subject } from 'rxjs';
+import { type Exchange, portsOf } from '@fixp/model';
+import { manifest } from '@fixp/ndn/manifest';
+import { notFound, DesiredEntries } from '@fixp/plane-kit';
+import { StatusError } from '@fixp/service-kit';
+import { getOrCreate } from '@fixp/util';
+import { EdgesService } from '../edges/edges.service.js';
+import { type FibUpdate, RoutingTable } from '../routing/routing-table.js';
+import { PortRoutes, type RouteContext } from './port-routes.js';
+import { RoutesRepository } from './routes.repository.js';
+
+/** A change to more entries than this is sent as bulk, which smaller changes overtake. */
+const bulkEntries = 200;
+
+/** Every NDN port's routes. Each source of routes adds and withdraws them through `port`. */
+@Injectable()
+export class RoutesService {
+  /** Emits when a route that is not imported appears, goes or changes its verdict. */
+  readonly changes = new Subject<void>();
+  private loadedExchange: Exchange | undefined;
+  private readonly byId = new Map<number, PortRoutes>();
+  private readonly context: RouteContext;
+
+  constructor(
+    table: RoutingTable,
+    repository: RoutesRepository,
+    private readonly desired: DesiredEntries,
+    private readonly edges: EdgesService,
+  ) {
+    const publish = this.publish.bind(this);
+    this.context = { table, repository, publish, onChange: () => this.changes.next() };
+  }
+
+  get ports(): PortRoutes[] {
+    return [...this.byId.values()];
+  }
+
+  /** Returns the revision in force, or throws UNAVAILABLE until the stored routes are loaded. */
+  requireLoaded(): Exchange {
+    if (!this.loadedExchange) {
+      throw new StatusError(status.UNAVAILABLE, 'The ndn plane is loading its routes; try again');
+    }
+    return this.loadedExchange;
+  }
+
+  /** By id or by `switch/number`. */
+  findPort(port: number | string): PortRoutes | undefined {
+    this.requireLoaded();
+    return typeof port === 'number'
+      ? this.byId.get(port)
+      : this.ports.find((routes) => routes.port.name === port);
+  }
+
+  port(port: number | string): PortRoutes {
+    const routes = this.findPort(port);
+    if (!routes) {
+      throw notFound(`No member has an NDN port ${JSON.stringify(port)}`);
+    }
+    return routes;
+  }
+
+  /** Throws NOT_FOUND for an unknown member. An empty name passes. */
+  checkMember(member: string): void {
+    if (!this.requireLoaded().members.some(({ name }) => name === member) && member !== '') {
+      throw notFound(`There is no member ${JSON.stringify(member)}`);
+    }
+  }
+
+  async configure(exchange: Exchange): Promise<void> {
+    const memberIds = new Map(exchange.members.map(({ name, id }) => [name, id]));
+    const wanted = portsOf(exchange, manifest).map((port) => ({
+      port,
+      owner: { port: port.id, member: memberIds.get(port.member) ?? 0 },
+    }));
+    const members = new Map(wanted.map(({ owner }) => [owner.port, owner.member]));
+    if (!this.loadedExchange) {
+      await this.context.repository.keepOnly(wanted.map(({ owner }) => owner));
+    }
+    for (const routes of this.ports) {
+      if (members.get(routes.owner.port) !== routes.owner.member) {
+        await routes.close();
+        this.byId.delete(routes.owner.port);
+      }
+    }
+    for (const { port, owner } of wanted) {
+      const create = (): PortRoutes => new PortRoutes(port, owner, this.context);
+      const routes = getOrCreate(this.byId, port.id, create);
+      if (!this.loadedExchange) {
+        await routes.load();
+      }
+      await routes.configure(port);
+    }
+    this.loadedExchange = exchange;
+  }
+
+  private async publish(edge: string, { entries, faces }: FibUpdate): Promise<string[]> {
+    const bulk = entries.set.length + entries.remove.length > bulkEntries;
+    const [problems] = await Promise.all([
+      this.desired.change({ ...entries, bulk }),
+      this.edges.send(edge, faces),
+    ]);
+    return problems;
+  }
+}
