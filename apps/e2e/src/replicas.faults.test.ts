@@ -2,7 +2,7 @@
 // FAULT_SEED changes the writes and the order of the victims.
 import {
   askDtsa,
-  Dice,
+  SeededRandom,
   FaultHarness,
   farSwitch,
   floodAsGuest,
@@ -15,10 +15,10 @@ import { withDatabase } from '@fixp/supervisor';
 import { waitFor } from '@fixp/util';
 
 const seed = process.env.FAULT_SEED ?? '1';
-const dice = new Dice(seed);
+const random = new SeededRandom(seed);
 const planes = ['ip', 'xia', 'etarch', 'ndn', 'hypercube', 'guest'];
 const elected = ['fabric', ...planes];
-const patienceMs = 600_000;
+const timeLimitMs = 600_000;
 
 let harness;
 let exchange;
@@ -29,11 +29,11 @@ beforeAll(async () => {
   ({ exchange } = harness);
   await installRoutes(harness);
   writes = await WriteStream.open(harness, seed, 300);
-}, patienceMs);
+}, timeLimitMs);
 
 afterAll(() => harness?.stop());
 
-const fault = (name, body) => test(name, body, patienceMs);
+const fault = (name, body) => test(name, body, timeLimitMs);
 
 async function underWrites(cause) {
   writes.resume();
@@ -100,7 +100,7 @@ async function waitForMetric(pattern) {
 }
 
 const writesToSwitches = async () => {
-  const switches = await harness.persist('the counters', (client) => client.counters());
+  const switches = await harness.callUntilDone('the counters', (client) => client.counters());
   return switches.reduce((sum, { writes: count }) => sum + Number(count), 0);
 };
 
@@ -118,7 +118,7 @@ async function expectNothingToRewrite(services) {
 
 fault('kill -9 of each service in turn loses nothing', () =>
   unnoticed(async () => {
-    for (const service of dice.shuffled(['exchange', ...elected])) {
+    for (const service of random.shuffled(['exchange', ...elected])) {
       const victim =
         service === 'exchange' ? exchange.process(service) : await exchange.leaderOf(service);
       await victim.stop('SIGKILL');
@@ -167,7 +167,7 @@ fault('frozen leaders are replaced, and write to neither switch nor database on 
 
 fault('kill -9 of each NATS node in turn loses nothing', () =>
   unnoticed(async () => {
-    for (const node of dice.shuffled(harness.replicasOf('nats'))) {
+    for (const node of random.shuffled(harness.replicasOf('nats'))) {
       await node.stop('SIGKILL');
       await writes.flowing();
       await restart([node]);
@@ -203,7 +203,7 @@ fault('a rolling restart of every control service loses nothing', () =>
   unnoticed(() =>
     Promise.all(
       ['exchange', ...elected].map(async (service) => {
-        for (const replica of dice.shuffled(harness.replicasOf(service))) {
+        for (const replica of random.shuffled(harness.replicasOf(service))) {
           await restart([replica], 'SIGTERM');
         }
       }),
@@ -239,7 +239,7 @@ fault('the switches hold what a cold start puts on empty ones', async () => {
 
 fault('each switch process that restarts empty under writes is filled again', async () => {
   await underWrites(async () => {
-    for (const host of dice.shuffled(harness.replicasOf('switch'))) {
+    for (const host of random.shuffled(harness.replicasOf('switch'))) {
       await restart([host], 'SIGKILL');
       await writes.flowing();
     }

@@ -2,10 +2,10 @@
 // FAULT_ROUNDS sets how often each case is measured.
 import { setTimeout as delay } from 'node:timers/promises';
 import { v1 } from '@fixp/api';
+import { east } from '@fixp/exchange-harness';
 import {
   askDtsa,
   FaultHarness,
-  east,
   floodAsGuest,
   guestEthertype,
   installRoutes,
@@ -34,7 +34,7 @@ const conditions: Record<string, Condition> = {
   'guest floods frames': floodAsGuest,
   'guest floods entries'(harness) {
     const write = (change: object): Promise<unknown> =>
-      harness.persist('flows', (client) =>
+      harness.callUntilDone('flows', (client) =>
         client
           .service(v1.GuestServiceService)
           .writeGuestFlows({ ethertype: guestEthertype, ...change }),
@@ -64,7 +64,7 @@ const probes: Record<string, (harness: FaultHarness) => Promise<unknown>> = {
   'An XIA announcement, from the API to the switches'(harness) {
     const announcements = [{ xid: hashedXid(XidType.CID, `chunk ${announced++}`) }];
     const request = { port: east.port, announcements, leaseSeconds: 3600 };
-    return harness.persist('a route', (client) =>
+    return harness.callUntilDone('a route', (client) =>
       client.service(v1.XiaServiceService).announceXiaRoutes(request),
     );
   },
@@ -104,7 +104,7 @@ async function measureIsolation(harness: FaultHarness): Promise<void> {
   }
 }
 
-/** From the signal until the standby leads and the switches are known to have all that is wanted. */
+/** From the signal until the standby leads and the switches are known to have every desired entry. */
 async function takeover(
   harness: FaultHarness,
   service: string,

@@ -18,7 +18,7 @@ import type { Wiring } from './forwarding/wiring.js';
 const seconds = Number(process.env.FIXP_BENCH_SECONDS ?? 2);
 const steps = Number(process.env.FIXP_BENCH_STEPS ?? 8);
 const chosen = process.env.FIXP_BENCH_CASES?.toLowerCase().split(',');
-const FULL_SPEED = 1e9;
+const fullSpeed = 1e9;
 
 interface Result {
   name: string;
@@ -43,9 +43,9 @@ async function stopControl({ exchange }: Contender): Promise<void> {
 
 async function measureFlood(contender: Contender): Promise<Result> {
   const { name, wiring, frame, pid } = contender;
-  await wiring.trial(frame, FULL_SPEED, seconds / 2);
+  await wiring.trial(frame, fullSpeed, seconds / 2);
   const before = cpuMicros(pid);
-  const flood = await wiring.trial(frame, FULL_SPEED, seconds);
+  const flood = await wiring.trial(frame, fullSpeed, seconds);
   if (flood.arrived < 100) {
     throw new Error(`${name} forwarded ${flood.arrived} of ${flood.sent} frames`);
   }

@@ -4,7 +4,7 @@ import { writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { cpuMicros } from '@fixp/bench-kit';
 import {
-  Dice,
+  SeededRandom,
   FaultHarness,
   installRoutes,
   junkFrame,
@@ -31,10 +31,10 @@ const failures: string[] = [];
 async function soak(harness: FaultHarness): Promise<void> {
   await installRoutes(harness);
   const writes = await WriteStream.open(harness, 'soak', writeIntervalMs);
-  const dice = new Dice('soak');
+  const random = new SeededRandom('soak');
   const counts = { frames: 0, junk: 0 };
   const sendJunk = async (): Promise<void> => {
-    const { port, frame } = junkFrame(dice);
+    const { port, frame } = junkFrame(random);
     (await harness.exchange.member(port)).send(frame);
     counts.junk++;
   };

@@ -1,11 +1,8 @@
-import { type DemoFile } from '@fixp/cli-kit';
+import type { DemoFile } from '@fixp/cli-kit';
 import { demoFile } from '@fixp/demo';
+import { east } from '@fixp/exchange-harness';
 import { freeAddress, freePorts } from '@fixp/servers';
 
-/** The demo exchange's members, which every drill uses. */
-export const north = { port: 'edge-a/1', mac: '02:00:00:00:00:01', address: '192.0.2.1' };
-export const south = { port: 'edge-b/1', mac: '02:00:00:00:00:02', address: '192.0.2.2' };
-export const east = { port: 'edge-b/2', mac: '02:00:00:00:00:03', address: '192.0.2.3' };
 export const cubeNear = { port: 'dc-0/1', mac: '00:00:00:00:00:01', address: '198.51.100.1' };
 export const cubeFar = { port: 'dc-7/1', mac: '00:00:00:07:00:01', address: '198.51.100.71' };
 export const guestEthertype = 0x1234;

@@ -10,14 +10,14 @@ import { messageOf, waitFor } from '@fixp/util';
 import { faultExchange, farSwitch, freePort } from './fault-exchange.js';
 import { Relay } from './relay.js';
 
-const patienceMs = 120_000;
+const timeLimitMs = 120_000;
 const retryable = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED];
 
 /** An exchange of every architecture, with a second switch process that the fabric can lose. */
 export class FaultHarness {
-  /** Failures of `persist` whose status does not tell a client to try again. */
+  /** Failures of `callUntilDone` whose status does not tell a client to try again. */
   readonly finalErrors: string[] = [];
-  /** How many attempts of `persist` have failed. */
+  /** How many attempts of `callUntilDone` have failed. */
   retries = 0;
   private readonly clients: FixpClient[];
 
@@ -70,7 +70,10 @@ export class FaultHarness {
   }
 
   /** Makes a call on one replica of the exchange after another, until it succeeds. */
-  async persist<Reply>(what: string, call: (client: FixpClient) => Promise<Reply>): Promise<Reply> {
+  async callUntilDone<Reply>(
+    what: string,
+    call: (client: FixpClient) => Promise<Reply>,
+  ): Promise<Reply> {
     let cause = '';
     const attempt = (): Promise<{ reply: Reply } | undefined> => {
       this.clients.push(...this.clients.splice(0, 1));
@@ -86,15 +89,15 @@ export class FaultHarness {
         },
       );
     };
-    const outcome = await waitFor(what, attempt, { timeoutMs: patienceMs, intervalMs: 200 }).catch(
+    const outcome = await waitFor(what, attempt, { timeoutMs: timeLimitMs, intervalMs: 200 }).catch(
       (error: unknown) => Promise.reject(new Error(`${messageOf(error)}: ${cause}`)),
     );
     return outcome.reply;
   }
 
-  /** Resolves once the switches have all that is wanted. */
+  /** Resolves once the switches have every desired entry. */
   async settle(): Promise<void> {
-    await this.persist('the switches to settle', (client) => client.settle(10));
+    await this.callUntilDone('the switches to settle', (client) => client.settle(10));
   }
 
   /** The same, and every process is up. */
@@ -102,7 +105,7 @@ export class FaultHarness {
     // A leader that has been replaced may yet exit, which `ready` would take for a failure.
     for (const { name, spec } of this.processes) {
       const isReady = (): Promise<boolean> => spec.isReady().catch(() => false);
-      await waitFor(`${name} to be up`, isReady, { timeoutMs: patienceMs, intervalMs: 100 });
+      await waitFor(`${name} to be up`, isReady, { timeoutMs: timeLimitMs, intervalMs: 100 });
     }
     await this.settle();
   }

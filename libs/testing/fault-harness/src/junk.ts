@@ -1,6 +1,7 @@
 import { dtsAddress, etarchEthertype } from '@fixp/etarch/etcp';
-import type { Dice } from './dice.js';
-import { guestEthertype, north, south } from './fault-exchange.js';
+import { north, south } from '@fixp/exchange-harness';
+import type { SeededRandom } from './seeded-random.js';
+import { guestEthertype } from './fault-exchange.js';
 import { fromNorth, routes } from './routes.js';
 
 const headerBytes = 14;
@@ -10,18 +11,18 @@ const ethertypes = [
 ];
 
 /** Random bytes under an ethertype that the pipeline knows, or a good frame that is damaged. */
-export function junkFrame(dice: Dice): { port: string; frame: Buffer } {
-  const kind = dice.below(4);
+export function junkFrame(random: SeededRandom): { port: string; frame: Buffer } {
+  const kind = random.below(4);
   if (kind < 2) {
-    const destination = dice.pick([south.mac, 'ff:ff:ff:ff:ff:ff', dtsAddress]);
-    const payload = dice.bytes(1 + dice.below(1600));
-    return { port: north.port, frame: fromNorth(destination, dice.pick(ethertypes), payload) };
+    const destination = random.pick([south.mac, 'ff:ff:ff:ff:ff:ff', dtsAddress]);
+    const payload = random.bytes(1 + random.below(1600));
+    return { port: north.port, frame: fromNorth(destination, random.pick(ethertypes), payload) };
   }
-  const { from, frameWith } = dice.pick(Object.values(routes));
-  const frame = frameWith(dice.bytes(12));
+  const { from, frameWith } = random.pick(Object.values(routes));
+  const frame = frameWith(random.bytes(12));
   if (kind === 2) {
-    return { port: from, frame: frame.subarray(0, dice.below(frame.length)) };
+    return { port: from, frame: frame.subarray(0, random.below(frame.length)) };
   }
-  frame[headerBytes + dice.below(frame.length - headerBytes)] = dice.below(256);
+  frame[headerBytes + random.below(frame.length - headerBytes)] = random.below(256);
   return { port: from, frame };
 }

@@ -1,8 +1,9 @@
 import { busV1 } from '@fixp/api';
 import { decodeResponse, dtsAddress, requestFrame, splitFrame } from '@fixp/etarch/etcp';
+import { south } from '@fixp/exchange-harness';
 import { ethernetFrame } from '@fixp/frames';
 import { Bus, packetOutTopic } from '@fixp/service-kit';
-import { guestEthertype, sinkPort, south } from './fault-exchange.js';
+import { guestEthertype, sinkPort } from './fault-exchange.js';
 import type { FaultHarness } from './fault-harness.js';
 
 const flood = { frames: 1000, intervalMs: 10, maxMessages: 12_000 };

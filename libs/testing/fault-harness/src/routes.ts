@@ -1,12 +1,12 @@
 import { v1 } from '@fixp/api';
 import { dataFrame, EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
-import { SteadyTraffic, type TrafficReport } from '@fixp/exchange-harness';
+import { east, north, south, SteadyTraffic, type TrafficReport } from '@fixp/exchange-harness';
 import { ethernetFrame, udpFrame } from '@fixp/frames';
 import { ndnGroupMac } from '@fixp/ndn/forwarder';
 import { ndnEthertype, parseName } from '@fixp/ndn/p4nf';
 import { encodeData, encodeInterest } from '@fixp/ndn/wire';
 import { dagTo, encodeXip, Ethertype, hashedXid, XidType } from '@fixp/xia/xip';
-import { cubeFar, cubeNear, east, guestEthertype, north, south } from './fault-exchange.js';
+import { cubeFar, cubeNear, guestEthertype } from './fault-exchange.js';
 import type { FaultHarness } from './fault-harness.js';
 
 interface Route {
@@ -59,9 +59,9 @@ export async function installRoutes(harness: FaultHarness): Promise<void> {
     await joinWorkspace(host, { entity: port, workspace });
     host.stop();
   }
-  await harness.persist('a guest flow', async (client) => {
+  await harness.callUntilDone('a guest flow', async (client) => {
     const guests = client.service(v1.GuestServiceService);
-    await guests.claimGuest({ ethertype: guestEthertype, name: 'drill', leaseSeconds: 24 * 3600 });
+    await guests.claimGuest({ ethertype: guestEthertype, name: 'steady', leaseSeconds: 24 * 3600 });
     const flow = { match: { destinationMac: south.mac }, ports: [south.port] };
     await guests.writeGuestFlows({ ethertype: guestEthertype, set: [flow] });
   });

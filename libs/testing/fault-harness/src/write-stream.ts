@@ -1,18 +1,18 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { waitFor } from '@fixp/util';
-import { Dice } from './dice.js';
+import { SeededRandom } from './seeded-random.js';
 import type { FaultHarness } from './fault-harness.js';
-import { type Subject, subjectsOf } from './subjects.js';
+import { type Workload, workloadsOf } from './workloads.js';
 
-const fewestKept = 2;
+const minKept = 2;
 const maxKept = 8;
 /** A revision is work for every service, so those come this many times less often. */
 const revisionSpacing = 5;
 
-interface Ledger {
+interface Writer {
   plane: string;
-  subject: Subject;
-  dice: Dice;
+  workload: Workload;
+  random: SeededRandom;
   /** What has been acknowledged as added and not as removed, oldest first. */
   keys: string[];
   serial: number;
@@ -27,27 +27,27 @@ export class WriteStream {
 
   private constructor(
     private readonly harness: FaultHarness,
-    private readonly ledgers: Ledger[],
+    private readonly writers: Writer[],
     private readonly intervalMs: number,
   ) {}
 
   static async open(harness: FaultHarness, seed: string, intervalMs: number): Promise<WriteStream> {
-    const ledgers = Object.entries(await subjectsOf(harness)).map(([plane, subject]) => {
-      const dice = new Dice(`${seed} ${plane}`);
-      return { plane, subject, dice, keys: [], serial: 0, acknowledged: 0 };
+    const writers = Object.entries(await workloadsOf(harness)).map(([plane, workload]) => {
+      const random = new SeededRandom(`${seed} ${plane}`);
+      return { plane, workload, random, keys: [], serial: 0, acknowledged: 0 };
     });
-    return new WriteStream(harness, ledgers, intervalMs);
+    return new WriteStream(harness, writers, intervalMs);
   }
 
   get acknowledged(): number {
-    return this.ledgers.reduce((sum, { acknowledged }) => sum + acknowledged, 0);
+    return this.writers.reduce((sum, { acknowledged }) => sum + acknowledged, 0);
   }
 
   resume(): void {
     this.paused = false;
     this.running ??= Promise.all(
-      this.ledgers.map((ledger) =>
-        this.keepWriting(ledger).catch((error: unknown) => (this.failure ??= error)),
+      this.writers.map((writer) =>
+        this.keepWriting(writer).catch((error: unknown) => (this.failure ??= error)),
       ),
     );
   }
@@ -62,18 +62,18 @@ export class WriteStream {
 
   /** Resolves once every plane has acknowledged one more write. */
   async flowing(): Promise<void> {
-    const before = this.ledgers.map(({ acknowledged }) => acknowledged);
+    const before = this.writers.map(({ acknowledged }) => acknowledged);
     const hasMoved = (): boolean => {
       this.throwIfFailed();
-      return this.ledgers.every(({ acknowledged }, index) => acknowledged > before[index]);
+      return this.writers.every(({ acknowledged }, index) => acknowledged > before[index]);
     };
     await waitFor('a write to each plane', hasMoved, { timeoutMs: 150_000 });
   }
 
   /** Where the API's lists depart from what it has acknowledged. Pause first. */
   async discrepancies(): Promise<string[]> {
-    const found = this.ledgers.map(async ({ plane, subject, keys }) => {
-      const listed = await this.harness.persist(`the list of ${plane}`, subject.list);
+    const found = this.writers.map(async ({ plane, workload, keys }) => {
+      const listed = await this.harness.callUntilDone(`the list of ${plane}`, workload.list);
       return [
         ...keys.filter((key) => !listed.includes(key)).map((key) => `${plane} has lost ${key}`),
         ...listed.filter((key) => !keys.includes(key)).map((key) => `${plane} still has ${key}`),
@@ -82,21 +82,23 @@ export class WriteStream {
     return (await Promise.all(found)).flat();
   }
 
-  private async keepWriting(ledger: Ledger): Promise<void> {
-    const { plane, subject, dice, keys } = ledger;
+  private async keepWriting(writer: Writer): Promise<void> {
+    const { plane, workload, random, keys } = writer;
     while (!this.paused) {
-      if (keys.length <= fewestKept + dice.below(maxKept - fewestKept)) {
-        const serial = ledger.serial++;
-        const key = subject.keyFor(serial, dice);
-        await this.harness.persist(`${plane} to add ${key}`, (api) =>
-          subject.add(api, key, serial),
+      if (keys.length <= minKept + random.below(maxKept - minKept)) {
+        const serial = writer.serial++;
+        const key = workload.keyFor(serial, random);
+        await this.harness.callUntilDone(`${plane} to add ${key}`, (api) =>
+          workload.add(api, key, serial),
         );
         keys.push(key);
       } else {
         const [key] = keys.splice(0, 1);
-        await this.harness.persist(`${plane} to remove ${key}`, (api) => subject.remove(api, key));
+        await this.harness.callUntilDone(`${plane} to remove ${key}`, (api) =>
+          workload.remove(api, key),
+        );
       }
-      ledger.acknowledged++;
+      writer.acknowledged++;
       for (let turns = plane === 'ip' ? revisionSpacing : 1; turns > 0 && !this.paused; turns--) {
         await delay(this.intervalMs);
       }

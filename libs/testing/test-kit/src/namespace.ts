@@ -6,7 +6,7 @@ import { text } from 'node:stream/consumers';
 import type Koffi from 'koffi';
 
 const CLONE_NEWNET = 0x40000000;
-const COMMAND_TIMEOUT_MS = 100_000;
+const commandTimeoutMs = 100_000;
 
 /** Why network namespaces cannot be made here, if they cannot. */
 export function whyNoNamespaces(): string | undefined {
@@ -111,7 +111,7 @@ export class Namespace {
     what: string,
     input: string,
   ): Promise<string> {
-    const timer = setTimeout(() => child.kill('SIGKILL'), COMMAND_TIMEOUT_MS);
+    const timer = setTimeout(() => child.kill('SIGKILL'), commandTimeoutMs);
     // A program that ends without reading its input is judged by its exit code.
     child.stdin.on('error', () => undefined).end(input);
     const [output, errors, [code, signal]] = await Promise.all([

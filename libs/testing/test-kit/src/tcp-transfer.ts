@@ -9,8 +9,8 @@ export interface Digest {
   sha256: string;
 }
 
-const CHUNK_BYTES = 1 << 20;
-const TIMEOUT_MS = 100_000;
+const chunkBytes = 1 << 20;
+const timeoutMs = 100_000;
 
 /** Sends random bytes over TCP to `address` of one host from another, and digests both ends. */
 export async function transferOverTcp(
@@ -19,7 +19,7 @@ export async function transferOverTcp(
   address: string,
   bytes: number,
 ): Promise<{ sent: Digest; received: Digest }> {
-  const signal = AbortSignal.timeout(TIMEOUT_MS);
+  const signal = AbortSignal.timeout(timeoutMs);
   const server = createServer();
   await to.within(() => once(server.listen(0, address), 'listening'));
   const { port } = server.address() as AddressInfo;
@@ -31,8 +31,8 @@ export async function transferOverTcp(
   });
   const hash = createHash('sha256');
   function* chunks(): Generator<Buffer> {
-    for (let left = bytes; left > 0; left -= CHUNK_BYTES) {
-      const chunk = randomBytes(Math.min(left, CHUNK_BYTES));
+    for (let left = bytes; left > 0; left -= chunkBytes) {
+      const chunk = randomBytes(Math.min(left, chunkBytes));
       hash.update(chunk);
       yield chunk;
     }

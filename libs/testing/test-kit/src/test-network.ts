@@ -10,7 +10,7 @@ export interface HostOptions {
 }
 
 /** What VXLAN over IPv6 adds to a packet. */
-const TUNNEL_BYTES = 70;
+const tunnelBytes = 70;
 
 /**
  * A namespace for the exchange, and unmodified Linux hosts around it, each with one interface
@@ -51,7 +51,7 @@ export class TestNetwork {
     );
     const length = isIpv6 ? '/64 nodad' : '/24';
     const name = `underlay${vni}`;
-    await this.connect(name, host, 'underlay', (options.mtu ?? 1500) + TUNNEL_BYTES);
+    await this.connect(name, host, 'underlay', (options.mtu ?? 1500) + tunnelBytes);
     await this.exchange.ip(`address add ${near}${length} dev ${name}`);
     await host.ip(
       `address add ${far}${length} dev underlay`,

@@ -23,10 +23,10 @@ export interface ForwardingCase {
 
 const [sender, receiver] = hosts;
 
-const FRAME_BYTES = 64;
-const ETHERNET_HEADER = 14;
-const UDP_FRAME_HEADERS = 42;
-const XIP_FRAME_HEADERS = 50;
+const frameBytes = 64;
+const ethernetHeader = 14;
+const udpFrameHeaders = 42;
+const xipFrameHeaders = 50;
 
 export const ipCase: ForwardingCase = {
   name: 'IP',
@@ -34,7 +34,7 @@ export const ipCase: ForwardingCase = {
     { mac: sender.mac, ip: { addresses: [sender.address] } },
     { mac: receiver.mac, ip: { addresses: [receiver.address] } },
   ],
-  frame: () => udpFrame(sender, receiver, Buffer.alloc(FRAME_BYTES - UDP_FRAME_HEADERS)),
+  frame: () => udpFrame(sender, receiver, Buffer.alloc(frameBytes - udpFrameHeaders)),
 };
 
 const xiaRouterMac = '02:00:00:00:00:fe';
@@ -48,7 +48,7 @@ const xiaCase: ForwardingCase = {
   ],
   sections: { xia: { mac: xiaRouterMac } },
   frame: () => {
-    const payload = Buffer.alloc(FRAME_BYTES - XIP_FRAME_HEADERS);
+    const payload = Buffer.alloc(frameBytes - xipFrameHeaders);
     const packet = encodeXip({ destination: parseAddress(xiaRoute), payload });
     return ethernetFrame(xiaRouterMac, sender.mac, Ethertype.Xip, packet);
   },
@@ -78,7 +78,7 @@ const etarchCase: ForwardingCase = {
       return list.workspaces.at(0)?.ports.length === hosts.length;
     });
     await exchange.settle();
-    return dataFrame(workspace, sender.mac, Buffer.alloc(FRAME_BYTES - ETHERNET_HEADER));
+    return dataFrame(workspace, sender.mac, Buffer.alloc(frameBytes - ethernetHeader));
   },
 };
 
@@ -93,7 +93,7 @@ const hypercubeCase: ForwardingCase = {
     { hypercube: { machines: [{ mac: machines[0].mac }] } },
     { hypercube: { machines: [{ mac: machines[1].mac }] } },
   ],
-  frame: () => udpFrame(machines[0], machines[1], Buffer.alloc(FRAME_BYTES - UDP_FRAME_HEADERS)),
+  frame: () => udpFrame(machines[0], machines[1], Buffer.alloc(frameBytes - udpFrameHeaders)),
 };
 
 export const cases = [ipCase, xiaCase, etarchCase, hypercubeCase];

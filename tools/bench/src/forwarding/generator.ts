@@ -13,7 +13,7 @@ const SOCK_RAW_CLOEXEC = 0x80003;
 const SOL_SOCKET = 1;
 const SO_SNDBUFFORCE = 32;
 const BATCH = 64;
-const MESSAGE_WORDS = 8;
+const messageWords = 8;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
 /** Repeats a frame out of an interface of the namespace that it was made in. */
@@ -21,7 +21,7 @@ export class Generator {
   private readonly fd: number = socket(AF_PACKET, SOCK_RAW_CLOEXEC, 0);
   private readonly data = Buffer.alloc(2048);
   /** `struct mmsghdr` for a batch, then the one `struct iovec` that they all point to. */
-  private readonly messages = new BigUint64Array(BATCH * MESSAGE_WORDS + 2);
+  private readonly messages = new BigUint64Array(BATCH * messageWords + 2);
 
   constructor(name: string) {
     const address = Buffer.alloc(20);
@@ -31,16 +31,16 @@ export class Generator {
     if (bind(this.fd, address, address.length) !== 0) {
       throw new Error(`Cannot send on ${name}: error ${koffi.errno()}`);
     }
-    const vector = koffi.address(this.messages) + BigInt(8 * BATCH * MESSAGE_WORDS);
+    const vector = koffi.address(this.messages) + BigInt(8 * BATCH * messageWords);
     for (let index = 0; index < BATCH; index++) {
-      this.messages.set([vector, 1n], index * MESSAGE_WORDS + 2);
+      this.messages.set([vector, 1n], index * messageWords + 2);
     }
   }
 
   /** Blocks for `seconds`, sleeping whenever it is ahead of `rate`. Gives the frames sent. */
   send(frame: Buffer, rate: number, seconds: number): number {
     frame.copy(this.data);
-    this.messages.set([koffi.address(this.data), BigInt(frame.length)], BATCH * MESSAGE_WORDS);
+    this.messages.set([koffi.address(this.data), BigInt(frame.length)], BATCH * messageWords);
     const start = performance.now();
     let sent = 0;
     for (let now = start; now < start + 1000 * seconds; now = performance.now()) {

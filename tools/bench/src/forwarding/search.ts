@@ -1,13 +1,13 @@
 import type { Trial } from './wiring.js';
 
-const LOWEST_RATE = 1000;
+const lowestRate = 1000;
 const ATTEMPTS = 2;
 
 /** Narrows down the highest rate at which no frame is lost, as RFC 2544 does, on a log scale. */
 export class RateSearch {
   /** The highest rate that was offered and arrived whole. */
   lossFree = 0;
-  private low = LOWEST_RATE;
+  private low = lowestRate;
   private high: number;
 
   /** `flood` is a trial at the generator's full speed. */

@@ -12,9 +12,9 @@ export interface Trial {
 }
 
 const PINGS = 200;
-const DRAIN_CHECK_MS = 40;
+const drainCheckMs = 40;
 /** No frame of a case is addressed to it, so the receiving host drops them as early as it can. */
-const DEAF_MAC = '02:00:00:00:00:99';
+const unusedMac = '02:00:00:00:00:99';
 
 /** Two hosts, each on a veth pair that ends in the exchange's namespace. */
 export class Wiring {
@@ -36,7 +36,7 @@ export class Wiring {
       await end.run('sh', '-c', 'echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6');
       ends.push(end);
     }
-    await ends[1].ip(`link set eth0 address ${DEAF_MAC}`);
+    await ends[1].ip(`link set eth0 address ${unusedMac}`);
     const generator = await ends[0].within(() => new Generator('eth0'));
     return new Wiring(interfaces, ends[0], ends[1], generator);
   }
@@ -45,7 +45,7 @@ export class Wiring {
   async ping(): Promise<number[]> {
     await this.receiver.ip(`link set eth0 address ${hosts[1].mac}`);
     const output = await this.sender.run('ping', `-c${PINGS}`, '-i0.002', hosts[1].address);
-    await this.receiver.ip(`link set eth0 address ${DEAF_MAC}`);
+    await this.receiver.ip(`link set eth0 address ${unusedMac}`);
     return [...output.matchAll(/time=([\d.]+) ms/g)].map(([, time]) => 1000 * Number(time));
   }
 
@@ -55,7 +55,7 @@ export class Wiring {
     let last;
     do {
       last = this.received();
-      await delay(DRAIN_CHECK_MS);
+      await delay(drainCheckMs);
     } while (this.received() !== last);
     return { offered: sent / seconds, sent, arrived: last - before };
   }

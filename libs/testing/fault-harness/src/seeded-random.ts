@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 
 /** Random choices that the same seed repeats. */
-export class Dice {
-  private throws = 0;
+export class SeededRandom {
+  private count = 0;
 
   constructor(private readonly seed: string) {}
 
   bytes(length: number): Buffer {
     const hash = createHash('shake128', { outputLength: length });
-    return hash.update(`${this.seed} ${this.throws++}`).digest();
+    return hash.update(`${this.seed} ${this.count++}`).digest();
   }
 
   below(limit: number): number {

@@ -1,27 +1,28 @@
 import { v1 } from '@fixp/api';
 import type { FixpClient } from '@fixp/client';
 import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
+import { east, north, south } from '@fixp/exchange-harness';
 import { formatMac } from '@fixp/util';
 import { hashedXid, XidType } from '@fixp/xia/xip';
-import type { Dice } from './dice.js';
-import { cubeFar, cubeNear, east, guestEthertype, north, south } from './fault-exchange.js';
+import type { SeededRandom } from './seeded-random.js';
+import { cubeFar, cubeNear, guestEthertype } from './fault-exchange.js';
 import type { FaultHarness } from './fault-harness.js';
 
 /** A kind of thing that users add and remove, each known by a key. Both are safe to repeat. */
-export interface Subject {
-  keyFor(serial: number, dice: Dice): string;
+export interface Workload {
+  keyFor(serial: number, random: SeededRandom): string;
   add(client: FixpClient, key: string, serial: number): Promise<unknown>;
   remove(client: FixpClient, key: string): Promise<unknown>;
   list(client: FixpClient): Promise<string[]>;
 }
 
-/** Longer than a drill waits, so a call that hangs on a dead service fails it. */
+/** Longer than the harness waits, so a call that hangs on a dead service fails it. */
 const limit = { timeoutMs: 130_000 };
 const pageSize = 1000;
 const macOf = (serial: number): string => formatMac(Uint8Array.of(2, 1, 0, 0, serial >> 8, serial));
 
 /** Something to write for each plane. The `ip` ports are revisions, which the exchange stores. */
-export async function subjectsOf({ exchange }: FaultHarness): Promise<Record<string, Subject>> {
+export async function workloadsOf({ exchange }: FaultHarness): Promise<Record<string, Workload>> {
   const eastEnd = await exchange.member(east.port);
   return {
     ip: ports(eastEnd.settings),
@@ -33,7 +34,7 @@ export async function subjectsOf({ exchange }: FaultHarness): Promise<Record<str
   };
 }
 
-function ports(tunnel: v1.VxlanTunnel): Subject {
+function ports(tunnel: v1.VxlanTunnel): Workload {
   const numberOf = (serial: number): number => 100 + (serial % 100);
   const added = async (client: FixpClient): Promise<v1.Port[]> => {
     const page = await client.members.listPorts({ member: 'east', pageSize }, limit);
@@ -63,7 +64,7 @@ function ports(tunnel: v1.VxlanTunnel): Subject {
   };
 }
 
-const chunks: Subject = {
+const chunks: Workload = {
   keyFor: (serial) => hashedXid(XidType.CID, `chunk ${serial}`),
   add: (client, xid) =>
     client
@@ -78,7 +79,7 @@ const chunks: Subject = {
   },
 };
 
-function workspaces(host: EtarchHost): Subject {
+function workspaces(host: EtarchHost): Workload {
   return {
     keyFor: (serial) => `churn-${serial}`,
     add: (_, workspace) => joinWorkspace(host, { entity: 'writer', workspace }),
@@ -92,9 +93,9 @@ function workspaces(host: EtarchHost): Subject {
   };
 }
 
-const prefixes: Subject = {
+const prefixes: Workload = {
   // Components that the steady route has too, so that its CoFIB entries change under its traffic.
-  keyFor: (serial, dice) => `/churn/${dice.pick(['br', 'south', 'east', 'other'])}/p${serial}`,
+  keyFor: (serial, random) => `/churn/${random.pick(['br', 'south', 'east', 'other'])}/p${serial}`,
   add: (client, prefix) =>
     client
       .service(v1.NdnServiceService)
@@ -110,7 +111,7 @@ const prefixes: Subject = {
   },
 };
 
-const machines: Subject = {
+const machines: Workload = {
   keyFor: (serial) => `churn-${serial}`,
   add(client, name, serial) {
     const { port } = serial % 2 === 0 ? cubeNear : cubeFar;
@@ -127,7 +128,7 @@ const machines: Subject = {
   },
 };
 
-const flows: Subject = {
+const flows: Workload = {
   keyFor: macOf,
   add(client, destinationMac, serial) {
     // Each of the seven sets of ports in turn, so that nexts and trees come and go.
