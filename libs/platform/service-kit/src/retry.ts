@@ -1,24 +1,23 @@
-import { setTimeout as delay } from 'node:timers/promises';
+import pRetry from 'p-retry';
 import { messageOf } from '@fixp/util';
 import type { Log } from './log.js';
 
-/** Tries until it works, and logs each new cause of failure once. */
-export async function keepTrying<Value>(
+/** Tries until it works or throws p-retry's `AbortError`, and logs each new cause once. */
+export function keepTrying<Value>(
   what: string,
   log: Log,
   attempt: () => Promise<Value>,
 ): Promise<Value> {
   let lastCause: string | undefined;
-  for (let pauseMs = 50; ; pauseMs = Math.min(pauseMs * 2, 500)) {
-    try {
-      return await attempt();
-    } catch (error) {
-      const cause = messageOf(error);
-      if (cause !== lastCause) {
-        log.warn({ cause }, `Cannot ${what} yet; still trying`);
-        lastCause = cause;
+  return pRetry(attempt, {
+    retries: Infinity,
+    minTimeout: 50,
+    maxTimeout: 500,
+    onFailedAttempt({ error }) {
+      if (messageOf(error) !== lastCause) {
+        lastCause = messageOf(error);
+        log.warn({ cause: lastCause }, `Cannot ${what} yet; still trying`);
       }
-      await delay(pauseMs);
-    }
-  }
+    },
+  });
 }

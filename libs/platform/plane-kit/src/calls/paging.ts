@@ -10,21 +10,21 @@ export interface Page<Item> {
   nextPageToken: string;
 }
 
-const DEFAULT_PAGE_SIZE = 100;
+const defaultPageSize = 100;
 const maxPageSize = 1000;
-const TOKEN_PREFIX = 'after:';
+const tokenPrefix = 'after:';
 
 /** A token holds the key of the last item given, so that changes between pages skip nothing. */
 export function readPageRequest(request: PageRequest): { size: number; after?: string } {
-  const size = Math.min(request.pageSize || DEFAULT_PAGE_SIZE, maxPageSize);
+  const size = Math.min(request.pageSize || defaultPageSize, maxPageSize);
   if (request.pageToken === '') {
     return { size };
   }
   const token = Buffer.from(request.pageToken, 'base64url').toString();
-  if (!token.startsWith(TOKEN_PREFIX)) {
+  if (!token.startsWith(tokenPrefix)) {
     throw invalidField('page_token', 'The page token is not one that this list gave');
   }
-  return { size, after: token.slice(TOKEN_PREFIX.length) };
+  return { size, after: token.slice(tokenPrefix.length) };
 }
 
 /** The page for rows that were fetched in order, up to one more than `size`. */
@@ -33,7 +33,7 @@ export function pageFrom<Item>(
   size: number,
   keyOf: (item: Item) => string,
 ): Page<Item> {
-  const token = rows.length > size ? TOKEN_PREFIX + keyOf(rows[size - 1]) : '';
+  const token = rows.length > size ? tokenPrefix + keyOf(rows[size - 1]) : '';
   return { items: rows.slice(0, size), nextPageToken: Buffer.from(token).toString('base64url') };
 }
 

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import type { Link } from './link.js';
 import { Header, headerOf, payloadOf, splitParts } from './wire.js';
 
@@ -21,7 +22,7 @@ export function subscribeWhole(
   subject: string,
   listener: (payload: Buffer) => void,
 ): () => void {
-  const open = new Map<string, Buffer[]>();
+  const open = new LRUCache<string, Buffer[]>({ max: maxOpenPublications });
   return link.listen(subject, (message) => {
     const label = headerOf(message, Header.part);
     if (!label) {
@@ -36,9 +37,6 @@ export function subscribeWhole(
     if (parts.push(payloadOf(message)) === Number(count)) {
       return listener(Buffer.concat(parts));
     }
-    if (open.set(id, parts).size > maxOpenPublications) {
-      const [oldest] = open.keys();
-      open.delete(oldest);
-    }
+    open.set(id, parts);
   });
 }

@@ -1,5 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { PrismaPg } from '@prisma/adapter-pg';
+import { AbortError } from 'p-retry';
 import pg from 'pg';
 import { z } from 'zod';
 import { assetPath, messageOf } from '@fixp/util';
@@ -64,21 +65,21 @@ export class Database {
       keepAlive: true,
     });
     pool.on('error', (error) => log.warn({ cause: messageOf(error) }, 'Lost PostgreSQL'));
-    // A connection that breaks while in use fails its query. Unheard, it would end the process.
+    // A connection that breaks while in use fails its query. Without a listener, it would end the process.
     pool.on('connect', (client) => client.on('error', () => undefined));
 
     const folder = options.migrations ?? assetPath('migrations', name);
-    const outcome = await keepTrying('use PostgreSQL', log, () =>
-      migrate(pool, name, folder).catch((error: unknown) =>
-        error instanceof MigrationError ? error : Promise.reject(error),
-      ),
+    const migrations = await keepTrying('use PostgreSQL', log, () =>
+      migrate(pool, name, folder).catch(async (error: unknown) => {
+        if (error instanceof MigrationError) {
+          await pool.end();
+          throw new AbortError(error);
+        }
+        throw error;
+      }),
     );
-    if (outcome instanceof MigrationError) {
-      await pool.end();
-      throw outcome;
-    }
-    if (outcome.length > 0) {
-      log.info({ migrations: outcome }, 'Migrated the database');
+    if (migrations.length > 0) {
+      log.info({ migrations }, 'Migrated the database');
     }
     await keepTrying('use PostgreSQL', log, () => pool.query('SELECT'));
     return new Database(pool, name);
