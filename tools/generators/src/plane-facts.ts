@@ -42,6 +42,7 @@ export function planeFacts(tree: Tree, options: PlaneOptions): PlaneFacts {
   }
   const existing = [
     `apps/${name}`,
+    `libs/${name}`,
     `p4/${name}`,
     `proto/fixp/v1/${name}.proto`,
     `docs/architectures/${name}.md`,

@@ -14,20 +14,14 @@ export async function generatePlane(tree: Tree, options: PlaneOptions): Promise<
   insertAbove(tree, 'libs/shared/model/src/ethertypes.ts', '// Further architectures', [
     `[${ethertype}, '${name}'],`,
   ]);
-  const owned = [
-    `/apps/${name}/`,
-    `/libs/${name}-*/`,
-    `/p4/${name}/`,
-    `/proto/fixp/v1/${name}.proto`,
-    `/docs/architectures/${name}.md`,
-  ];
+  const owned = [`/apps/${name}/`, `/libs/${name}/`, `/p4/${name}/`, `${name}.*`];
   const owners = owned.map((path) => `${path} @fixp/${name}\n`).join('');
   tree.write('.github/CODEOWNERS', `${textOf(tree, '.github/CODEOWNERS')}\n${owners}`);
   await formatFiles(tree);
   return () => {
     execFileSync('npm', ['run', '--silent', 'api:reference'], { cwd: tree.root, stdio: 'inherit' });
     logger.info(
-      `\nThe plane is built. See it forward: npm run jest -- apps/${name}/ e2e/src/${name}.test`,
+      `\nThe plane is built. See it forward: npm run jest -- apps/${name}/ libs/${name}/`,
     );
   };
 }
