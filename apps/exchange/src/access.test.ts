@@ -7,13 +7,18 @@ import { status } from '@grpc/grpc-js';
 import { busV1, v1 } from '@fixp/api';
 import { FixpClient, findConnection } from '@fixp/client';
 import { publicMethods } from '@fixp/manifests';
-import { invalidField, PublicCalls } from '@fixp/plane-kit';
+import { forwardedCall, invalidField } from '@fixp/plane-kit';
 import { countersCall, Database } from '@fixp/service-kit';
 import { describeIf, hasProgram } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
 import { publicDescriptors } from './front-door/descriptors.js';
-import { ADMIN_TOKEN, ExchangeBench, exchangeFile, manifests } from './testing/exchange-bench.js';
-import { toyService } from './testing/toy-plane.js';
+import {
+  adminToken,
+  ServiceHarness,
+  exchangeFile,
+  manifests,
+} from './service-harness.test-support.js';
+import { toyService } from './toy-plane.test-support.js';
 
 const run = promisify(execFile);
 const { ROLE_OPERATOR, ROLE_TEAM, ROLE_READ_ONLY } = v1.Role;
@@ -22,7 +27,7 @@ const { GLASS_ROUTE_STATE_ACCEPTED: accepted, GLASS_ROUTE_STATE_REFUSED: refused
 const methods = publicMethods(manifests);
 const denied = { code: status.PERMISSION_DENIED };
 
-let bench: ExchangeBench;
+let harness: ServiceHarness;
 let admin, north, reader;
 const teams = {};
 /** The calls that reached a plane. */
@@ -31,7 +36,15 @@ const flood = { sent: 0, ended: 0 };
 
 /** Answers every method of a manifest, whatever it is. */
 function playPlane(manifest) {
-  const calls = new PublicCalls(bench.bus, manifest);
+  const serve = (definition, handlers) => {
+    for (const [key, handler] of Object.entries(handlers)) {
+      const method = definition[key];
+      const call = forwardedCall(manifest.name, method);
+      const answer = ({ request, ...caller }, signal) =>
+        handler(method.requestDeserialize(request), { caller, signal });
+      harness.bus[method.responseStream ? 'serveStream' : 'serve'](call, answer);
+    }
+  };
   const note = (request, { caller }) => {
     reached.push({ plane: manifest.name, caller, request });
     return {};
@@ -41,16 +54,16 @@ function playPlane(manifest) {
       const stream = async function* (request, call) {
         yield note(request, call);
       };
-      calls.serve(definition, { [key]: responseStream ? stream : note });
+      serve(definition, { [key]: responseStream ? stream : note });
     }
   }
   const routes = ['north', 'south'].flatMap((member) =>
     [accepted, refused].map((state) => ({ member, state })),
   );
   const glass = (request, call) => ({ ...note(request, call), routes });
-  calls.serveLookingGlass({ listGlassRoutes: glass, resolve: glass });
+  serve(v1.LookingGlassServiceService, { listGlassRoutes: glass, resolve: glass });
   if (manifest.name === 'toy') {
-    calls.serve(toyService, {
+    serve(toyService, {
       poke(request, call) {
         if (request.file === 'bad') {
           throw invalidField('file', 'That is bad');
@@ -73,26 +86,26 @@ function playPlane(manifest) {
 }
 
 beforeAll(async () => {
-  bench = await ExchangeBench.start({ FIXP_STALL_SECONDS: '0.5' });
+  harness = await ServiceHarness.start({ FIXP_STALL_SECONDS: '0.5' });
   manifests.forEach(playPlane);
   const cells = [1, 2].map((port) => ({ port, framesIn: 1n, frames: 1n }));
   const traffic = cells.flatMap((cell) =>
     ['ip', 'toy'].map((architecture) => ({ ...cell, architecture })),
   );
-  bench.bus.serve(countersCall, ({ switches }) =>
+  harness.bus.serve(countersCall, ({ switches }) =>
     busV1.Counters.create({ switches: switches.map((name) => ({ name, traffic, drops: cells })) }),
   );
-  admin = bench.client(ADMIN_TOKEN);
+  admin = harness.client(adminToken);
   await admin.apply(exchangeFile);
-  north = await bench.asMember('north-noc', 'north');
-  reader = await bench.as('reader', { role: ROLE_READ_ONLY });
+  north = await harness.asMember('north-noc', 'north');
+  reader = await harness.as('reader', { role: ROLE_READ_ONLY });
   for (const { name } of manifests) {
-    teams[name] = await bench.as(`team-${name}`, { role: ROLE_TEAM, architecture: name });
+    teams[name] = await harness.as(`team-${name}`, { role: ROLE_TEAM, architecture: name });
   }
 });
-afterAll(() => bench.stop());
+afterAll(() => harness.stop());
 
-function post(name, token, body = '{}', replica = bench.first) {
+function post(name, token, body = '{}', replica = harness.first) {
   const headers = token ? { authorization: `Bearer ${token}` } : {};
   return fetch(`http://${replica.http}/api/${name}`, { method: 'POST', headers, body });
 }
@@ -146,7 +159,7 @@ describe('every RPC against every role', () => {
     expect(allowed).toContain('operator');
     reached.length = 0;
     for (const token of [undefined, 'wrong', `fixp_${'A'.repeat(43)}`]) {
-      expect(await codeOf(bench.client(token), method)).toBe('UNAUTHENTICATED');
+      expect(await codeOf(harness.client(token), method)).toBe('UNAUTHENTICATED');
     }
     if (!name.startsWith('toy.')) {
       expect((await post(name)).status).toBe(401);
@@ -264,21 +277,21 @@ describe('tokens', () => {
   });
 
   test('only the hash is stored, and a name is used once', async () => {
-    const { environment } = bench.servers;
+    const { environment } = harness.servers;
     const database = await Database.open({ name: 'exchange', environment });
     const { rows } = await database.pool.query('SELECT * FROM "Token", "AuditEntry"');
     await database.close();
     expect(JSON.stringify(rows)).toContain('north-noc');
     expect(JSON.stringify(rows)).not.toContain(north.connection.token.slice(5));
     for (const name of ['reader', 'admin']) {
-      await expect(bench.as(name, { role: ROLE_OPERATOR })).rejects.toThrow('is taken');
+      await expect(harness.as(name, { role: ROLE_OPERATOR })).rejects.toThrow('is taken');
     }
-    await expect(bench.asMember('stray', 'nobody')).rejects.toThrow('no member');
+    await expect(harness.asMember('stray', 'nobody')).rejects.toThrow('no member');
   });
 
   test('expiry, revocation and the removal of its member each end a token', async () => {
-    const brief = await bench.as('brief', { role: ROLE_READ_ONLY, lifetimeSeconds: 1 });
-    const leaked = await bench.as('leaked', { role: ROLE_READ_ONLY });
+    const brief = await harness.as('brief', { role: ROLE_READ_ONLY, lifetimeSeconds: 1 });
+    const leaked = await harness.as('leaked', { role: ROLE_READ_ONLY });
     const watch = leaked.exchange.watchTopology()[Symbol.asyncIterator]();
     await watch.next();
     await admin.access.revokeToken({ name: 'leaked' });
@@ -287,7 +300,7 @@ describe('tokens', () => {
     await expect(brief.access.getCaller()).rejects.toMatchObject(ended(/expired/));
 
     const { outcome } = await admin.members.createMember({ member: { name: 'west' } });
-    const west = await bench.asMember('west-noc', 'west');
+    const west = await harness.asMember('west-noc', 'west');
     await admin.members.deleteMember({ name: 'west', expectedRevision: outcome.revision });
     await admin.members.createMember({ member: { name: 'west' } });
     await expect(west.access.getCaller()).rejects.toMatchObject(ended(/revoked/));
@@ -295,7 +308,7 @@ describe('tokens', () => {
 });
 
 test("the audit log has who wrote what, with planes' writes and refusals", async () => {
-  const south = await bench.asMember('south-noc', 'south');
+  const south = await harness.asMember('south-noc', 'south');
   const toy = south.service(toyService);
   await toy.poke({ file: 'x'.repeat(5000) });
   await expect(toy.poke({ file: 'bad' })).rejects.toMatchObject({ fields: [{ field: 'file' }] });
@@ -335,7 +348,7 @@ describe('limits', () => {
   });
 
   test('a token has 64 streams, and gets them back', async () => {
-    const client = await bench.as('watcher', { role: ROLE_READ_ONLY });
+    const client = await harness.as('watcher', { role: ROLE_READ_ONLY });
     const stop = new AbortController();
     const open = (signal) => client.exchange.watchTopology({}, { signal }).next();
     await Promise.all(Array.from({ length: 64 }, () => open(AbortSignal.any([stop.signal]))));
@@ -354,21 +367,21 @@ describe('limits', () => {
     );
     const response = await post(
       'fixp.v1.ExchangeService/Plan',
-      ADMIN_TOKEN,
+      adminToken,
       JSON.stringify({ file }),
     );
     expect(response.status).toBe(413);
   });
 
   test('a token that calls too often is told when to return, and others are served', async () => {
-    const replica = await bench.addReplica({ FIXP_RATE_LIMIT: '1' });
-    const eager = bench.client(reader.connection.token, replica);
+    const replica = await harness.addReplica({ FIXP_RATE_LIMIT: '1' });
+    const eager = harness.client(reader.connection.token, replica);
     const calls = Array.from({ length: 30 }, () => eager.access.getCaller({}, { retry: false }));
     const refusals = (await Promise.allSettled(calls)).flatMap(({ reason }) => reason ?? []);
     expect(refusals.length).toBeGreaterThan(0);
     expect(refusals.length).toBeLessThanOrEqual(25);
     expect(refusals[0]).toMatchObject(exhausted(/limit of 1 calls a second; try again in \d+ ms/));
-    await bench.client(ADMIN_TOKEN, replica).access.getCaller({}, { retry: false });
+    await harness.client(adminToken, replica).access.getCaller({}, { retry: false });
     expect((await eager.access.getCaller()).token.name).toBe('reader');
     await replica.stop();
   });
@@ -376,7 +389,7 @@ describe('limits', () => {
 
 describe('other clients', () => {
   test('JSON has replies, streams and errors with fields', async () => {
-    const call = (name, body) => post(`fixp.v1.${name}`, ADMIN_TOKEN, body);
+    const call = (name, body) => post(`fixp.v1.${name}`, adminToken, body);
     const member = await call('MemberService/GetMember', '{"name":"north"}');
     expect(await member.json()).toMatchObject({ member: { asn: 64500, unlisted: false } });
     expect(member.headers.get('content-security-policy')).toContain("default-src 'self'");
@@ -394,7 +407,7 @@ describe('other clients', () => {
     }
     const failed = await call('ExchangeService/WatchRevisions', '{"afterRevision":999}');
     expect((await failed.json()).error.code).toBe('OUT_OF_RANGE');
-    const outside = await fetch(`http://${bench.first.http}/..%2fdescriptors.binpb`);
+    const outside = await fetch(`http://${harness.first.http}/..%2fdescriptors.binpb`);
     expect(outside.status).toBe(404);
   });
 
@@ -402,8 +415,8 @@ describe('other clients', () => {
     const curl = (path, ...flags) =>
       run(packagePath('node_modules', '.bin', 'buf'), [
         ...['curl', '--protocol', 'grpc', '--http2-prior-knowledge', ...flags],
-        ...['--header', `authorization: Bearer ${ADMIN_TOKEN}`],
-        `http://${bench.first.server}${path}`,
+        ...['--header', `authorization: Bearer ${adminToken}`],
+        `http://${harness.first.server}${path}`,
       ]);
     const real = methods.filter(({ name }) => !name.startsWith('toy.'));
     const listed = (await curl('', '--list-methods')).stdout.trim().split('\n');
@@ -420,9 +433,9 @@ describe('other clients', () => {
 });
 
 describeIf(hasProgram('openssl'), 'needs openssl')('TLS', () => {
-  const path = (name) => join(bench.servers.folder, name);
+  const path = (name) => join(harness.servers.folder, name);
   const whoAmI = async ({ server }, options) => {
-    const client = new FixpClient(findConnection({ server, token: ADMIN_TOKEN, ...options }));
+    const client = new FixpClient(findConnection({ server, token: adminToken, ...options }));
     return (await client.access.getCaller().finally(() => client.close())).token.name;
   };
   const pageStatus = ({ http }, options) =>
@@ -434,7 +447,7 @@ describeIf(hasProgram('openssl'), 'needs openssl')('TLS', () => {
       ).on('error', reject);
     });
   const start = async (more) => {
-    const replica = await bench.addReplica({
+    const replica = await harness.addReplica({
       FIXP_TLS_CERT: path('server.pem'),
       FIXP_TLS_KEY: path('server.key'),
       ...more,

@@ -1,54 +1,44 @@
-import { Module, type Type } from '@nestjs/common';
+import { Global, Module } from '@nestjs/common';
 import type { Manifest } from '@fixp/model';
-import { AccessCalls } from './access/access-calls.js';
-import { AuditLog } from './access/audit-log.js';
-import { Tokens } from './access/tokens.js';
-import { CaptureCalls } from './capture/capture-calls.js';
+import type { ServiceOptions } from '@fixp/service-kit';
+import { AccessModule } from './access/access.module.js';
+import { CaptureModule } from './capture/capture.module.js';
+import { ExchangeFilter } from './exchange.filter.js';
 import { FrontDoor } from './front-door/front-door.js';
-import { GrpcServer } from './front-door/grpc-server.js';
-import { HttpServer } from './front-door/http-server.js';
-import { MemberCalls } from './members/member-calls.js';
-import { PortCalls } from './members/port-calls.js';
-import { LookingGlassCalls } from './planes/looking-glass-calls.js';
-import { PlaneCalls } from './planes/plane-calls.js';
-import { Planes } from './planes/planes.js';
-import { Prisma } from './prisma.js';
-import { Editor } from './revisions/editor.js';
-import { FileCalls } from './revisions/file-calls.js';
-import { HistoryCalls } from './revisions/history-calls.js';
-import { RevisionStore } from './revisions/revision-store.js';
-import { Settler } from './revisions/settler.js';
+import { FrontDoorModule } from './front-door/front-door.module.js';
+import { MembersModule } from './members/members.module.js';
+import { PlaneRegistry } from './planes/plane-registry.js';
+import { PlanesModule } from './planes/planes.module.js';
+import { PrismaService } from './prisma.service.js';
+import { RevisionsModule } from './revisions/revisions.module.js';
 import { Settings } from './settings.js';
-import { CounterCalls } from './status/counter-calls.js';
-import { FabricView } from './status/fabric-view.js';
-import { StatusCalls } from './status/status-calls.js';
-import { TraceCalls } from './trace/trace-calls.js';
+import { StatusModule } from './status/status.module.js';
+import { TraceModule } from './trace/trace.module.js';
 
-/** Each of these hands `FrontDoor.serve` the methods that it answers. */
-const calls = [
-  AccessCalls,
-  CaptureCalls,
-  CounterCalls,
-  FileCalls,
-  HistoryCalls,
-  LookingGlassCalls,
-  MemberCalls,
-  PlaneCalls,
-  PortCalls,
-  StatusCalls,
-  TraceCalls,
-];
+export function exchangeService(manifests: readonly Manifest[], env = process.env): ServiceOptions {
+  const shared = [
+    { provide: Settings, useFactory: () => new Settings(env) },
+    { provide: PlaneRegistry, useValue: new PlaneRegistry(manifests) },
+    PrismaService,
+  ];
 
-export function exchangeModule(manifests: readonly Manifest[], environment = process.env): Type {
+  @Global()
   @Module({
-    providers: [
-      { provide: Settings, useFactory: () => new Settings(environment) },
-      { provide: Planes, useValue: new Planes(manifests) },
-      ...[Prisma, Tokens, AuditLog, RevisionStore, Editor, Settler, FabricView],
-      ...[FrontDoor, GrpcServer, HttpServer],
-      ...calls,
+    imports: [
+      AccessModule,
+      CaptureModule,
+      FrontDoorModule,
+      MembersModule,
+      PlanesModule,
+      RevisionsModule,
+      StatusModule,
+      TraceModule,
     ],
+    providers: shared,
+    exports: shared,
   })
   class ExchangeModule {}
-  return ExchangeModule;
+
+  const application = { module: ExchangeModule, transport: FrontDoor, filter: ExchangeFilter };
+  return { name: 'exchange', database: true, ...application };
 }

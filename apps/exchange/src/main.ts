@@ -1,5 +1,5 @@
 import { manifests } from '@fixp/manifests';
 import { runService } from '@fixp/service-kit';
-import { exchangeModule } from './exchange.module.js';
+import { exchangeService } from './exchange.module.js';
 
-await runService({ name: 'exchange', module: exchangeModule(manifests), database: true });
+await runService(exchangeService(manifests));

@@ -4,29 +4,33 @@ import { allPages } from '@fixp/client';
 import { topologyTopic } from '@fixp/service-kit';
 import { runCli } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
-import { ADMIN_TOKEN, ExchangeBench, exchangeFile as file } from './testing/exchange-bench.js';
+import {
+  adminToken,
+  ServiceHarness,
+  exchangeFile as file,
+} from './service-harness.test-support.js';
 
-let bench: ExchangeBench;
+let harness: ServiceHarness;
 let admin;
 const failure = (code, message = '') => ({ code, message: expect.stringContaining(message) });
 const reset = () => admin.apply(file, { overwriteOwnChanges: true });
 const portOf = async (name) => (await admin.members.getPort({ name })).port;
 const withMac = (mac) => file.replace('02:00:00:00:00:01', mac);
 const fixp = (words, input?) =>
-  runCli([...words, '--server', bench.first.server, '--token', ADMIN_TOKEN], { input });
+  runCli([...words, '--server', harness.first.server, '--token', adminToken], { input });
 
 beforeAll(async () => {
-  bench = await ExchangeBench.start();
-  admin = bench.client(ADMIN_TOKEN);
+  harness = await ServiceHarness.start();
+  admin = harness.client(adminToken);
 });
-afterAll(() => bench.stop());
+afterAll(() => harness.stop());
 
 describe('apply', () => {
   test('the first file makes revision 1, and the same file in other words makes none', async () => {
     expect(await admin.exchange.getStatus()).toMatchObject({ name: '', revision: 0 });
     expect(await admin.apply(file)).toMatchObject({ revision: 1, changed: true });
-    await waitFor('the bus to have it', () => bench.feed.current?.revision === 1);
-    expect(bench.feed.current.members.map(({ name }) => name)).toEqual([
+    await waitFor('the bus to have it', () => harness.feed.current?.revision === 1);
+    expect(harness.feed.current.members.map(({ name }) => name)).toEqual([
       'north',
       'south',
       'hidden',
@@ -54,37 +58,37 @@ describe('apply', () => {
   });
 
   test('it waits for a plane that is starting, but not for one that is no longer used', async () => {
-    await bench.halt('ip');
+    await harness.halt('ip');
     const applying = admin.apply(withMac('02:00:00:00:00:09'));
-    await waitFor('the revision', () => bench.feed.current.revision === 2);
+    await waitFor('the revision', () => harness.feed.current.revision === 2);
     const { services } = await admin.exchange.getStatus();
     expect(services.filter(({ problems }) => problems.length > 0)).toMatchObject([
       { name: 'ip', health: v1.Health.HEALTH_DOWN, problems: ['The ip service is not running'] },
     ]);
     expect(await Promise.race([applying, 'still waiting'])).toBe('still waiting');
-    bench.run('ip');
+    harness.run('ip');
     await applying;
-    await bench.halt('ip');
+    await harness.halt('ip');
     expect((await admin.apply(file.replace(/ +ip:.*\n/, ''))).problems).toEqual([]);
-    bench.run('ip');
+    harness.run('ip');
   });
 
   test('problems are reported at the deadline, and a port that cannot be opened at once', async () => {
-    bench.problems.set('toy', ['table full']);
+    harness.problems.set('toy', ['table full']);
     const { outcome } = await admin.exchange.apply({ file, waitSeconds: 1 });
     expect(outcome).toMatchObject({ changed: true, problems: ['table full'] });
 
-    bench.problems.set('fabric', ['s1/1: no interface eth1']);
+    harness.problems.set('fabric', ['s1/1: no interface eth1']);
     const switches = [{ name: 's1', reachable: true, problem: 's1/1: no interface eth1' }];
     const links = [{ first: 's2/31', second: 's1/31', health: busV1.LinkHealth.LINK_HEALTH_DOWN }];
     const topology = busV1.Topology.create({ revision: outcome.revision, switches, links });
     const watch = admin.exchange.watchTopology()[Symbol.asyncIterator]();
     expect((await watch.next()).value.links[0].health).toBe(v1.Health.HEALTH_UNSPECIFIED);
-    bench.bus.share(topologyTopic).set(topology, 'first');
+    harness.bus.share(topologyTopic).set(topology, 'first');
     expect((await watch.next()).value.links[0].health).toBe(v1.Health.HEALTH_DOWN);
     await watch.return();
     await expect(admin.apply(file, { waitSeconds: 600 })).rejects.toThrow('no interface eth1');
-    bench.problems.clear();
+    harness.problems.clear();
   });
 
   test('a rollback is a new revision, and a watch resumes where it left off', async () => {
@@ -153,8 +157,8 @@ describe('edits', () => {
   });
 
   test('of controllers that edit one port at once, through two replicas, one wins', async () => {
-    const replica = await bench.addReplica();
-    const clients = [admin, bench.client(ADMIN_TOKEN, replica)];
+    const replica = await harness.addReplica();
+    const clients = [admin, harness.client(adminToken, replica)];
     const { revision: expectedRevision } = await portOf('s1/1');
     const edit = (name, index) =>
       clients[index % 2].members.updatePort({ name, expectedRevision, description: `by ${index}` });
@@ -185,7 +189,7 @@ describe("a member's own change", () => {
   const own = '02:00:00:00:00:77';
   let north;
   let before;
-  beforeAll(async () => (north = await bench.asMember('north-noc', 'north')));
+  beforeAll(async () => (north = await harness.asMember('north-noc', 'north')));
   beforeEach(async () => {
     before = (await reset()).revision;
     await north.members.updatePort({ name: 's1/1', expectedRevision: before, mac: own });
@@ -264,11 +268,11 @@ test('the command line applies, lists and rolls back, and prints no escape', asy
 
 test('without PostgreSQL a write fails clearly; after it, a new replica has the revision', async () => {
   const { revision } = await admin.exchange.getStatus();
-  await bench.servers.postgres.stop();
+  await harness.servers.postgres.stop();
   await expect(admin.apply('name: lost')).rejects.toMatchObject(failure(status.UNAVAILABLE));
   expect((await admin.exchange.getStatus()).revision).toBe(revision);
-  await bench.servers.postgres.start();
-  await bench.first.stop();
-  const client = bench.client(ADMIN_TOKEN, await bench.addReplica());
+  await harness.servers.postgres.start();
+  await harness.first.stop();
+  const client = harness.client(adminToken, await harness.addReplica());
   expect(await client.apply(file)).toMatchObject({ revision, changed: false });
 });

@@ -1,7 +1,7 @@
 import type { Caller } from '@fixp/model';
 import { permissionDenied } from '@fixp/plane-kit';
 
-export function seesEverything({ role }: Caller): boolean {
+export function isStaff({ role }: Caller): boolean {
   return role === 'operator' || role === 'read-only';
 }
 

@@ -4,27 +4,25 @@ import { Server, ServerCredentials, Metadata } from '@grpc/grpc-js';
 import type { sendUnaryData, ServerUnaryCall, ServerWritableStream } from '@grpc/grpc-js';
 import type { PackageDefinition } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
-import { Injectable } from '@nestjs/common';
-import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import { HealthImplementation } from 'grpc-health-check';
-import type { PublicMethod } from '@fixp/manifests';
 import type { StatusError } from '@fixp/service-kit';
 import { settlesWithin } from '@fixp/util';
 import { Settings } from '../settings.js';
+import { CallsService } from './calls.service.js';
 import { publicDescriptors } from './descriptors.js';
-import { FrontDoor } from './front-door.js';
 import { grpcStatusOf } from './grpc-status.js';
 import { maxRequestBytes } from './limits.js';
-import type { IncomingCall } from './transport.js';
+import type { IncomingCall, Route } from './transport.js';
 
 type UnaryCall = ServerUnaryCall<Buffer, Buffer>;
 type StreamCall = ServerWritableStream<Buffer, Buffer>;
 
-const SHUTDOWN_GRACE_MS = 2000;
+const shutdownGraceMs = 2000;
 
-/** Health and reflection need no token: they tell nothing that the .proto files do not. */
+/** Health and reflection need no token: they reveal nothing that the .proto files do not. */
 @Injectable()
-export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShutdown {
+export class GrpcServer implements BeforeApplicationShutdown {
   private readonly server = new Server({
     'grpc.max_receive_message_length': maxRequestBytes,
     'grpc.max_concurrent_streams': 256,
@@ -34,12 +32,11 @@ export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShut
   });
 
   constructor(
-    private readonly frontDoor: FrontDoor,
+    private readonly calls: CallsService,
     private readonly settings: Settings,
   ) {}
 
-  async onApplicationBootstrap(): Promise<void> {
-    const methods = [...this.frontDoor.methods.values()];
+  async listen(methods: Route[]): Promise<void> {
     methods.forEach((method) => this.register(method));
     const services = [...new Set(methods.map(({ name }) => name.split('/')[0]))];
     const serving = ['', ...services].map((name) => [name, 'SERVING'] as const);
@@ -49,17 +46,17 @@ export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShut
     );
     const definitions = { all: { fileDescriptorProtos } } as unknown as PackageDefinition;
     new ReflectionService(definitions, { services }).addToServer(this.server);
-    await this.listen();
+    await this.bind();
   }
 
   async beforeApplicationShutdown(): Promise<void> {
     const drained = new Promise((resolve) => this.server.tryShutdown(resolve));
-    if (!(await settlesWithin(drained, SHUTDOWN_GRACE_MS))) {
+    if (!(await settlesWithin(drained, shutdownGraceMs))) {
       this.server.forceShutdown();
     }
   }
 
-  private listen(): Promise<void> {
+  private bind(): Promise<void> {
     const { grpcAddress, tls } = this.settings;
     const credentials = tls
       ? ServerCredentials.createSsl(
@@ -76,20 +73,20 @@ export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShut
     });
   }
 
-  private register(method: PublicMethod): void {
+  private register(method: Route): void {
     const unary = (call: UnaryCall, answer: sendUnaryData<Buffer>): void => {
-      this.frontDoor.unary(incomingCall(method, call)).then(
+      this.calls.unary(incomingCall(method, call)).then(
         (reply) => answer(null, reply),
         (error: StatusError) => answer(grpcStatusOf(error)),
       );
     };
     const stream = (call: StreamCall): void => {
-      const outlet = {
+      const replies = {
         open: () => call.sendMetadata(new Metadata()),
         write: (reply: Buffer) => call.write(reply),
         source: call,
       };
-      this.frontDoor.stream(incomingCall(method, call), outlet).then(
+      this.calls.stream(incomingCall(method, call), replies).then(
         () => call.end(),
         (error: StatusError) => call.emit('error', grpcStatusOf(error)),
       );
@@ -101,7 +98,7 @@ export class GrpcServer implements OnApplicationBootstrap, BeforeApplicationShut
   }
 }
 
-function incomingCall(method: PublicMethod, call: UnaryCall | StreamCall): IncomingCall {
+function incomingCall(method: Route, call: UnaryCall | StreamCall): IncomingCall {
   const closed = new AbortController();
   // grpc-js emits this however the call ends.
   call.once('cancelled', () => closed.abort());

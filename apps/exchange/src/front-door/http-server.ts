@@ -2,17 +2,16 @@ import { once } from 'node:events';
 import * as http from 'node:http';
 import * as https from 'node:https';
 import { extname } from 'node:path';
-import { Injectable } from '@nestjs/common';
-import type { BeforeApplicationShutdown, OnApplicationBootstrap } from '@nestjs/common';
+import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import serveStatic from 'serve-static';
 import { splitAddress } from '@fixp/service-kit';
 import { assetPath, messageOf } from '@fixp/util';
 import { Settings } from '../settings.js';
-import { FrontDoor } from './front-door.js';
 import { JsonApi } from './json-api.js';
+import type { Route } from './transport.js';
 
-const API_PREFIX = '/api/';
-const SHUTDOWN_GRACE_MS = 1000;
+const apiPrefix = '/api/';
+const shutdownGraceMs = 1000;
 
 /** There are no CORS headers and no cookies, so another site can neither call nor read the API. */
 const securityHeaders = new Map([
@@ -30,24 +29,21 @@ const securityHeaders = new Map([
 
 /** Serves the JSON API and the console's files. */
 @Injectable()
-export class HttpServer implements OnApplicationBootstrap, BeforeApplicationShutdown {
-  private readonly api: JsonApi;
+export class HttpServer implements BeforeApplicationShutdown {
   private readonly files = serveStatic(assetPath('console'), { redirect: false });
   private server: http.Server | undefined;
 
   constructor(
-    frontDoor: FrontDoor,
+    private readonly api: JsonApi,
     private readonly settings: Settings,
-  ) {
-    this.api = new JsonApi(frontDoor);
-  }
+  ) {}
 
-  async onApplicationBootstrap(): Promise<void> {
+  async listen(methods: Route[]): Promise<void> {
     const { consoleAddress, tls } = this.settings;
     if (consoleAddress === undefined) {
       return;
     }
-    const answer = this.answer.bind(this);
+    const answer = this.answer.bind(this, methods);
     this.server = tls
       ? https.createServer({ ...tls, requestCert: tls.ca !== undefined }, answer)
       : http.createServer(answer);
@@ -62,23 +58,28 @@ export class HttpServer implements OnApplicationBootstrap, BeforeApplicationShut
   async beforeApplicationShutdown(): Promise<void> {
     const { server } = this;
     if (server) {
-      const timer = setTimeout(() => server.closeAllConnections(), SHUTDOWN_GRACE_MS);
+      const timer = setTimeout(() => server.closeAllConnections(), shutdownGraceMs);
       await new Promise((resolve) => server.close(resolve));
       clearTimeout(timer);
     }
   }
 
-  private answer(request: http.IncomingMessage, response: http.ServerResponse): void {
+  private answer(
+    methods: Route[],
+    request: http.IncomingMessage,
+    response: http.ServerResponse,
+  ): void {
     response.setHeaders(securityHeaders);
     if (this.settings.tls) {
       response.setHeader('strict-transport-security', 'max-age=31536000');
     }
     const [path] = (request.url ?? '/').split('?');
-    if (path.startsWith(API_PREFIX)) {
-      void this.api.answer(path.slice(API_PREFIX.length), request, response);
+    if (path.startsWith(apiPrefix)) {
+      const method = methods.find(({ name }) => path === apiPrefix + name);
+      void this.api.answer(method, request, response);
       return;
     }
-    // The console finds its own pages by their paths.
+    // The console routes its pages in the browser.
     if (extname(path) === '') {
       request.url = '/index.html';
     }

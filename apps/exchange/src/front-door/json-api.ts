@@ -1,14 +1,20 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createFileRegistry, fromBinary, fromJsonString, toBinary } from '@bufbuild/protobuf';
-import { toJsonString, type DescMethod, type FileRegistry } from '@bufbuild/protobuf';
+import {
+  toJsonString,
+  type DescMessage,
+  type DescMethod,
+  type FileRegistry,
+} from '@bufbuild/protobuf';
 import { status } from '@grpc/grpc-js';
+import { Injectable } from '@nestjs/common';
 import { notFound } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
+import { CallsService } from './calls.service.js';
 import { publicDescriptors } from './descriptors.js';
-import type { FrontDoor } from './front-door.js';
 import { maxRequestBytes, RateLimitError } from './limits.js';
-import type { IncomingCall } from './transport.js';
+import type { IncomingCall, Route } from './transport.js';
 
 /** As google/rpc/code.proto maps them. Every other code is 500. */
 const httpStatuses: Partial<Record<status, number>> = {
@@ -34,48 +40,51 @@ class TooLargeError extends StatusError {
 }
 
 /** Every RPC as `POST /api/<package.Service>/<Method>`, in protobuf's JSON form. */
+@Injectable()
 export class JsonApi {
   private registry: FileRegistry | undefined;
 
-  constructor(private readonly frontDoor: FrontDoor) {}
+  constructor(private readonly calls: CallsService) {}
 
-  async answer(name: string, request: IncomingMessage, response: ServerResponse): Promise<void> {
+  async answer(
+    method: Route | undefined,
+    request: IncomingMessage,
+    response: ServerResponse,
+  ): Promise<void> {
     response.setHeader('cache-control', 'no-store');
     try {
-      await this.call(name, request, response);
+      const descriptor = method && this.describe(method.name);
+      if (!method || !descriptor || request.method !== 'POST') {
+        throw notFound('No such call; send POST /api/<package.Service>/<Method>');
+      }
+      await this.call(method, descriptor, request, response);
     } catch (error) {
       fail(response, error instanceof StatusError ? error : new StatusError(status.INTERNAL, ''));
     }
   }
 
   private async call(
-    name: string,
+    method: Route,
+    { input, output }: DescMethod,
     request: IncomingMessage,
     response: ServerResponse,
   ): Promise<void> {
-    const method = this.frontDoor.methods.get(name);
-    const descriptor = this.describe(name);
-    if (!method || !descriptor || request.method !== 'POST') {
-      throw notFound('No such call; send POST /api/<package.Service>/<Method>');
-    }
     const closed = new AbortController();
     response.once('close', () => closed.abort());
     const incoming: IncomingCall = {
       method,
       authorization: request.headers.authorization,
-      read: async () => encodeRequest(descriptor, await readBody(request)),
+      read: async () => encodeRequest(input, await readBody(request)),
       closed: closed.signal,
     };
     const toJson = (reply: Buffer): string =>
-      toJsonString(descriptor.output, fromBinary(descriptor.output, reply), {
-        alwaysEmitImplicit: true,
-      });
+      toJsonString(output, fromBinary(output, reply), { alwaysEmitImplicit: true });
     if (!method.definition.responseStream) {
-      const reply = toJson(await this.frontDoor.unary(incoming));
+      const reply = toJson(await this.calls.unary(incoming));
       response.writeHead(200, { 'content-type': 'application/json' }).end(`${reply}\n`);
       return;
     }
-    await this.frontDoor.stream(incoming, {
+    await this.calls.stream(incoming, {
       open: () =>
         response.writeHead(200, { 'content-type': 'application/x-ndjson' }).flushHeaders(),
       write: (reply) => response.write(`{"result":${toJson(reply)}}\n`),
@@ -109,7 +118,7 @@ async function readBody(request: IncomingMessage): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-function encodeRequest({ input }: DescMethod, json: string): Buffer {
+function encodeRequest(input: DescMessage, json: string): Buffer {
   try {
     return Buffer.from(toBinary(input, fromJsonString(input, json.trim() || '{}')));
   } catch (error) {

@@ -5,9 +5,9 @@ import { getOrCreate } from '@fixp/util';
 export const maxRequestBytes = 8 * 2 ** 20;
 const maxStreamsPerToken = 64;
 /** A write to the exchange itself stores a whole revision, so it counts as this many calls. */
-export const EXCHANGE_WRITE_COST = 20;
-/** A token that has been quiet may spend this many seconds' worth of calls at once. */
-const BURST_SECONDS = 5;
+export const exchangeWriteCost = 20;
+/** A token that has been idle may spend this many seconds' worth of calls at once. */
+const burstSeconds = 5;
 
 export class RateLimitError extends StatusError {
   constructor(
@@ -36,7 +36,7 @@ export class Quotas {
   spend(token: string, cost: number): void {
     const usage = this.usageOf(token);
     const now = performance.now();
-    const burst = this.perSecond * BURST_SECONDS;
+    const burst = this.perSecond * burstSeconds;
     const earned = ((now - usage.updatedMs) / 1000) * this.perSecond;
     usage.credit = Math.min(burst, usage.credit + earned);
     usage.updatedMs = now;

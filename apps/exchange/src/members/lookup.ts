@@ -35,6 +35,12 @@ export function findPort(exchange: Exchange, name: string, caller: Caller): Memb
   return port;
 }
 
+/** The keys that a request sets. An empty value becomes undefined, which removes its key. */
+export function givenKeys(values: Record<string, unknown>): object {
+  const given = Object.entries(values).filter(([, value]) => value !== undefined);
+  return Object.fromEntries(given.map(([key, value]) => [key, value || undefined]));
+}
+
 export function memberEntry(document: ExchangeDocument, { name }: Member): MemberEntry {
   return valueAt(document, ['members', name]) as MemberEntry;
 }

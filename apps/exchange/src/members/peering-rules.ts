@@ -2,7 +2,7 @@ import { v1 } from '@fixp/api';
 import { isMapping, type PeeringEntry } from '@fixp/exchange-file';
 import type { Peering } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
-import type { Planes } from '../planes/planes.js';
+import type { PlaneRegistry } from '../planes/plane-registry.js';
 
 const { PEERING_MODE_OPEN, PEERING_MODE_EXCEPT, PEERING_MODE_ONLY } = v1.PeeringMode;
 
@@ -25,7 +25,7 @@ export function rulesOf(entry: PeeringEntry = {}): v1.PeeringRule[] {
 export function peeringEntryOf(
   rules: v1.PeeringRule[],
   field: string,
-  planes: Planes,
+  planes: PlaneRegistry,
 ): PeeringEntry | undefined {
   const entry: PeeringEntry = {};
   const seen = new Set<string>();

@@ -4,14 +4,14 @@ import { valueAt, type PortEntry } from '@fixp/exchange-file';
 import type { Caller, Manifest } from '@fixp/model';
 import { permissionDenied } from '@fixp/plane-kit';
 import { requireArchitecture } from '../access/scopes.js';
-import type { Planes } from '../planes/planes.js';
+import type { PlaneRegistry } from '../planes/plane-registry.js';
 
 /** Refuses the parts of an update that are not a team's or a member's to make. */
 export function checkPortRights(
   request: v1.UpdatePortRequest,
   current: PortEntry,
   caller: Caller,
-  planes: Planes,
+  planes: PlaneRegistry,
 ): void {
   const { description, attachment, mac, mtu, setArchitectures, removeArchitectures } = request;
   const touched = [
@@ -39,7 +39,7 @@ export function checkPortRights(
   }
 }
 
-/** Addresses and allow lists are the operator's grant: a member that set them could take others'. */
+/** A member may not set its addresses or allow lists, since it could then take another's. */
 function checkMemberKeys({ title, memberKeys }: Manifest, before: unknown, after: unknown): void {
   if (!memberKeys) {
     throw permissionDenied(`Only an operator or its team may change a port's ${title} settings`);

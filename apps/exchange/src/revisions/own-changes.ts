@@ -3,7 +3,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { isMapping, setAt, valueAt } from '@fixp/exchange-file';
 import type { Change, Compiled, ExchangeDocument } from '@fixp/exchange-file';
-import type { Transaction } from '../prisma.js';
 
 export interface OwnChange {
   path: string[];
@@ -23,30 +22,11 @@ export interface Merge {
   conflicts: OwnChange[];
 }
 
-export async function loadOwnChanges(transaction: Transaction): Promise<OwnChange[]> {
-  const rows = await transaction.ownChange.findMany({ orderBy: { path: 'asc' } });
-  return rows.map(({ path, base, ...origin }) => ({
-    path: JSON.parse(path) as string[],
-    base: base === null ? undefined : (JSON.parse(base) as unknown),
-    ...origin,
-  }));
-}
-
-/** Stores those that still differ from what the operator had set, in a member or port that exists. */
-export async function saveOwnChanges(
-  transaction: Transaction,
-  changes: OwnChange[],
-  canonical: ExchangeDocument,
-): Promise<void> {
-  const data = changes
-    .filter(({ path, base }) => hasOwner(canonical, path) && !holds(canonical, path, base))
-    .map(({ path, base, ...origin }) => ({
-      path: JSON.stringify(path),
-      base: JSON.stringify(base),
-      ...origin,
-    }));
-  await transaction.ownChange.deleteMany();
-  await transaction.ownChange.createMany({ data });
+/** Those that still differ from what the operator had set, in a member or port that exists. */
+export function stillInEffect(changes: OwnChange[], canonical: ExchangeDocument): OwnChange[] {
+  return changes.filter(
+    ({ path, base }) => hasOwner(canonical, path) && !holds(canonical, path, base),
+  );
 }
 
 /** Adds a member's or team's edit. The unit is one key of a member, or one key of a port. */
@@ -65,7 +45,7 @@ export function withEdit(
   return [...byPath.values()];
 }
 
-/** A change to a member or port that the file removes goes with it, as the plan shows. */
+/** Drops the changes to a member or port that the file removes. The plan shows the removal. */
 export function mergeOwnChanges(file: Compiled, current: Compiled, changes: OwnChange[]): Merge {
   const document = JSON.parse(JSON.stringify(file.document)) as ExchangeDocument;
   const merge: Merge = { document, adopted: [], kept: [], conflicts: [] };

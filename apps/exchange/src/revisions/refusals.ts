@@ -4,18 +4,18 @@ import type { LocatedProblem } from '@fixp/exchange-file';
 import type { Caller } from '@fixp/model';
 import { StatusError } from '@fixp/service-kit';
 
-/** A status has little room; `fixp check` lists more. */
+/** A gRPC status must stay small; `fixp check` lists more. */
 const maxProblems = 8;
 
 /** Runs a compilation, and turns its problems into a status whose fields are paths in the file. */
-export function refusingProblems<Result>(caller: Caller, compile: () => Result): Result {
+export function compileOrRefuse<Result>(caller: Caller, compile: () => Result): Result {
   try {
     return compile();
   } catch (error) {
     if (!(error instanceof ExchangeFileError)) {
       throw error;
     }
-    const problems = error.problems.map((problem) => asSeenBy(caller, problem));
+    const problems = error.problems.map((problem) => redactFor(caller, problem));
     const fields = problems.slice(0, maxProblems).map(({ path, line, cause, fix }) => ({
       field: formatPath(path) || 'file',
       description: `${line ? `line ${line}: ` : ''}${cause}; ${fix}`.slice(0, 500),
@@ -26,7 +26,7 @@ export function refusingProblems<Result>(caller: Caller, compile: () => Result):
 }
 
 /** A member is not told whom it clashes with, nor given the names of others as suggestions. */
-function asSeenBy({ role, member }: Caller, problem: LocatedProblem): LocatedProblem {
+function redactFor({ role, member }: Caller, problem: LocatedProblem): LocatedProblem {
   const [, owner, part] = problem.path;
   if (role !== 'member') {
     return problem;
@@ -39,7 +39,7 @@ function asSeenBy({ role, member }: Caller, problem: LocatedProblem): LocatedPro
 }
 
 /** Refuses a write whose author has not seen the latest state of what it changes. */
-export function requireSeen(
+export function requireUnchanged(
   what: string,
   { expected, changedAt, latest }: { expected: number; changedAt: number; latest: number },
 ): void {

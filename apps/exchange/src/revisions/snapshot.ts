@@ -8,7 +8,7 @@ export interface Snapshot extends Compiled {
 
 const emptyDocument = { name: '', switches: {}, links: [], members: {} };
 
-export const BEFORE_FIRST_REVISION: Snapshot = {
+export const emptySnapshot: Snapshot = {
   document: emptyDocument,
   canonical: emptyDocument,
   exchange: {

@@ -3,8 +3,8 @@ import type { Member, Port } from '@fixp/model';
 import { groupBy } from '@fixp/util';
 import type { Snapshot } from '../revisions/snapshot.js';
 
-const IXP_ID = 1;
-const PEERING_LAN_ID = 1;
+const ixpId = 1;
+const peeringLanId = 1;
 
 /** The listed members, in version 1.0 of Euro-IX's IX-F Member Export schema. */
 export function ixfExport({ exchange, canonical: { ixf = {} } }: Snapshot, now: Date): object {
@@ -12,7 +12,7 @@ export function ixfExport({ exchange, canonical: { ixf = {} } }: Snapshot, now: 
   const ports = groupBy(exchange.ports, ({ member }) => member);
 
   const connectionOf = (port: Port): object => ({
-    ixp_id: IXP_ID,
+    ixp_id: ixpId,
     state: 'active',
     if_list: [{ switch_id: switchIds.get(port.switch) }],
     vlan_list: addressesOf(port),
@@ -33,13 +33,13 @@ export function ixfExport({ exchange, canonical: { ixf = {} } }: Snapshot, now: 
     timestamp: now.toISOString().replace(/\.\d+Z$/, 'Z'),
     ixp_list: [
       {
-        ixp_id: IXP_ID,
+        ixp_id: ixpId,
         ixf_id: ixf.id ?? 0,
         shortname: exchange.name,
         name: ixf.name,
         country: ixf.country,
         url: ixf.url,
-        vlan: [{ id: PEERING_LAN_ID, name: 'Peering LAN' }],
+        vlan: [{ id: peeringLanId, name: 'Peering LAN' }],
         switch: [...switchIds].map(([name, id]) => ({ id, name })),
       },
     ],
@@ -56,7 +56,7 @@ function addressesOf({ planes, mac }: Port): object[] {
       .map((address) => ({ address, routeserver: false, mac_addresses: mac ? [mac] : [] })),
   );
   return Array.from({ length: Math.max(ipv4.length, ipv6.length) }, (_, index) => ({
-    vlan_id: PEERING_LAN_ID,
+    vlan_id: peeringLanId,
     ipv4: ipv4[index],
     ipv6: ipv6[index],
   }));

@@ -3,7 +3,7 @@ import type { Caller, Exchange } from '@fixp/model';
 import { seesMember } from '../members/lookup.js';
 
 /** Takes out what is other members' or the operator's: ports, ids, policy, unlisted names. */
-export function asMemberSeesIt(
+export function redactForMember(
   trace: v1.TraceResponse,
   { members, ports }: Exchange,
   caller: Caller,

@@ -1,19 +1,17 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
-import { v1 } from '@fixp/api';
+import type { v1 } from '@fixp/api';
 import { changesBetween, compileDocument, formatPath } from '@fixp/exchange-file';
 import { ExchangeFileError, parseExchangeFile, type Compiled } from '@fixp/exchange-file';
 import type { PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { FrontDoor } from '../front-door/front-door.js';
-import { Planes } from '../planes/planes.js';
-import { Editor } from './editor.js';
-import { HistoryCalls } from './history-calls.js';
+import { PlaneRegistry } from '../planes/plane-registry.js';
+import { ConfigurationService, type WriteReply } from './configuration.service.js';
 import { changeMessage, ownChangeMessages } from './messages.js';
-import { loadOwnChanges, mergeOwnChanges, type Merge, type OwnChange } from './own-changes.js';
-import { refusingProblems, requireSeen } from './refusals.js';
-import { RevisionStore } from './revision-store.js';
-import { Settler } from './settler.js';
+import { type Merge, mergeOwnChanges, type OwnChange } from './own-changes.js';
+import { compileOrRefuse, requireUnchanged } from './refusals.js';
+import { RevisionsRepository } from './revisions.repository.js';
+import { RevisionsService } from './revisions.service.js';
 import type { Snapshot } from './snapshot.js';
 
 type Options = Omit<v1.RollbackRequest, 'revision'>;
@@ -22,48 +20,21 @@ const maxConflictsNamed = 10;
 const advice =
   'Copy their values into the file ("fixp export" has them), or undo them with --overwrite.';
 
-/** The calls that take a whole exchange file. */
+/** Plans and applies whole exchange files, merged with members' and teams' own changes. */
 @Injectable()
-export class FileCalls {
+export class ExchangeFileService {
   constructor(
-    frontDoor: FrontDoor,
-    settler: Settler,
-    history: HistoryCalls,
-    private readonly planes: Planes,
-    private readonly store: RevisionStore,
-    private readonly editor: Editor,
-  ) {
-    frontDoor.serve(v1.ExchangeServiceService, {
-      plan: (request, call) => this.plan(this.parse(request, call), request),
-      apply: (request, call) => {
-        const summary = `Apply ${request.fileName || 'a file'}`;
-        return this.replace(this.parse(request, call), { ...request, summary }, call);
-      },
-      rollback: async (request, call) => {
-        const { document } = await history.find(request.revision);
-        const file = refusingProblems(call.caller, () =>
-          compileDocument(JSON.parse(document), planes.manifests),
-        );
-        const summary = `Roll back to revision ${request.revision}`;
-        return this.replace(file, { ...request, summary, isRollback: true }, call);
-      },
-      settle: async ({ waitSeconds }, call) => {
-        const { exchange } = await store.latest();
-        const problems = await settler.settle(exchange, { waitSeconds }, call);
-        return { revision: exchange.revision, problems };
-      },
-    });
-  }
+    private readonly planes: PlaneRegistry,
+    private readonly revisions: RevisionsService,
+    private readonly repository: RevisionsRepository,
+    private readonly configuration: ConfigurationService,
+  ) {}
 
-  private parse({ file, fileName }: v1.PlanRequest, { caller }: PublicCall): Compiled {
-    return refusingProblems(caller, () =>
-      parseExchangeFile(file, this.planes.manifests, { fileName: fileName || undefined }),
-    );
-  }
-
-  private plan(file: Compiled, options: Options): Promise<v1.PlanResponse> {
-    return this.store.locked(async (transaction, before) => {
-      const merge = this.merge(file, before, await loadOwnChanges(transaction), options);
+  plan(request: v1.PlanRequest, call: PublicCall): Promise<v1.PlanResponse> {
+    const file = this.parse(request, call);
+    return this.revisions.locked(async (transaction, before) => {
+      const ownChanges = await this.repository.loadOwnChanges(transaction);
+      const merge = this.merge(file, before, ownChanges, request);
       return {
         revision: before.exchange.revision,
         changes: changesBetween(before.canonical, merge.compiled.canonical).map(changeMessage),
@@ -73,21 +44,41 @@ export class FileCalls {
     });
   }
 
+  apply(request: v1.ApplyRequest, call: PublicCall): WriteReply {
+    const summary = `Apply ${request.fileName || 'a file'}`;
+    return this.replace(this.parse(request, call), { ...request, summary }, call);
+  }
+
+  async rollback(request: v1.RollbackRequest, call: PublicCall): WriteReply {
+    const { document } = await this.revisions.find(request.revision);
+    const file = compileOrRefuse(call.caller, () =>
+      compileDocument(JSON.parse(document), this.planes.manifests),
+    );
+    const summary = `Roll back to revision ${request.revision}`;
+    return this.replace(file, { ...request, summary, isRollback: true }, call);
+  }
+
+  private parse({ file, fileName }: v1.PlanRequest, { caller }: PublicCall): Compiled {
+    return compileOrRefuse(caller, () =>
+      parseExchangeFile(file, this.planes.manifests, { fileName: fileName || undefined }),
+    );
+  }
+
   private replace(
     file: Compiled,
     options: Options & { summary: string; isRollback?: boolean },
     call: PublicCall,
-  ): Promise<v1.ApplyResponse> {
-    const guard = ({ exchange: { revision } }: Snapshot): void => {
+  ): WriteReply {
+    const precondition = ({ exchange: { revision } }: Snapshot): void => {
       const expected = options.expectedRevision ?? revision;
-      requireSeen('the exchange', { expected, changedAt: revision, latest: revision });
+      requireUnchanged('the exchange', { expected, changedAt: revision, latest: revision });
     };
-    return this.editor.write(call, { ...options, guard }, (before, ownChanges) => {
+    return this.configuration.write(call, { ...options, precondition }, (before, ownChanges) => {
       const { compiled, adopted, kept, conflicts } = this.merge(file, before, ownChanges, options);
       if (conflicts.length > 0) {
         throw conflictError(conflicts);
       }
-      // That an earlier revision has a change does not put it in the operator's file.
+      // A rollback does not edit the operator's file, so it makes no change the operator's.
       return { compiled, kept, ownChanges: options.isRollback ? [...kept, ...adopted] : kept };
     });
   }

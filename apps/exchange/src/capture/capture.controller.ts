@@ -1,31 +1,26 @@
-import { Injectable } from '@nestjs/common';
+import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { findAnyPort } from '@fixp/model';
-import type { PublicCall } from '@fixp/plane-kit';
+import { type PublicCall, Rpc } from '@fixp/plane-kit';
 import { Bus, captureCall } from '@fixp/service-kit';
-import { FrontDoor } from '../front-door/front-door.js';
 import { findPort } from '../members/lookup.js';
-import { RevisionStore } from '../revisions/revision-store.js';
+import { RevisionsService } from '../revisions/revisions.service.js';
 
 /** Decides who may capture a port. The fabric gets the frames from the switch. */
-@Injectable()
-export class CaptureCalls {
+@Controller()
+export class CaptureController {
   constructor(
-    frontDoor: FrontDoor,
     private readonly bus: Bus,
-    private readonly store: RevisionStore,
-  ) {
-    frontDoor.serve(v1.CaptureServiceService, {
-      capturePort: (request, call) => this.capture(request, call),
-    });
-  }
+    private readonly revisions: RevisionsService,
+  ) {}
 
-  private async *capture(
+  @Rpc(v1.CaptureServiceService.capturePort)
+  async *capture(
     request: v1.CapturePortRequest,
     { caller, signal }: PublicCall,
   ): AsyncGenerator<v1.CapturePortResponse> {
     const check = async (): Promise<void> => {
-      const { exchange } = await this.store.latest();
+      const { exchange } = await this.revisions.latest();
       if (caller.role === 'member' || !findAnyPort(exchange, request.port)) {
         findPort(exchange, request.port, caller);
       }

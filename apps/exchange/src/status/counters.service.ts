@@ -1,33 +1,24 @@
 import { Injectable } from '@nestjs/common';
-import { v1 } from '@fixp/api';
+import type { v1 } from '@fixp/api';
 import { portName } from '@fixp/model';
 import { notFound, pageOf, visibleMember, type PublicCall } from '@fixp/plane-kit';
 import { Bus, countersCall } from '@fixp/service-kit';
 import { seesArchitecture } from '../access/scopes.js';
-import { FrontDoor } from '../front-door/front-door.js';
 import { findMember } from '../members/lookup.js';
-import { RevisionStore } from '../revisions/revision-store.js';
+import { RevisionsService } from '../revisions/revisions.service.js';
 
-type Placed<Count> = Omit<Count, 'port'> & { port: string; member: string };
+type OnNamedPort<Count> = Omit<Count, 'port'> & { port: string; member: string };
 
 @Injectable()
-export class CounterCalls {
+export class CountersService {
   constructor(
-    frontDoor: FrontDoor,
     private readonly bus: Bus,
-    private readonly store: RevisionStore,
-  ) {
-    frontDoor.serve(v1.ExchangeServiceService, {
-      listCounters: (request, call) => this.list(request, call),
-    });
-  }
+    private readonly revisions: RevisionsService,
+  ) {}
 
-  private async list(
-    request: v1.ListCountersRequest,
-    call: PublicCall,
-  ): Promise<v1.ListCountersResponse> {
+  async list(request: v1.ListCountersRequest, call: PublicCall): Promise<v1.ListCountersResponse> {
     const asked = visibleMember(call, request.member);
-    const { exchange } = await this.store.latest();
+    const { exchange } = await this.revisions.latest();
     const only = asked === undefined ? undefined : findMember(exchange, asked).name;
     if (request.switch && !exchange.switches.some(({ name }) => name === request.switch)) {
       throw notFound(`There is no switch "${request.switch}"`);
@@ -44,7 +35,7 @@ export class CounterCalls {
     const visible = <Count extends { port: number }>(
       name: string,
       counts: Count[],
-    ): Placed<Count>[] =>
+    ): OnNamedPort<Count>[] =>
       counts.flatMap((count) => {
         const port = portName({ switch: name, number: count.port });
         const member = owners.get(port) ?? '';

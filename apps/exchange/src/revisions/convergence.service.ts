@@ -2,22 +2,21 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
-import type { PublicCall } from '@fixp/plane-kit';
+import { type PublicCall, TopologyFeed } from '@fixp/plane-kit';
 import { Bus, settleCall, StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import { Planes } from '../planes/planes.js';
-import { FabricView } from '../status/fabric-view.js';
+import { PlaneRegistry } from '../planes/plane-registry.js';
 
-export const FABRIC = 'fabric';
+export const fabricName = 'fabric';
 
-const DEFAULT_WAIT_SECONDS = 60;
+const defaultWaitSeconds = 60;
 const maxWaitSeconds = 600;
 /** Short rounds, so that a service that dies while it is being asked costs little. */
-const ROUND_MS = 1000;
-const ANSWER_MARGIN_MS = 3000;
-const RETRY_MS = 50;
+const maxRoundMs = 1000;
+const answerMarginMs = 3000;
+const retryMs = 50;
 
-export interface Answer {
+interface Answer {
   service: string;
   state: 'answered' | 'absent' | 'silent';
   problems: string[];
@@ -25,26 +24,26 @@ export interface Answer {
 
 /** Asks the fabric and the planes whether the switches have a revision. */
 @Injectable()
-export class Settler {
+export class ConvergenceService {
   constructor(
     private readonly bus: Bus,
-    private readonly planes: Planes,
-    private readonly fabric: FabricView,
+    private readonly planes: PlaneRegistry,
+    private readonly topology: TopologyFeed,
   ) {}
 
   /** Gives the problems that remain. A plane that only `before` used need not be running. */
-  async settle(
+  async waitFor(
     exchange: Exchange,
-    { before = exchange, waitSeconds = DEFAULT_WAIT_SECONDS },
+    { before = exchange, waitSeconds = defaultWaitSeconds },
     { caller, signal }: PublicCall,
   ): Promise<string[]> {
     const { revision } = exchange;
     const deadline = Date.now() + Math.min(waitSeconds, maxWaitSeconds) * 1000;
-    const needed = [FABRIC, ...this.planes.inUse(exchange)];
+    const needed = [fabricName, ...this.planes.inUse(exchange)];
     let waitingFor = waitSeconds > 0 ? [...new Set([...needed, ...this.planes.inUse(before)])] : [];
     let problems: string[] = [];
     while (waitingFor.length > 0) {
-      const roundMs = Math.max(RETRY_MS, Math.min(ROUND_MS, deadline - Date.now()));
+      const roundMs = Math.max(retryMs, Math.min(maxRoundMs, deadline - Date.now()));
       const answers = await Promise.all(
         waitingFor.map((name) => this.ask(name, revision, roundMs)),
       );
@@ -54,16 +53,16 @@ export class Settler {
       );
       waitingFor = unsettled.map(({ service }) => service);
       problems = unsettled.flatMap((answer) => answer.problems);
-      // Waiting does not free an address or create an interface.
-      const refusedPorts = waitingFor.includes(FABRIC) ? this.fabric.refusedPorts(revision) : [];
-      if (refusedPorts.length > 0 && unsettled[0].state === 'answered') {
+      // Waiting does not help a port whose address is taken or whose interface is missing.
+      const isStuck = waitingFor.includes(fabricName) && this.hasRefusedPorts(revision);
+      if (isStuck && unsettled[0].state === 'answered') {
         problems = unsettled[0].problems;
         break;
       }
       if (waitingFor.length === 0 || Date.now() >= deadline || signal.aborted) {
         break;
       }
-      await delay(RETRY_MS);
+      await delay(retryMs);
     }
     return caller.role === 'member' && problems.length > 0
       ? ['The exchange has not finished the change; its operator can see why']
@@ -75,7 +74,7 @@ export class Settler {
       const { problems } = await this.bus.request(
         settleCall(service),
         { revision, timeoutMs },
-        { timeoutMs: timeoutMs + ANSWER_MARGIN_MS },
+        { timeoutMs: timeoutMs + answerMarginMs },
       );
       return { service, state: 'answered', problems };
     } catch (error) {
@@ -85,5 +84,11 @@ export class Settler {
       const problems = [`The ${service} service ${trouble}${cause}`];
       return { service, state: isAbsent ? 'absent' : 'silent', problems };
     }
+  }
+
+  /** A reachable switch has a problem only if it cannot open a port. */
+  private hasRefusedPorts(revision: number): boolean {
+    const { revision: known = -1, switches = [] } = this.topology.current ?? {};
+    return known >= revision && switches.some(({ reachable, problem }) => reachable && problem);
   }
 }

@@ -3,29 +3,17 @@ import { Injectable } from '@nestjs/common';
 import type { AnyMethod, busV1 } from '@fixp/api';
 import { forwardTimeoutMs, forwardedCall, type PublicCall } from '@fixp/plane-kit';
 import { Bus, StatusError } from '@fixp/service-kit';
-import { FrontDoor } from '../front-door/front-door.js';
-import { RevisionStore } from '../revisions/revision-store.js';
-import { Planes } from './planes.js';
+import { RevisionsService } from '../revisions/revisions.service.js';
+import { PlaneRegistry } from './plane-registry.js';
 
-/** Passes the methods in each manifest on to its plane, with the caller's identity. */
+/** Passes calls on to a plane over the bus, with the caller's identity. */
 @Injectable()
-export class PlaneCalls {
+export class PlanesService {
   constructor(
-    frontDoor: FrontDoor,
     private readonly bus: Bus,
-    private readonly planes: Planes,
-    private readonly store: RevisionStore,
-  ) {
-    for (const { plane, definition } of frontDoor.methods.values()) {
-      if (plane !== undefined) {
-        frontDoor.serveMethod(definition, (request, call) =>
-          definition.responseStream
-            ? this.stream(plane, definition, request, call)
-            : this.request(plane, definition, request, call),
-        );
-      }
-    }
-  }
+    private readonly planes: PlaneRegistry,
+    private readonly revisions: RevisionsService,
+  ) {}
 
   async request<Reply extends object>(
     plane: string,
@@ -34,15 +22,14 @@ export class PlaneCalls {
     call: PublicCall,
   ): Promise<Reply> {
     // A write is followed to its end even if the caller leaves, so that its result is audited.
+    const options = { timeoutMs: forwardTimeoutMs };
     const reply = await this.bus
-      .request(forwardedCall(plane, method), envelope(method, request, call), {
-        timeoutMs: forwardTimeoutMs,
-      })
-      .catch((error: unknown) => this.explain(plane, error));
+      .request(forwardedCall(plane, method), envelope(method, request, call), options)
+      .catch((error: unknown) => this.explainUnavailable(plane, error));
     return reply as Reply;
   }
 
-  private async *stream(
+  async *stream(
     plane: string,
     method: AnyMethod,
     request: unknown,
@@ -52,18 +39,18 @@ export class PlaneCalls {
       const forwarded = envelope(method, request, call);
       yield* this.bus.stream(forwardedCall(plane, method), forwarded, call.signal);
     } catch (error) {
-      this.explain(plane, error);
+      this.explainUnavailable(plane, error);
     }
   }
 
-  private explain(plane: string, error: unknown): never {
+  private explainUnavailable(plane: string, error: unknown): never {
     if (!(error instanceof StatusError) || error.code !== status.UNAVAILABLE) {
       throw error;
     }
     const { title } = this.planes.named(plane);
     throw new StatusError(
       status.UNAVAILABLE,
-      this.planes.inUse(this.store.current.exchange).includes(plane)
+      this.planes.inUse(this.revisions.current.exchange).includes(plane)
         ? `The ${title} plane is not available: ${error.message}`
         : `No port uses the ${title} plane, so it is not running. Enable it on a port, or start with "fixp up --planes ${plane}".`,
     );

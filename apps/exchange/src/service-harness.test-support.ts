@@ -3,11 +3,11 @@ import { FixpClient } from '@fixp/client';
 import { manifests as realManifests } from '@fixp/manifests';
 import { Bus, ExchangeFeed, settleCall, startService } from '@fixp/service-kit';
 import { freeAddress, startServers, type TestServers } from '@fixp/test-kit';
-import { exchangeModule } from '../exchange.module.js';
-import { toyManifest } from './toy-plane.js';
+import { exchangeService } from './exchange.module.js';
+import { toyManifest } from './toy-plane.test-support.js';
 
 export const manifests = [...realManifests, toyManifest];
-export const ADMIN_TOKEN = 'the-admin-token-of-this-test';
+export const adminToken = 'the-admin-token-of-this-test';
 
 export const exchangeFile = `name: test
 switches: { s1: {}, s2: {} }
@@ -38,7 +38,7 @@ export interface Replica {
 }
 
 /** The exchange service on real NATS and PostgreSQL. The test plays the fabric and the planes. */
-export class ExchangeBench {
+export class ServiceHarness {
   readonly feed: ExchangeFeed;
   /** What each service answers when it is asked to settle. */
   readonly problems = new Map<string, string[]>();
@@ -54,12 +54,12 @@ export class ExchangeBench {
     ['fabric', ...manifests.map(({ name }) => name)].forEach((name) => this.run(name));
   }
 
-  static async start(environment: NodeJS.ProcessEnv = {}): Promise<ExchangeBench> {
+  static async start(environment: NodeJS.ProcessEnv = {}): Promise<ServiceHarness> {
     const servers = await startServers();
     const bus = await Bus.connect({ name: 'test', environment: servers.environment });
-    const bench = new ExchangeBench(servers, bus);
-    await bench.addReplica(environment);
-    return bench;
+    const harness = new ServiceHarness(servers, bus);
+    await harness.addReplica(environment);
+    return harness;
   }
 
   get first(): Replica {
@@ -72,12 +72,11 @@ export class ExchangeBench {
       ...this.servers.environment,
       FIXP_GRPC_ADDRESS: server,
       FIXP_CONSOLE_ADDRESS: http,
-      FIXP_ADMIN_TOKEN: ADMIN_TOKEN,
+      FIXP_ADMIN_TOKEN: adminToken,
       FIXP_RATE_LIMIT: '100000',
       ...settings,
     };
-    const module = exchangeModule(manifests, environment);
-    const service = startService({ name: 'exchange', module, database: true }, environment);
+    const service = startService(exchangeService(manifests, environment), environment);
     const replica = { server, http, stop: () => service.stop() };
     this.replicas.push(replica);
     await service.application;
@@ -92,7 +91,7 @@ export class ExchangeBench {
 
   /** A client with a new token. */
   async as(name: string, request: Sparse<v1.CreateTokenRequest>): Promise<FixpClient> {
-    const { secret } = await this.client(ADMIN_TOKEN).access.createToken({ name, ...request });
+    const { secret } = await this.client(adminToken).access.createToken({ name, ...request });
     return this.client(secret);
   }
 

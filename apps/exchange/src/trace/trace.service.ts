@@ -6,38 +6,30 @@ import { maxFrameBytes } from '@fixp/p4/js-engine';
 import { invalidField, notFound, permissionDenied, visibleMember } from '@fixp/plane-kit';
 import type { PublicCall } from '@fixp/plane-kit';
 import { Bus, StatusError, traceCall } from '@fixp/service-kit';
-import { allDropReasons } from '@fixp/trace';
-import { seesArchitecture } from '../access/scopes.js';
-import { FrontDoor } from '../front-door/front-door.js';
+import { requireArchitecture, seesArchitecture } from '../access/scopes.js';
 import { findMember, findPort, portsOfMembers } from '../members/lookup.js';
-import { LookingGlassCalls } from '../planes/looking-glass-calls.js';
-import { Planes } from '../planes/planes.js';
-import { RevisionStore } from '../revisions/revision-store.js';
-import { asMemberSeesIt } from './member-view.js';
+import { LookingGlassService } from '../planes/looking-glass.service.js';
+import { PlaneRegistry } from '../planes/plane-registry.js';
+import { RevisionsService } from '../revisions/revisions.service.js';
+import { redactForMember } from './member-view.js';
 
 const maxBurst = 2000;
-const LAST_PORT = 507;
-const TIMEOUT_MS = 30_000;
+const maxPortNumber = 507;
+const timeoutMs = 30_000;
 
 type Resolved = v1.ResolveResponse & { architecture: string };
 
 /** Decides what may be traced and what may be shown of it. The fabric does the tracing. */
 @Injectable()
-export class TraceCalls {
+export class TraceService {
   constructor(
-    frontDoor: FrontDoor,
     private readonly bus: Bus,
-    private readonly store: RevisionStore,
-    private readonly glass: LookingGlassCalls,
-    private readonly planes: Planes,
-  ) {
-    frontDoor.serve(v1.TraceServiceService, {
-      trace: (request, call) => this.trace(request, call),
-      listDropReasons: async () => ({ reasons: allDropReasons }),
-    });
-  }
+    private readonly revisions: RevisionsService,
+    private readonly glass: LookingGlassService,
+    private readonly planes: PlaneRegistry,
+  ) {}
 
-  private async trace(request: v1.TraceRequest, call: PublicCall): Promise<v1.TraceResponse> {
+  async trace(request: v1.TraceRequest, call: PublicCall): Promise<v1.TraceResponse> {
     const byFrame = request.port !== '' || request.frame.length > 0;
     if (byFrame === (request.destination !== '')) {
       throw invalidField('destination', 'Give either a port and a frame, or a destination');
@@ -45,11 +37,11 @@ export class TraceCalls {
     if (request.burst > maxBurst) {
       throw invalidField('burst', `A burst is at most ${maxBurst} frames`);
     }
-    const { exchange } = await this.store.latest();
+    const { exchange } = await this.revisions.latest();
     const trace = byFrame
       ? await this.traceFrame(request, exchange, call.caller)
       : await this.traceDestination(request, exchange, call);
-    return call.caller.role === 'member' ? asMemberSeesIt(trace, exchange, call.caller) : trace;
+    return call.caller.role === 'member' ? redactForMember(trace, exchange, call.caller) : trace;
   }
 
   private async traceFrame(
@@ -61,7 +53,7 @@ export class TraceCalls {
     if (request.frame.length === 0 || request.frame.length > maxFrameBytes) {
       throw invalidField('frame', `A frame has from 1 to ${maxFrameBytes} bytes`);
     }
-    return this.ask({ ...request, port });
+    return this.askFabric({ ...request, port });
   }
 
   private async traceDestination(
@@ -74,17 +66,20 @@ export class TraceCalls {
       throw invalidField('from_member', 'Name the member that sends');
     }
     const ports = portsOfMembers(exchange, findMember(exchange, sender).name);
-    const spoken = [...new Set(ports.flatMap(({ planes }) => Object.keys(planes)))];
+    const enabled = [...new Set(ports.flatMap(({ planes }) => Object.keys(planes)))];
+    if (request.architecture) {
+      requireArchitecture(call.caller, request.architecture);
+    }
     const candidates = request.architecture
       ? [request.architecture]
-      : spoken.filter((plane) => seesArchitecture(call.caller, plane));
+      : enabled.filter((plane) => seesArchitecture(call.caller, plane));
     const { architecture, explanation, routes, samplePort, sampleFrame } = await this.resolve(
       { destination: request.destination, fromMember: sender },
       candidates,
       call,
     );
     const trace = samplePort
-      ? await this.ask({ ...request, port: samplePort, frame: sampleFrame })
+      ? await this.askFabric({ ...request, port: samplePort, frame: sampleFrame })
       : v1.TraceResponse.create();
     return { ...trace, architecture, explanation, routes };
   }
@@ -103,8 +98,8 @@ export class TraceCalls {
       return ask(planes[0]);
     }
     const results = await Promise.allSettled(planes.map(ask));
-    const read = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
-    const routed = read.filter(({ routes }) => routes.length > 0);
+    const parsed = results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+    const routed = parsed.filter(({ routes }) => routes.length > 0);
     const failure = results.find(
       (result): result is PromiseRejectedResult =>
         result.status === 'rejected' && !isUnreadable(result.reason),
@@ -112,11 +107,11 @@ export class TraceCalls {
     if (routed.length === 0 && failure) {
       throw failure.reason;
     }
-    const meant = read.filter(
+    const matching = parsed.filter(
       ({ architecture }) =>
         this.planes.named(architecture).isOwnDestination?.(request.destination) ?? true,
     );
-    const best = [routed, meant].find(({ length }) => length > 0) ?? read;
+    const best = [routed, matching].find(({ length }) => length > 0) ?? parsed;
     if (best.length === 1) {
       return best[0];
     }
@@ -129,8 +124,8 @@ export class TraceCalls {
     );
   }
 
-  private ask(request: v1.TraceRequest): Promise<v1.TraceResponse> {
-    return this.bus.request(traceCall, request, { timeoutMs: TIMEOUT_MS });
+  private askFabric(request: v1.TraceRequest): Promise<v1.TraceResponse> {
+    return this.bus.request(traceCall, request, { timeoutMs });
   }
 }
 
@@ -140,7 +135,7 @@ function isUnreadable(error: unknown): boolean {
 
 /** Staff may start anywhere: on a link, a service port, or a port that is not configured. */
 function entryPort(name: string, exchange: Exchange, caller: Caller): string {
-  // Only a plane knows what each of its team's tokens may see, as with rival guests' flows.
+  // A raw trace could show what a plane hides from a team's token, such as other guests' flows.
   if (caller.role === 'team') {
     throw permissionDenied("A team's token traces destinations, not frames");
   }
@@ -148,8 +143,9 @@ function entryPort(name: string, exchange: Exchange, caller: Caller): string {
     return findPort(exchange, name, caller).name;
   }
   const port = splitPortName(name);
-  if (!/^.+\/[1-9]\d*$/.test(name) || port.number > LAST_PORT) {
-    throw invalidField('port', `Write the port as switch/number, with a number up to ${LAST_PORT}`);
+  if (!/^.+\/[1-9]\d*$/.test(name) || port.number > maxPortNumber) {
+    const advice = `Write the port as switch/number, with a number up to ${maxPortNumber}`;
+    throw invalidField('port', advice);
   }
   if (!exchange.switches.some((known) => known.name === port.switch)) {
     throw notFound(`There is no switch "${port.switch}"`);

@@ -1,9 +1,15 @@
+import { type PublicMethod, publicMethods } from '@fixp/manifests';
 import type { Exchange, Manifest } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 
 /** The manifests that this exchange was built with. */
-export class Planes {
-  constructor(readonly manifests: readonly Manifest[]) {}
+export class PlaneRegistry {
+  /** The whole public API: the exchange's methods, and the planes'. */
+  readonly methods: PublicMethod[];
+
+  constructor(readonly manifests: readonly Manifest[]) {
+    this.methods = publicMethods(manifests);
+  }
 
   /** The plane that a request's field names. */
   named(name: string, field = 'architecture'): Manifest {

@@ -1,0 +1,13 @@
+import { Module } from '@nestjs/common';
+import { AccessModule } from '../access/access.module.js';
+import { CallsService } from './calls.service.js';
+import { FrontDoor } from './front-door.js';
+import { GrpcServer } from './grpc-server.js';
+import { HttpServer } from './http-server.js';
+import { JsonApi } from './json-api.js';
+
+@Module({
+  imports: [AccessModule],
+  providers: [CallsService, FrontDoor, GrpcServer, HttpServer, JsonApi],
+})
+export class FrontDoorModule {}

@@ -1,0 +1,39 @@
+import { Controller } from '@nestjs/common';
+import { v1 } from '@fixp/api';
+import { type PublicCall, Rpc } from '@fixp/plane-kit';
+import { RevisionsService } from '../revisions/revisions.service.js';
+import { CountersService } from './counters.service.js';
+import { ixfExport } from './ixf-export.js';
+import { StatusService } from './status.service.js';
+
+const api = v1.ExchangeServiceService;
+
+@Controller()
+export class StatusController {
+  constructor(
+    private readonly status: StatusService,
+    private readonly counters: CountersService,
+    private readonly revisions: RevisionsService,
+  ) {}
+
+  @Rpc(api.getStatus)
+  getStatus(_: unknown, call: PublicCall): Promise<v1.GetStatusResponse> {
+    return this.status.status(call);
+  }
+
+  @Rpc(api.watchTopology)
+  watchTopology(_: unknown, call: PublicCall): AsyncIterable<v1.WatchTopologyResponse> {
+    return this.status.watchTopology(call);
+  }
+
+  @Rpc(api.listCounters)
+  getCounters(request: v1.ListCountersRequest, call: PublicCall): Promise<v1.ListCountersResponse> {
+    return this.counters.list(request, call);
+  }
+
+  @Rpc(api.getIxfExport)
+  async getIxfExport(): Promise<v1.GetIxfExportResponse> {
+    const exported = ixfExport(await this.revisions.latest(), new Date());
+    return { json: JSON.stringify(exported, undefined, 2) };
+  }
+}
