@@ -9,7 +9,7 @@ export { ExchangeFeed } from './exchange-feed.js';
 export { Health } from './health.js';
 export { Leadership } from './leadership.js';
 export { Log } from './log.js';
-export { Metrics } from './metrics.js';
+export { Metrics, type Sample } from './metrics.js';
 export { runProcess } from './process.js';
 export type { ProcessContext } from './process.js';
 export { runService, startService } from './service.js';
