@@ -7,7 +7,7 @@ import { Architecture } from '@fixp/pipeline';
 import { PipelineHarness } from '@fixp/pipeline-harness';
 import { Outages, DesiredTables } from '@fixp/plane-kit';
 import { getOrCreate } from '@fixp/util';
-import { Registrar } from './machines/registrar.js';
+import { MachinesService } from './machines/machines.service.js';
 import { RouteTables } from './routing/route-tables.js';
 import { Site } from './site.js';
 
@@ -38,23 +38,23 @@ function exchangeOf(hypercubes, perNode = 1) {
 
 /** The plane without its bus or database. */
 class Plane {
-  book = new DesiredTables(manifest);
+  tables = new DesiredTables(manifest);
   outages = new Outages();
   rows = new Map();
   changedKeys = [];
   announced = [];
   desired = {
-    replace: async (group, desired) => this.note(this.book.replace(group, desired)),
-    change: async ({ set, remove }) => this.note(this.book.change(set, remove)),
+    replace: async (group, desired) => this.note(this.tables.replace(group, desired)),
+    change: async ({ set, remove }) => this.note(this.tables.change(set, remove)),
     flushed: async () => undefined,
   };
-  store = {
+  repository = {
     load: async () => [...this.rows.values()],
     save: async (name, machine) =>
       machine ? this.rows.set(name, machine) : this.rows.delete(name),
   };
   routes = new RouteTables(this.desired);
-  registrar = new Registrar(this.store, this.desired, {
+  machines = new MachinesService(this.repository, this.desired, {
     send: (...sent) => this.announced.push(sent),
   });
 
@@ -65,20 +65,20 @@ class Plane {
     downPorts.forEach((port) => this.outages.downPorts.add(port));
     this.changedKeys = [];
     await this.routes.update(site.cubes, this.outages);
-    await this.registrar.configure(site);
+    await this.machines.configure(site);
     return this;
   }
 
   note(changed) {
-    changed.forEach((keys, sheet) => this.changedKeys.push(...keys.map(() => sheet.switch)));
+    changed.forEach((keys, table) => this.changedKeys.push(...keys.map(() => table.switch)));
     return [];
   }
 
-  wanted() {
-    const rows = this.book
+  desiredRows() {
+    const rows = this.tables
       .all()
-      .flatMap((sheet) =>
-        [...sheet.rows].map((row) => `${sheet.switch} ${sheet.table.name} ${row}`),
+      .flatMap((table) =>
+        [...table.rows].map((row) => `${table.switch} ${table.table.name} ${row}`),
       );
     return new Set(rows);
   }
@@ -86,39 +86,39 @@ class Plane {
 
 /** A switch with the real pipeline for each node, cabled as the exchange says. */
 class Network {
-  benches = new Map();
+  harnesses = new Map();
   cables = new Map();
   flows = new Map();
 
-  constructor({ exchange, book, outages }) {
-    const benchOf = (name) => getOrCreate(this.benches, name, () => new PipelineHarness());
+  constructor({ exchange, tables, outages }) {
+    const harnessOf = (name) => getOrCreate(this.harnesses, name, () => new PipelineHarness());
     for (const { switch: name, number } of exchange.ports) {
       const ethertypes = manifest.ethertypes();
-      benchOf(name).addMember({ port: number, architecture: Architecture.HYPERCUBE, ethertypes });
+      harnessOf(name).addMember({ port: number, architecture: Architecture.HYPERCUBE, ethertypes });
     }
     for (const { ends } of exchange.links) {
       const name = `${ends[0].switch}/${ends[0].number}`;
       ends.forEach((end, side) => {
-        benchOf(end.switch).addLink(end.number);
+        harnessOf(end.switch).addLink(end.number);
         if (!outages.downPorts.has(name)) {
           this.cables.set(`${end.switch}/${end.number}`, { name, far: ends[1 - side] });
         }
       });
     }
-    for (const { table, switch: name, rows } of book.all()) {
+    for (const { table, switch: name, rows } of tables.all()) {
       const entries = [...rows].map(([key, value]) => {
         const [, packed, next] =
           table.parameterOffset(value, 'next') < 0 ? [0, value] : /^(.*\0)(\d+)$/s.exec(value);
         return { table, key, value: packed, next };
       });
-      const benches = name ? [this.benches.get(name)] : [...this.benches.values()];
-      benches.forEach((bench) => bench?.install(entries));
+      const harnesses = name ? [this.harnesses.get(name)] : [...this.harnesses.values()];
+      harnesses.forEach((harness) => harness?.install(entries));
     }
   }
 
   /** Gives what leaves the cables, and after how many hops. */
   send(name, frame, port = 1, hops = 0) {
-    return this.benches
+    return this.harnesses
       .get(name)
       .send(port, frame)
       .flatMap((output) => {
@@ -132,8 +132,8 @@ class Network {
   }
 
   drops() {
-    return [...this.benches].flatMap(([name, bench]) =>
-      Object.entries(bench.drops()).map(([reason, count]) => `${name} ${reason} ${count}`),
+    return [...this.harnesses].flatMap(([name, harness]) =>
+      Object.entries(harness.drops()).map(([reason, count]) => `${name} ${reason} ${count}`),
     );
   }
 }
@@ -143,7 +143,7 @@ const arrival = (port, frame, hops) => [{ port, frame: frame.toString('hex'), ho
 
 test.each([3, 4, 5, 6])('in a %i-cube, all-to-all frames put 2^n on every link', async (n) => {
   const plane = await planeOf(exchangeOf({ dc: { dimensions: n } }, n - 2));
-  const sizes = plane.book
+  const sizes = plane.tables
     .all()
     .filter(({ table }) => table.name.endsWith('.nodes'))
     .map(({ rows }) => rows.size);
@@ -249,17 +249,17 @@ test('going to another exchange and back gives the first tables again', async ()
       addresses: [host(3, node + 1).address],
     },
   ]);
-  const wantedAfter = async (states) => {
+  const rowsAfter = async (states) => {
     const plane = new Plane();
     stored.forEach((row) => plane.rows.set(...row));
     for (const { cubes, perNode, down } of states) {
       await plane.configure(exchangeOf(cubes, perNode), down);
     }
-    return plane.wanted();
+    return plane.desiredRows();
   };
   await fc.assert(
     fc.asyncProperty(state, state, async (first, second) => {
-      expect(await wantedAfter([first, second, first])).toEqual(await wantedAfter([first]));
+      expect(await rowsAfter([first, second, first])).toEqual(await rowsAfter([first]));
     }),
     { seed: 6, numRuns: 20 },
   );
@@ -274,12 +274,12 @@ describe('machines at run time', () => {
   });
 
   test('one is added, moved and removed, each twice over, and leaves nothing behind', async () => {
-    const before = plane.wanted();
+    const before = plane.desiredRows();
     const twice = async (act) => [await act(), await act()];
-    const { registrar } = plane;
-    const adds = await twice(() => registrar.add(web, operator));
+    const { machines } = plane;
+    const adds = await twice(() => machines.add(web, operator));
     expect(adds.map(({ mac }) => mac)).toEqual([macOf(1, 2), macOf(1, 2)]);
-    const moves = await twice(() => registrar.move({ ...web, port: 'dc-3/1' }, operator));
+    const moves = await twice(() => machines.move({ ...web, port: 'dc-3/1' }, operator));
     expect(moves.map(({ mac }) => mac)).toEqual([macOf(3, 2), macOf(3, 2)]);
 
     const network = new Network(plane);
@@ -296,8 +296,8 @@ describe('machines at run time', () => {
       arpMessage('request', moved, { address: moved.address }),
     ]);
 
-    expect(await twice(() => registrar.remove('web', operator))).toEqual([true, false]);
-    expect(plane.wanted()).toEqual(before);
+    expect(await twice(() => machines.remove('web', operator))).toEqual([true, false]);
+    expect(plane.desiredRows()).toEqual(before);
   });
 
   test.each([
@@ -311,26 +311,26 @@ describe('machines at run time', () => {
     [{ name: '<b>' }, 'letters, digits'],
     [{ port: 'dc-1/2' }, 'is not a hypercube port'],
   ])('adding %j is refused', async (change, message) => {
-    await plane.registrar.add(web, operator);
+    await plane.machines.add(web, operator);
     const request = { ...web, name: 'db', addresses: [], ...change };
-    await expect(plane.registrar.add(request, operator)).rejects.toThrow(message);
+    await expect(plane.machines.add(request, operator)).rejects.toThrow(message);
     expect([...plane.rows.keys()]).toEqual(['web']);
   });
 
   test("a member cannot touch another's", async () => {
     const stranger = { caller: { role: 'member', member: 'north' } };
-    const { registrar } = plane;
-    await registrar.add(web, operator);
-    await expect(registrar.add({ ...web, name: 'x' }, stranger)).rejects.toThrow('acts only for');
-    await expect(registrar.move(web, stranger)).rejects.toThrow('acts only for');
-    await expect(registrar.remove('web', stranger)).rejects.toThrow('acts only for');
+    const { machines } = plane;
+    await machines.add(web, operator);
+    await expect(machines.add({ ...web, name: 'x' }, stranger)).rejects.toThrow('acts only for');
+    await expect(machines.move(web, stranger)).rejects.toThrow('acts only for');
+    await expect(machines.remove('web', stranger)).rejects.toThrow('acts only for');
   });
 
   test('a write that was committed but not acknowledged is found by the next', async () => {
-    const { save } = plane.store;
-    plane.store.save = (...row) => save(...row).then(() => Promise.reject(new Error('lost')));
-    await expect(plane.registrar.add(web, operator)).rejects.toThrow('lost');
-    plane.store.save = save;
-    await expect(plane.registrar.add({ ...web, name: 'db' }, operator)).rejects.toThrow('to web');
+    const { save } = plane.repository;
+    plane.repository.save = (...row) => save(...row).then(() => Promise.reject(new Error('lost')));
+    await expect(plane.machines.add(web, operator)).rejects.toThrow('lost');
+    plane.repository.save = save;
+    await expect(plane.machines.add({ ...web, name: 'db' }, operator)).rejects.toThrow('to web');
   });
 });

@@ -1,13 +1,12 @@
 import { manifest } from '@fixp/hypercube/manifest';
 import { runPlane } from '@fixp/plane-kit';
-import { HypercubeCalls } from './api/hypercube-calls.js';
-import { HypercubePlane } from './hypercube-plane.js';
-import { MachineStore } from './machines/machine-store.js';
-import { HypercubeMetrics } from './metrics.js';
-import { Repair } from './routing/repair.js';
+import { LookingGlassModule } from './looking-glass/looking-glass.module.js';
+import { MachinesModule } from './machines/machines.module.js';
+import { RoutingModule } from './routing/routing.module.js';
+import { RoutingService } from './routing/routing.service.js';
 
 await runPlane({
   manifest,
-  plane: HypercubePlane,
-  providers: [HypercubeCalls, HypercubeMetrics, MachineStore, Repair],
+  imports: [MachinesModule, RoutingModule, LookingGlassModule],
+  plane: RoutingService,
 });

@@ -12,15 +12,15 @@ import { canonicalHostAddress } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import type { MachineBook } from './machine-book.js';
+import type { MachineTable } from './machine-table.js';
 
 const maxStoredMachines = 50_000;
-/** So that one member cannot use up the exchange's, or a node's numbers. */
+/** So that one member cannot use up `maxStoredMachines`, or a node's machine numbers. */
 const maxPerPort = 4096;
 
-/** Gives the machine that a request to add one asks for, or throws the reason why not. */
+/** The machine that an add request describes. Throws if it cannot be added. */
 export function added(
-  book: MachineBook,
+  table: MachineTable,
   port: HypercubePort,
   request: { name: string; mac: string; addresses: string[] },
 ): Machine {
@@ -34,7 +34,7 @@ export function added(
   const addresses = [
     ...new Set(request.addresses.map((text) => read('addresses', canonicalHostAddress, text))),
   ];
-  const old = book.stored.get(name);
+  const old = table.stored.get(name);
   if (old) {
     const isRetry =
       old.port === port.name &&
@@ -45,21 +45,26 @@ export function added(
       const message = `There is already a machine called ${name}; move or remove it, or use another name`;
       throw new StatusError(status.ALREADY_EXISTS, message);
     }
-  } else if (book.stored.size >= maxStoredMachines) {
+  } else if (table.stored.size >= maxStoredMachines) {
     throw exhausted(`The exchange holds ${maxStoredMachines} added machines`);
   }
-  return placed(book, { name, addresses }, port, request.mac || old?.mac, 1);
+  return placed(table, { name, addresses }, port, request.mac || old?.mac, 1);
 }
 
-export function moved(book: MachineBook, old: Machine, port: HypercubePort, mac: string): Machine {
+export function moved(
+  table: MachineTable,
+  old: Machine,
+  port: HypercubePort,
+  mac: string,
+): Machine {
   if (port.member !== old.member) {
     throw invalidField('port', `${old.name} is ${old.member}'s, but ${port.name} is not`);
   }
-  return placed(book, old, port, mac || undefined, splitMac(old.mac).number || 1);
+  return placed(table, old, port, mac || undefined, splitMac(old.mac).number || 1);
 }
 
 function placed(
-  book: MachineBook,
+  table: MachineTable,
   { name, addresses }: Pick<Machine, 'name' | 'addresses'>,
   port: HypercubePort,
   askedMac: string | undefined,
@@ -67,7 +72,7 @@ function placed(
 ): Machine {
   const at = { name, cube: port.cube, port: port.name, member: port.member };
   const takenClaim = (machine: Machine): string | undefined =>
-    claimsOf(machine).find((claim) => (book.holderOf(claim)?.name ?? name) !== name);
+    claimsOf(machine).find((claim) => (table.holderOf(claim)?.name ?? name) !== name);
   const isFree = (mac: string): boolean => !takenClaim({ ...at, mac, addresses: [] });
   const mac =
     askedMac === undefined
@@ -79,16 +84,16 @@ function placed(
   }
   const machine = { ...at, mac, addresses };
   const taken = takenClaim(machine);
-  const holder = taken && book.holderOf(taken);
+  const holder = taken && table.holderOf(taken);
   if (holder) {
     const who = holder.name || 'a machine of the exchange file';
     const message = `${taken} already belongs to ${who}, on port ${holder.port}`;
     throw new StatusError(status.ALREADY_EXISTS, message);
   }
-  const beside = [...book.stored.values()].filter(
+  const others = [...table.stored.values()].filter(
     (other) => other.port === port.name && other.name !== name,
   );
-  if (beside.length >= maxPerPort) {
+  if (others.length >= maxPerPort) {
     throw exhausted(`Port ${port.name} has ${maxPerPort} added machines`);
   }
   return machine;

@@ -8,13 +8,13 @@ import { nodeEntries } from './node-entries.js';
 /** A slow switch holds up the others' repair for no longer than this. */
 const maxHeadStartMs = 200;
 
-interface Condition {
+interface CubeState {
   settings: CubeSettings;
   downLinks: [number, number][];
   suspects: number[];
 }
 
-export interface CubeRoutes extends Condition {
+export interface CubeRoutes extends CubeState {
   tables: Tables;
   avoided: number[];
 }
@@ -23,7 +23,7 @@ export function largestTableOf({ tables }: CubeRoutes): number {
   return Math.max(...tables.map((rules) => rules.length));
 }
 
-/** The wanted `nodes` table of every node. */
+/** The desired `nodes` table of every node. */
 export class RouteTables {
   readonly cubes = new Map<string, CubeRoutes>();
   onRepair: (cube: string) => void = () => undefined;
@@ -44,12 +44,12 @@ export class RouteTables {
     }
     await Promise.all(
       [...cubes].map(([name, settings]) =>
-        this.updateCube(name, conditionOf(name, settings, outages), before.get(name)),
+        this.updateCube(name, stateOf(name, settings, outages), before.get(name)),
       ),
     );
   }
 
-  private async updateCube(name: string, now: Condition, before?: CubeRoutes): Promise<void> {
+  private async updateCube(name: string, now: CubeState, before?: CubeRoutes): Promise<void> {
     if (before && isDeepStrictEqual({ ...before, ...now }, before)) {
       return;
     }
@@ -67,10 +67,12 @@ export class RouteTables {
       return;
     }
     const changed = changedNodes(before.tables, tables);
-    // The ends of a mended link learn of it first. Otherwise a neighbour could send them a frame
-    // for that link while they still send such frames to that neighbour.
-    const mended = before.downLinks.filter(([low, high]) => cube.neighboursOf(low).includes(high));
-    await settlesWithin(Promise.all(mended.flat().map(declare)), maxHeadStartMs);
+    // The ends of a restored link are updated first. Otherwise a neighbour could send them a frame
+    // for that link while they still send such frames to that neighbour, which is a loop.
+    const restored = before.downLinks.filter(([low, high]) =>
+      cube.neighboursOf(low).includes(high),
+    );
+    await settlesWithin(Promise.all(restored.flat().map(declare)), maxHeadStartMs);
     changed.forEach((node) => void declare(node));
     if (changed.length > 0) {
       this.onRepair(name);
@@ -88,7 +90,7 @@ export function linksOf(
     .map((ends) => ({ ends, port: `${switchOf(name, ends[0])}/${linkPortOf(...ends)}` }));
 }
 
-function conditionOf(name: string, settings: CubeSettings, outages: Outages): Condition {
+function stateOf(name: string, settings: CubeSettings, outages: Outages): CubeState {
   const nodes = [...Array(2 ** settings.dimensions).keys()];
   return {
     settings,

@@ -1,5 +1,5 @@
 import { macOf, splitMac } from '@fixp/hypercube/reuni';
-import { linkLocalAddress, type PlanePort } from '@fixp/model';
+import { linkLocalAddress, type PlanePort, type Problem } from '@fixp/model';
 import { parseMac } from '@fixp/util';
 import type { HypercubeSettings } from './settings.js';
 
@@ -18,21 +18,10 @@ export interface Machine {
   addresses: string[];
 }
 
-export interface Fault {
-  cause: string;
-  fix: string;
-}
-
 /** The machines that the exchange file lists for a port. */
 export function machinesOf({ cube, name: port, member, settings }: HypercubePort): Machine[] {
-  return settings.machines.map(({ mac, ip }) => ({
-    name: '',
-    cube,
-    port,
-    member,
-    mac,
-    addresses: ip,
-  }));
+  const place = { cube, port, member };
+  return settings.machines.map(({ mac, ip }) => ({ name: '', ...place, mac, addresses: ip }));
 }
 
 /** With IPv6, a machine also talks from the link-local address that follows from its MAC. */
@@ -44,13 +33,16 @@ export function allAddressesOf({ mac, addresses }: Machine): string[] {
   return addresses.includes(linkLocal) ? addresses : [...addresses, linkLocal];
 }
 
-/** What no two machines may share, in words that a message can quote. */
+/** Its MAC and addresses, which no other machine in the cube may have, as messages spell them. */
 export function claimsOf(machine: Machine): string[] {
   return [machine.mac, ...allAddressesOf(machine)].map((own) => `${own} in cube ${machine.cube}`);
 }
 
 /** Why a MAC cannot be behind a port, if it cannot. */
-export function placementFault(mac: string, port: HypercubePort): Fault | undefined {
+export function placementFault(
+  mac: string,
+  port: HypercubePort,
+): Omit<Problem, 'path'> | undefined {
   const { node, number } = splitMac(mac);
   const fix = `use one such as ${macOf(port.node, number || 1)}`;
   if (node !== port.node) {

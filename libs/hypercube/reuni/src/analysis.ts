@@ -39,8 +39,11 @@ export function analyze(cube: Cube, tables: Tables): Analysis {
     );
   }
   const nodes = cube.workingNodes();
-  const reuni = new Tally(cube, (node, destination) => lookUp(tables[node], destination));
-  const xor = new Tally(cube, (node, destination) => node ^ highestBit(node ^ destination));
+  const reuni = new TrafficCounter(cube, (node, destination) => lookUp(tables[node], destination));
+  const xor = new TrafficCounter(
+    cube,
+    (node, destination) => node ^ highestBit(node ^ destination),
+  );
   for (const destination of nodes) {
     const distances = cube.distancesTo(destination);
     reuni.add(destination, distances);
@@ -57,13 +60,13 @@ export function analyze(cube: Cube, tables: Tables): Analysis {
   };
 }
 
-class Tally {
+class TrafficCounter {
   private lost = 0;
   private readonly hops: number[] = [];
   /** By lower node, then dimension. */
   private readonly flows: Float64Array;
-  private readonly stretch = new Ratios();
-  private readonly stretchOverWhole = new Ratios();
+  private readonly stretch = new RatioSummary();
+  private readonly stretchOverWhole = new RatioSummary();
 
   constructor(
     private readonly cube: Cube,
@@ -117,7 +120,7 @@ class Tally {
   }
 }
 
-class Ratios {
+class RatioSummary {
   private sum = 0;
   private count = 0;
   private max = 1;

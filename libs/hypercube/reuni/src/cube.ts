@@ -71,24 +71,24 @@ export class Cube {
   /** The hops from each node to one, or `unreachable`. */
   distancesTo(destination: number): Int32Array {
     const distances = new Int32Array(this.size).fill(unreachable);
-    this.spread(destination, distances);
+    this.search(destination, distances);
     return distances;
   }
 
-  /** For each node, the lowest node that it can reach. */
-  islands(): Int32Array {
+  /** For each node, the lowest node of its connected component. */
+  components(): Int32Array {
     const distances = new Int32Array(this.size).fill(unreachable);
-    const islands = new Int32Array(this.size);
+    const components = new Int32Array(this.size);
     for (let start = 0; start < this.size; start++) {
       if (distances[start] === unreachable) {
-        this.spread(start, distances).forEach((node) => (islands[node] = start));
+        this.search(start, distances).forEach((node) => (components[node] = start));
       }
     }
-    return islands;
+    return components;
   }
 
-  /** A breadth-first search, which fills in `distances` and gives the nodes that it reached. */
-  private spread(start: number, distances: Int32Array): number[] {
+  /** Breadth first. It fills in `distances` and gives the nodes that it reached. */
+  private search(start: number, distances: Int32Array): number[] {
     const reached = [start];
     distances[start] = 0;
     for (const node of reached) {

@@ -26,7 +26,7 @@ export function detoursOf(cube: Cube): Map<number, Detour[]> {
   let count = 0;
   for (const [destination, deadEnds] of deadEndsOf(cube)) {
     const blocked = blockedNodes(cube, destination, deadEnds);
-    const distanceOf = measure(cube, destination, blocked);
+    const distanceOf = distancesTo(cube, destination, blocked);
     const near = new Set([...blocked].flatMap((node) => [node, ...cube.neighboursOf(node)]));
     for (const node of near) {
       const offset = node ^ destination;
@@ -36,7 +36,7 @@ export function detoursOf(cube: Cube): Map<number, Detour[]> {
         .reduce((all, bit) => all | bit, 0);
       if (firstBits !== (offset & cube.liveBits[node])) {
         getOrCreate(detours, node, () => []).push({ offset, firstBits });
-        requireFew(++count);
+        checkDetourCount(++count);
       }
     }
   }
@@ -46,15 +46,15 @@ export function detoursOf(cube: Cube): Map<number, Detour[]> {
 /** For each destination, the nodes that can reach it but have no live bit toward it. */
 function deadEndsOf(cube: Cube): Map<number, number[]> {
   const deadEnds = new Map<number, number[]>();
-  let islands: Int32Array | undefined;
+  let components: Int32Array | undefined;
   let count = 0;
   cube.liveBits.forEach((live, node) => {
     const dead = live === 0 ? 0 : cube.allBits & ~live;
     for (let offset = dead; offset !== 0; offset = (offset - 1) & dead) {
-      islands ??= cube.islands();
-      if (islands[node ^ offset] === islands[node]) {
+      components ??= cube.components();
+      if (components[node ^ offset] === components[node]) {
         getOrCreate(deadEnds, node ^ offset, () => []).push(node);
-        requireFew(++count);
+        checkDetourCount(++count);
       }
     }
   });
@@ -76,7 +76,11 @@ function blockedNodes(cube: Cube, destination: number, deadEnds: number[]): Set<
 }
 
 /** The distance to the destination from any node that can reach it. */
-function measure(cube: Cube, destination: number, blocked: Set<number>): (node: number) => number {
+function distancesTo(
+  cube: Cube,
+  destination: number,
+  blocked: Set<number>,
+): (node: number) => number {
   const distances = new Map([...blocked].map((node) => [node, Infinity]));
   const distanceOf = (node: number): number => distances.get(node) ?? countBits(node ^ destination);
   const unsettled = new Set(blocked);
@@ -92,7 +96,7 @@ function measure(cube: Cube, destination: number, blocked: Set<number>): (node: 
   return distanceOf;
 }
 
-function requireFew(count: number): void {
+function checkDetourCount(count: number): void {
   if (count > maxDetours) {
     throw new Error(
       `These failures change the paths of over ${maxDetours.toLocaleString('en-US')} pairs of nodes; use fewer failures or dimensions`,

@@ -31,10 +31,10 @@ export function exceptionsOf(cube: Cube, node: number, detours: Detour[]): Rule[
   while (wrong.length > 0) {
     const exception = bestException(cube, wrong, open);
     exceptions.push(exception);
-    wrong = wrong.filter(({ offset }) => !holds(exception, offset));
+    wrong = wrong.filter(({ offset }) => !matches(exception, offset));
     // Later exceptions rank lower, so they may say anything about what this one takes.
     open = open.map((detour) =>
-      holds(exception, detour.offset) ? { offset: detour.offset, firstBits: live } : detour,
+      matches(exception, detour.offset) ? { offset: detour.offset, firstBits: live } : detour,
     );
   }
   return rank(exceptions, cube.dimensions + 1).map(({ value, mask, bit, priority }) => ({
@@ -50,12 +50,12 @@ function bestException(cube: Cube, wrong: Detour[], detours: Detour[]): Exceptio
   const [{ offset: seed, firstBits }] = wrong;
   const candidates = bitsOf(firstBits).map((bit) => {
     const widest = widen(cube, seed, bit, detours);
-    return { bit, taken: wrong.filter(({ offset }) => holds(widest, offset)) };
+    return { bit, taken: wrong.filter(({ offset }) => matches(widest, offset)) };
   });
   const { bit, taken } = candidates.reduce((best, other) =>
     other.taken.length > best.taken.length ? other : best,
   );
-  // The narrowest block that holds them moves the least other traffic off its balanced path.
+  // The narrowest block that matches them moves the least other traffic off its balanced path.
   const mask = taken.reduce((same, { offset }) => same & ~(offset ^ seed), cube.allBits);
   return { value: seed & mask, mask, bit };
 }
@@ -76,7 +76,7 @@ function canSend(cube: Cube, exception: Exception, detours: Detour[]): boolean {
   // Those of the block that do not differ in `bit` are sent away, which only a detour allows.
   let sentAway = (value & bit) !== 0 ? 0 : cube.size >> countBits(mask | bit);
   for (const { offset, firstBits } of detours) {
-    if (holds(exception, offset)) {
+    if (matches(exception, offset)) {
       if ((firstBits & bit) === 0) {
         return false;
       }
@@ -98,6 +98,6 @@ function rank(exceptions: Exception[], lowest: number): (Exception & { priority:
   return ranked.sort((first, second) => second.priority - first.priority);
 }
 
-function holds({ value, mask }: Block, offset: number): boolean {
+function matches({ value, mask }: Block, offset: number): boolean {
   return (offset & mask) === value;
 }

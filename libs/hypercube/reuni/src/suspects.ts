@@ -4,7 +4,7 @@ import { tablesOf } from './tables.js';
 
 /**
  * Tables for a cube with nodes that may be dead, or may be forwarding by tables that nobody can
- * change. Such a node still gets its own frames, but others go round it, unless that would part
+ * change. Such a node still gets its own frames, but others go round it, unless that would separate
  * nodes that can now reach each other.
  */
 export function tablesAvoiding(
@@ -23,7 +23,7 @@ export function tablesAvoiding(
   }
   const tables = tablesOf(cube.without(avoided));
   for (const suspect of avoided) {
-    leadTo(suspect, cube.without(avoided.filter((other) => other !== suspect)), tables);
+    addRulesToward(suspect, cube.without(avoided.filter((other) => other !== suspect)), tables);
     tables[suspect] = usual[suspect];
   }
   return { tables, avoided };
@@ -31,16 +31,16 @@ export function tablesAvoiding(
 
 function canAvoid(cube: Cube, nodes: number[]): boolean {
   const rest = cube.without(nodes);
-  const countIslands = (part: Cube): number =>
-    part.islands().filter((lowest, node) => lowest === node && part.works(node)).length;
+  const countComponents = (part: Cube): number =>
+    part.components().filter((lowest, node) => lowest === node && part.works(node)).length;
   return (
     nodes.every((node) => cube.neighboursOf(node).some((neighbour) => rest.works(neighbour))) &&
-    countIslands(rest) === countIslands(cube)
+    countComponents(rest) === countComponents(cube)
   );
 }
 
 /** Adds a rule for one destination wherever the tables do not already lead toward it. */
-function leadTo(destination: number, cube: Cube, tables: Tables): void {
+function addRulesToward(destination: number, cube: Cube, tables: Tables): void {
   const distances = cube.distancesTo(destination);
   distances.forEach((distance, node) => {
     if (distance === unreachable || distance === 0) {

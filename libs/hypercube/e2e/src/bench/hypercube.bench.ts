@@ -1,4 +1,4 @@
-// REUNI's tables: how long they take, how failures swell them, and how fast a live cube recovers.
+// REUNI's tables: how long they take, how failures enlarge them, and how fast a live cube recovers.
 import { median, residentBytes } from '@fixp/bench-kit';
 import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { udpFrame } from '@fixp/frames';
@@ -27,21 +27,24 @@ function time(what: string, work: () => unknown): void {
 }
 
 let seed = 1;
-function below(count: number): number {
+function randomBelow(count: number): number {
   seed = (seed * 48_271) % 2_147_483_647;
   return Math.floor((seed / 2_147_483_647) * count);
 }
 
 /** Distinct failures, a third of them nodes: anywhere, or all at one node. */
 function failuresOf(dimensions: number, count: number, clustered: boolean): Failures {
-  const centre = below(2 ** dimensions);
+  const centre = randomBelow(2 ** dimensions);
   const chosen = new Map<string, [number, number]>();
   while (chosen.size < count) {
-    const [node, bit] = [clustered ? centre : below(2 ** dimensions), 1 << below(dimensions)];
+    const [node, bit] = [
+      clustered ? centre : randomBelow(2 ** dimensions),
+      1 << randomBelow(dimensions),
+    ];
     chosen.set(`${node | bit} ${bit}`, [node, node ^ bit]);
   }
   const ends = [...chosen.values()];
-  const nodes = ends.filter(() => below(3) === 0);
+  const nodes = ends.filter(() => randomBelow(3) === 0);
   return {
     nodes: nodes.map(([, far]) => far),
     links: ends.filter((link) => !nodes.includes(link)),
@@ -52,7 +55,7 @@ function measureSizes(dimensions: number, clustered: boolean): void {
   let within = 0;
   let largest = 0;
   for (let set = 0; set < failureSets; set++) {
-    const count = 1 + below(dimensions - 1);
+    const count = 1 + randomBelow(dimensions - 1);
     const tables = tablesOf(new Cube(dimensions, failuresOf(dimensions, count, clustered)));
     const size = Math.max(...tables.map((rules) => rules.length));
     within += size <= dimensions + 2 * count ? 1 : 0;

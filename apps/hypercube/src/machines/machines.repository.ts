@@ -5,7 +5,7 @@ import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
 
 /** The machines that were added through the API, in PostgreSQL. */
 @Injectable()
-export class MachineStore {
+export class MachinesRepository {
   private readonly prisma: PrismaClient;
 
   constructor(private readonly database: Database) {

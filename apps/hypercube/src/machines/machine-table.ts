@@ -3,12 +3,12 @@ import type { DesiredEntry } from '@fixp/plane-kit';
 import type { Site } from '../site.js';
 import { machineEntries } from './machine-entries.js';
 
-export interface JudgedMachine extends Machine {
+export interface MachineStatus extends Machine {
   /** Why the revision rules it out. Empty while it is in service. */
   problem: string;
 }
 
-export interface EntryChange {
+interface EntryChange {
   set: DesiredEntry[];
   remove: DesiredEntry[];
 }
@@ -17,29 +17,29 @@ export interface EntryChange {
  * The machines of the exchange file and the stored ones. A stored machine that a revision rules out
  * loses its entries but keeps its name and addresses, so that undoing the revision brings it back.
  */
-export class MachineBook {
+export class MachineTable {
   readonly stored = new Map<string, Machine>();
-  private site: Site | undefined;
+  site: Site | undefined;
   private listed: Machine[] = [];
   private readonly listedClaims = new Map<string, Machine>();
   private readonly storedClaims = new Map<string, Machine>();
 
-  configure(site: Site, stored: Machine[] = [...this.stored.values()]): EntryChange {
+  configure(site: Site | undefined, stored = [...this.stored.values()]): EntryChange {
     const before = this.inService();
     this.site = site;
-    this.listed = [...site.ports.values()].flatMap(machinesOf);
+    this.listed = [...(site?.ports.values() ?? [])].flatMap(machinesOf);
     [this.stored, this.listedClaims, this.storedClaims].forEach((map) => map.clear());
     for (const machine of this.listed) {
       claimsOf(machine).forEach((claim) => this.listedClaims.set(claim, machine));
     }
-    stored.forEach((machine) => this.remember(machine));
+    stored.forEach((machine) => this.insert(machine));
     const after = this.inService();
     const onlyIn = (one: typeof before, other: typeof before): DesiredEntry[] =>
       [...one].flatMap(([key, placed]) => (other.has(key) ? [] : machineEntries(...placed)));
     return { set: onlyIn(after, before), remove: onlyIn(before, after) };
   }
 
-  /** Adds or replaces a stored machine, or with none removes it. */
+  /** Adds or replaces a stored machine, or removes it if `machine` is absent. */
   put(name: string, machine: Machine | undefined): EntryChange {
     const old = this.stored.get(name);
     if (old) {
@@ -47,15 +47,14 @@ export class MachineBook {
       claimsOf(old).forEach((claim) => this.storedClaims.delete(claim));
     }
     if (machine) {
-      this.remember(machine);
+      this.insert(machine);
     }
     return { set: this.entriesOf(machine), remove: this.entriesOf(old) };
   }
 
-  *all(): Generator<JudgedMachine> {
-    for (const machine of [...this.listed, ...this.stored.values()]) {
-      yield { ...machine, problem: this.problemOf(machine) };
-    }
+  all(): MachineStatus[] {
+    const machines = [...this.listed, ...this.stored.values()];
+    return machines.map((machine) => ({ ...machine, problem: this.problemOf(machine) }));
   }
 
   /** The machine that has a MAC or address, as `claimsOf` spells it. */
@@ -63,7 +62,7 @@ export class MachineBook {
     return this.listedClaims.get(claim) ?? this.storedClaims.get(claim);
   }
 
-  problemOf(machine: Machine): string {
+  private problemOf(machine: Machine): string {
     if (machine.name === '') {
       return '';
     }
@@ -77,7 +76,7 @@ export class MachineBook {
       : (placementFault(machine.mac, port)?.cause ?? '');
   }
 
-  private remember(machine: Machine): void {
+  private insert(machine: Machine): void {
     this.stored.set(machine.name, machine);
     claimsOf(machine).forEach((claim) => this.storedClaims.set(claim, machine));
   }
@@ -88,7 +87,7 @@ export class MachineBook {
       : [];
   }
 
-  /** By all that their entries depend on. */
+  /** Each with its domain, keyed by everything that its entries depend on. */
   private inService(): Map<string, [Machine, number]> {
     const placed = new Map<string, [Machine, number]>();
     for (const machine of this.all()) {
