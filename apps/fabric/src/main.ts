@@ -1,9 +1,10 @@
 import { Module } from '@nestjs/common';
 import { runService } from '@fixp/service-kit';
-import { FabricService } from './fabric-service.js';
-import { NextStore } from './paths/next-store.js';
+import { DiagnosticsModule } from './diagnostics/diagnostics.module.js';
+import { PacketsModule } from './packets/packets.module.js';
+import { RevisionsModule } from './revisions/revisions.module.js';
 
-@Module({ providers: [FabricService, NextStore] })
+@Module({ imports: [RevisionsModule, PacketsModule, DiagnosticsModule] })
 class FabricModule {}
 
 await runService({ name: 'fabric', module: FabricModule, database: true, leader: true });

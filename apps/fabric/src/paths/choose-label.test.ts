@@ -7,7 +7,7 @@ const tree = {
     ['a', [31]],
     ['b', [1]],
   ]),
-  carriers: new Set(['b']),
+  receivers: new Set(['b']),
 };
 
 function choose(held, { inUse = [label(0)], cutOff = [], broken = false } = {}) {
@@ -15,7 +15,7 @@ function choose(held, { inUse = [label(0)], cutOff = [], broken = false } = {}) 
     inUse,
     portsOf: (name, asked) => held[asked % 16]?.[name],
     isReachable: (name) => !cutOff.includes(name),
-    usesDeadLink: () => broken,
+    usesDownLink: () => broken,
   });
 }
 

@@ -13,7 +13,7 @@ export interface Installed {
   inUse: number[];
   portsOf(switchName: string, label: number): string | undefined;
   isReachable(switchName: string): boolean;
-  usesDeadLink(label: number): boolean;
+  usesDownLink(label: number): boolean;
 }
 
 /**
@@ -22,7 +22,7 @@ export interface Installed {
  * Otherwise the tree is built under another label, beside the old one.
  */
 export function chooseLabel(next: number, tree: Tree, installed: Installed): number | undefined {
-  const { inUse, portsOf, isReachable, usesDeadLink } = installed;
+  const { inUse, portsOf, isReachable, usesDownLink } = installed;
   const agrees = (label: number): boolean =>
     [...tree.outputs].every(([name, ports]) =>
       [undefined, ports.join(' ')].includes(portsOf(name, label)),
@@ -31,13 +31,13 @@ export function chooseLabel(next: number, tree: Tree, installed: Installed): num
   if (kept !== undefined) {
     return kept;
   }
-  const cutOff = [...tree.carriers].filter((name) => !isReachable(name));
+  const cutOff = [...tree.receivers].filter((name) => !isReachable(name));
   if (cutOff.length > 0 && inUse.length > 0) {
     // A switch that is cut off cannot learn a new label. If the old tree is broken anyway, and
-    // that switch's part stays the same, mend the tree in place.
+    // that switch's part stays the same, repair the tree in place.
     return inUse.find(
       (label) =>
-        usesDeadLink(label) &&
+        usesDownLink(label) &&
         cutOff.every((name) => portsOf(name, label) === tree.outputs.get(name)?.join(' ')),
     );
   }

@@ -58,10 +58,13 @@ test('each port that can be reached gets one copy, from any ingress, on any topo
       fc.array(fc.tuple(node, node), { maxLength: 16, size: 'max' }),
       fc.uniqueArray(node, { minLength: 1 }),
       fc.uniqueArray(node, { maxLength: 2 }),
-      (pairs, members, shunned) => {
+      (pairs, members, avoided) => {
         const links = linksOf(pairs);
         const ports = new Map(members.map((number) => [`s${number}`, [memberPort]]));
-        const graph = new Graph(links, new Set(shunned.map((number) => `s${number}`)));
+        const graph = new Graph(
+          links.map(({ ends }) => ends),
+          new Set(avoided.map((number) => `s${number}`)),
+        );
         const { outputs } = graph.treeFor(ports, everySwitch);
         for (const source of everySwitch) {
           const distances = distancesFrom(links, source);
@@ -69,7 +72,7 @@ test('each port that can be reached gets one copy, from any ingress, on any topo
           expect(arrived.map(({ name }) => name).sort()).toEqual(
             [...ports.keys()].filter((name) => distances.has(name)).sort(),
           );
-          if (members.length === 1 && shunned.length === 0) {
+          if (members.length === 1 && avoided.length === 0) {
             expect(arrived[0]?.path.length).toBe(distances.get(`s${members[0]}`));
           }
         }
@@ -79,12 +82,13 @@ test('each port that can be reached gets one copy, from any ingress, on any topo
   );
 });
 
-test('a path goes round a shunned switch if it can, and through it if it must', () => {
+test('a path goes round a avoided switch if it can, and through it if it must', () => {
   const pathOver = (pairs) => {
     const links = linksOf(pairs);
-    const { outputs } = new Graph(links, new Set(['s1'])).treeFor(new Map([['s2', [memberPort]]]), [
-      's0',
-    ]);
+    const { outputs } = new Graph(
+      links.map(({ ends }) => ends),
+      new Set(['s1']),
+    ).treeFor(new Map([['s2', [memberPort]]]), ['s0']);
     return deliveries(links, outputs, 's0')[0].path;
   };
   const direct = [

@@ -1,32 +1,30 @@
-import { edgesOf, type Exchange, type Link, type Port, portName } from '@fixp/model';
+import { edgesOf, type Exchange, type Port, portName } from '@fixp/model';
 import { getOrCreate, groupBy } from '@fixp/util';
+import type { TopologyService } from '../topology/topology.service.js';
 import { Graph } from './graph.js';
 
-export interface FabricView {
-  exchange: Exchange;
-  workingLinks: Link[];
-  deadLinks: Link[];
-  /** Switches that have been unreachable for a while, and may be dead. */
-  shunned: Set<string>;
-}
-
-/** One state of the fabric, indexed for building trees. */
+/** A snapshot of the revision and the topology, indexed for building trees. */
 export class Layout {
   readonly graph: Graph;
   readonly switches: string[];
-  readonly deadPorts: Set<string>;
+  readonly downPorts: Set<string>;
   private readonly ports: Map<string, Port>;
   private readonly edges = new Map<string, string[]>();
 
-  constructor(private readonly view: FabricView) {
-    this.graph = new Graph(view.workingLinks, view.shunned);
-    this.switches = view.exchange.switches.map(({ name }) => name);
-    this.deadPorts = new Set(view.deadLinks.flatMap(({ ends }) => ends.map(portName)));
-    this.ports = new Map(view.exchange.ports.map((port) => [port.name, port]));
+  constructor(
+    private readonly exchange: Exchange,
+    topology: TopologyService,
+  ) {
+    this.downPorts = topology.links.downPorts();
+    const links = topology.links.all().map(({ ends }) => ends);
+    const working = links.filter(([end]) => !this.downPorts.has(portName(end)));
+    this.graph = new Graph(working, topology.avoided());
+    this.switches = exchange.switches.map(({ name }) => name);
+    this.ports = new Map(exchange.ports.map((port) => [port.name, port]));
   }
 
   edgesOf(plane: string): string[] {
-    return getOrCreate(this.edges, plane, () => edgesOf(this.view.exchange, plane));
+    return getOrCreate(this.edges, plane, () => edgesOf(this.exchange, plane));
   }
 
   /** The numbers, by switch, of those named ports that are enabled for the plane. */

@@ -1,9 +1,10 @@
+import { manifests } from '@fixp/manifests';
 import { type Exchange, type Manifest, PeeringMode, PeeringPolicy, type Port } from '@fixp/model';
 import { Architecture, type Entry, fabricEthertype, tables } from '@fixp/pipeline';
 import { groupBy, parseMac } from '@fixp/util';
-import { endStamp } from '../links/probe-frame.js';
+import { endStamp } from '../topology/probe-frame.js';
 
-export type PlacedEntry = Entry & { switch: string };
+type PlacedEntry = Entry & { switch: string };
 
 export const peeringTableName = 'FixpEgress.delivery.peering';
 
@@ -30,20 +31,17 @@ export function ethertypesOf(port: Port, manifest: Manifest): number[] {
 }
 
 /** The fabric's own entries for a revision: admission, delivery and peering policy. */
-export function* portEntries(
-  exchange: Exchange,
-  manifests: readonly Manifest[],
-): Generator<PlacedEntry> {
+export function* portEntries(exchange: Exchange): Generator<PlacedEntry> {
   for (const { switch: name, number } of exchange.ports) {
     yield { switch: name, ...refusals.entry({ match: { port: number }, action: 'refuse_member' }) };
   }
-  yield* linkEntries(exchange, manifests);
+  yield* linkEntries(exchange);
   for (const manifest of manifests) {
     yield* planeEntries(exchange, manifest);
   }
 }
 
-function* linkEntries(exchange: Exchange, manifests: readonly Manifest[]): Generator<PlacedEntry> {
+function* linkEntries(exchange: Exchange): Generator<PlacedEntry> {
   const architectures = [Architecture.FABRIC, ...manifests.map(({ architecture }) => architecture)];
   for (const end of exchange.links.flatMap(({ ends }) => ends)) {
     const port = end.number;

@@ -3,13 +3,11 @@ import { readFileSync } from 'node:fs';
 import { encodeProgram } from '@fixp/p4/compiler';
 import { loadProgram } from '@fixp/pipeline';
 
-export interface DeviceConfig {
+interface DeviceConfig {
   bytes: Uint8Array;
-  /** Tells a switch that runs this program from one that must be given it, and emptied. */
+  /** Shows whether a switch runs this program already. Loading it empties the switch's tables. */
   cookie: bigint;
 }
-
-const defaultOutsideTableSize = 16_384;
 
 /** The P4 program in the form that each kind of switch takes. */
 export class Programs {
@@ -18,7 +16,7 @@ export class Programs {
 
   constructor(
     private readonly outsidePath: string | undefined,
-    private readonly outsideTableSize = defaultOutsideTableSize,
+    private readonly outsideTableSize = 16_384,
   ) {}
 
   forOwnSwitch(): DeviceConfig {
@@ -40,10 +38,10 @@ export class Programs {
 }
 
 /** BMv2 allocates each table in full when it loads a program, and ours declare millions of rows. */
-export function withSmallerTables(bmv2Json: string, most: number): Buffer {
+export function withSmallerTables(bmv2Json: string, maxSize: number): Buffer {
   const capped = bmv2Json.replace(
     /(?<="max_size"\s*:\s*)\d+/g,
-    (size) => `${Math.min(Number(size), most)}`,
+    (size) => `${Math.min(Number(size), maxSize)}`,
   );
   return Buffer.from(capped);
 }

@@ -1,3 +1,4 @@
+import type { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
 import { P4RuntimeClient } from '@fixp/p4/runtime';
 import { schema } from '@fixp/pipeline';
@@ -16,13 +17,13 @@ export interface SwitchTarget {
   host: SwitchHost | undefined;
 }
 
-export interface ConnectionHooks {
-  electionId: bigint;
-  /** Readies a new session. The switch counts as reachable once this resolves. */
-  prepare(session: SwitchSession, target: SwitchTarget): Promise<void>;
-  onReachable(session: SwitchSession): void;
-  onUnreachable(name: string, cause: string): void;
-  onPacketIn(name: string, frame: Buffer, metadata: Record<string, number>): void;
+export interface SwitchEvents {
+  reachable: [session: SwitchSession];
+  unreachable: [name: string, cause: string];
+  /** It has left the exchange, or has a new address. */
+  removed: [name: string];
+  portsDeclared: [];
+  packetIn: [name: string, frame: Buffer, metadata: Record<string, number>];
 }
 
 /** Keeps a session with one switch open, until it is stopped. */
@@ -36,9 +37,12 @@ export class SwitchConnection {
   private current: SwitchSession | undefined;
   private stopped = false;
 
+  /** The switch counts as reachable once `prepare` has resolved for a new session. */
   constructor(
     readonly target: SwitchTarget,
-    private readonly hooks: ConnectionHooks,
+    private readonly electionId: bigint,
+    private readonly events: EventEmitter<SwitchEvents>,
+    private readonly prepare: (session: SwitchSession) => Promise<void>,
   ) {
     void this.keepConnected();
   }
@@ -56,7 +60,7 @@ export class SwitchConnection {
         this.session = session;
         this.problem = '';
         this.attempted = true;
-        this.hooks.onReachable(session);
+        this.events.emit('reachable', session);
         this.problem = await session.closed;
         retryMs = firstRetryMs;
       } catch (error) {
@@ -66,7 +70,7 @@ export class SwitchConnection {
       this.session = undefined;
       this.attempted = true;
       if (!this.stopped) {
-        this.hooks.onUnreachable(this.target.name, this.problem);
+        this.events.emit('unreachable', this.target.name, this.problem);
         await delay(retryMs, undefined, { ref: false });
         retryMs = Math.min(retryMs * 2, maxRetryMs);
       }
@@ -79,14 +83,14 @@ export class SwitchConnection {
     const client = await P4RuntimeClient.connect({
       address,
       deviceId,
-      electionId: this.hooks.electionId,
+      electionId: this.electionId,
       schema,
-      onPacketIn: (frame, metadata) => this.hooks.onPacketIn(name, frame, metadata),
+      onPacketIn: (frame, metadata) => this.events.emit('packetIn', name, frame, metadata),
     });
     const session = new SwitchSession(name, client, (updates) => (this.writes += updates));
     this.current = session;
     if (!this.stopped) {
-      await this.hooks.prepare(session, this.target);
+      await this.prepare(session);
     }
     if (this.stopped || !session.open) {
       throw new Error(this.stopped ? 'Stopped' : await session.closed);

@@ -6,9 +6,8 @@ import type { Attachment, Exchange, Switch } from '@fixp/model';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate, groupBy, Rerunner } from '@fixp/util';
 
-/** Room on a link for the fabric header and for what architectures add, such as P4NF. */
-const linkHeadroom = 256;
-const maxMtu = 9000;
+/** The largest member's MTU, with room for the fabric header and additions such as P4NF. */
+const internalMtu = 9000 + 256;
 const deadlineMs = 10_000;
 
 /** One process of FIXP's own switch. Declares its devices and their ports. */
@@ -53,7 +52,7 @@ export class SwitchHost {
     const stream = client.capture(request);
     const cancel = (): void => stream.cancel();
     signal.addEventListener('abort', cancel);
-    // Cancelling is reported as an error, by then to nobody.
+    // Cancelling raises an error after the reader has gone.
     stream.on('error', () => undefined);
     try {
       await once(stream, 'metadata');
@@ -112,21 +111,15 @@ export function devicesByHost(
     exchange.switches.map(({ name, deviceId }) => [name, BigInt(deviceId)]),
   );
   for (const { switch: name, number, mtu, attachment, member } of exchange.ports) {
-    portsOn(name).push({
-      number,
-      mtu: member ? mtu : maxMtu + linkHeadroom,
-      ...(attachment ? attachmentOf(attachment) : { service: {} }),
-    });
+    const kind = attachment ? attachmentOf(attachment) : { service: {} };
+    portsOn(name).push({ number, mtu: member ? mtu : internalMtu, ...kind });
   }
   for (const { ends } of exchange.links) {
     ends.forEach(({ switch: name, number, attachment }, side) => {
       const far = ends[1 - side];
       const peer = { deviceId: deviceIds.get(far.switch) ?? 0n, number: far.number };
-      portsOn(name).push({
-        number,
-        mtu: maxMtu + linkHeadroom,
-        ...(attachment ? attachmentOf(attachment) : { peer }),
-      });
+      const kind = attachment ? attachmentOf(attachment) : { peer };
+      portsOn(name).push({ number, mtu: internalMtu, ...kind });
     });
   }
   const deviceOf = ({ name, deviceId }: Switch): switchV1.Device => ({

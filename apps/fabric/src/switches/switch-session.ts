@@ -2,27 +2,27 @@ import type { P4RuntimeClient, RowUpdate, TableSchema, UpdateFailure } from '@fi
 
 /**
  * One unbroken connection to a switch. What the fabric knows of a switch's tables holds only within
- * a session, so the answer to any surprise is to end it: the next one reads everything back.
+ * a session, so any unexpected result ends it: the next session reads everything back.
  */
 export class SwitchSession {
   open = true;
   /** Resolves with the cause. */
   readonly closed: Promise<string>;
-  private announceClosed: (cause: string) => void = () => undefined;
+  private resolveClosed: (cause: string) => void = () => undefined;
 
   constructor(
     readonly name: string,
     readonly client: P4RuntimeClient,
     private readonly onWrite: (updates: number) => void,
   ) {
-    this.closed = new Promise((resolve) => (this.announceClosed = resolve));
+    this.closed = new Promise((resolve) => (this.resolveClosed = resolve));
     void client.closed.then((error) => this.fail(error.message));
   }
 
   fail(cause: string): void {
     if (this.open) {
       this.open = false;
-      this.announceClosed(cause);
+      this.resolveClosed(cause);
       this.client.close();
     }
   }

@@ -5,7 +5,7 @@ import { nextAt, withNext } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import type { RowChanges } from './table-owner.js';
 
-/** Checks a plane's rows against its own tables, and puts the fabric's numbers in for its nexts. */
+/** Checks a plane's rows against its own tables, and replaces its nexts with the fabric's ids. */
 export function decodeBatch(
   batch: busV1.WishBatch,
   ownTables: TableSchema[],
@@ -16,10 +16,8 @@ export function decodeBatch(
     throw new StatusError(status.PERMISSION_DENIED, `${batch.table} is not a table of this plane`);
   }
   const refuse = (cause: string): never => {
-    throw new StatusError(
-      status.INVALID_ARGUMENT,
-      `An entry for ${table.name} is invalid: ${cause}`,
-    );
+    const message = `An entry for ${table.name} is invalid: ${cause}`;
+    throw new StatusError(status.INVALID_ARGUMENT, message);
   };
   const { keyLength, valueLength } = table;
   if (batch.set.length % (keyLength + valueLength) !== 0 || batch.remove.length % keyLength !== 0) {
@@ -45,10 +43,8 @@ export function decodeBatch(
   }
   for (let start = 0; start < batch.set.length; start += keyLength + valueLength) {
     const split = start + keyLength;
-    add(
-      batch.set.toString('latin1', start, split),
-      batch.set.toString('latin1', split, split + valueLength),
-    );
+    const key = batch.set.toString('latin1', start, split);
+    add(key, batch.set.toString('latin1', split, split + valueLength));
   }
   return changes;
 }

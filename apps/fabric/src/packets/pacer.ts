@@ -1,20 +1,20 @@
 import { TokenBucket } from '@fixp/util';
 
 const tickMs = 2;
-/** The most that goes at once, as time at the full rate. Other senders wait behind no more. */
+/** The largest burst, in seconds at the full rate. It bounds how long other senders wait. */
 const burstSeconds = 0.01;
 
 /** Hands items on in order at a steady rate, and holds up to a second's worth meanwhile. */
 export class Pacer<Item> {
   private readonly waiting: Item[] = [];
-  private readonly allowance: TokenBucket;
+  private readonly bucket: TokenBucket;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
     private readonly perSecond: number,
     private readonly deliver: (item: Item) => void,
   ) {
-    this.allowance = new TokenBucket(perSecond, Math.ceil(perSecond * burstSeconds));
+    this.bucket = new TokenBucket(perSecond, Math.ceil(perSecond * burstSeconds));
   }
 
   /** How many more items it can hold. */
@@ -32,7 +32,7 @@ export class Pacer<Item> {
 
   private release(): void {
     let count = 0;
-    while (count < this.waiting.length && this.allowance.take()) {
+    while (count < this.waiting.length && this.bucket.take()) {
       count++;
     }
     this.waiting.splice(0, count).forEach((item) => this.deliver(item));

@@ -4,10 +4,11 @@ import { manifest } from '@fixp/ip/manifest';
 import { P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
 import { nextAt, schema, tables, toPorts } from '@fixp/pipeline';
 import { chunksOf, DesiredTables, SyncSession } from '@fixp/plane-kit';
-import { NextRegistry } from '../paths/next-registry.js';
+import { waitFor } from '@fixp/util';
+import { NextsService } from '../paths/nexts.service.js';
 import { Programs } from '../switches/program.js';
 import { SwitchSession } from '../switches/switch-session.js';
-import { PlaneWishes } from './plane-wishes.js';
+import { SyncReceiver } from './sync-receiver.js';
 
 const macs = tables['FixpIngress.ip.macs'];
 const switches = ['a', 'b'];
@@ -55,28 +56,31 @@ async function connect(name) {
 }
 
 async function startFabric(stored = []) {
-  const registry = new NextRegistry({
-    store: async () => {},
-    install: async () => {},
-    onFreed() {},
-  });
-  registry.restore(stored);
-  const plane = new PlaneWishes(manifest, registry.of('ip'));
+  const rows = new Map(stored.map((next) => [next.id, next]));
+  const repository = {
+    load: async () => [...rows.values()],
+    add: async (nexts) => nexts.forEach((next) => rows.set(next.id, next)),
+    remove: async (nexts) => nexts.forEach(({ id }) => rows.delete(id)),
+  };
+  const paths = { nexts: new Map(), install: async () => {}, retireSoon() {} };
+  const nexts = new NextsService(repository, paths, { warn() {} });
+  await nexts.onModuleInit();
+  const plane = new SyncReceiver(manifest, nexts);
   plane.owner.setEdges(switches);
   for (const name of switches) {
     plane.owner.attach(await connect(name));
   }
-  return { registry, plane };
+  return { paths, plane, repository, rows };
 }
 
-async function speak(book, { plane }) {
+async function sendSnapshot(desired, { plane }) {
   const session = new SyncSession(
     1n,
     (request) => plane.receive(request),
     () => {},
   );
   await session.sendAll(
-    chunksOf(new Map(book.all().map((sheet) => [sheet, sheet.rows.keys()]))),
+    chunksOf(new Map(desired.all().map((table) => [table, table.rows.keys()]))),
     true,
   );
   await session.endSnapshot();
@@ -84,12 +88,12 @@ async function speak(book, { plane }) {
 }
 
 /** The switch's table, as MAC to the ports of its next. */
-async function held(name, { registry }) {
+async function held(name, { paths }) {
   const rows = {};
   for await (const batch of sessions.get(name).client.readRows(macs.schema)) {
     for (const [key, value] of batch) {
       const next = nextAt(value, macs.schema.parameterOffset(value, 'next'));
-      rows[Buffer.from(key, 'latin1').readUIntBE(0, 6)] = registry.nexts.get(next)?.ports;
+      rows[Buffer.from(key, 'latin1').readUIntBE(0, 6)] = paths.nexts.get(next)?.ports;
     }
   }
   return rows;
@@ -108,21 +112,21 @@ const change = fc.record({
   then: fc.constantFrom('go on', 'go on', 'go on', 'turn', 'wait', 'reconnect', 'new session'),
 });
 
-test('switches end with exactly what is wanted, however changes and reconnections overlap', async () => {
+test('switches end with exactly the desired entries, however changes and reconnections overlap', async () => {
   await fc.assert(
     fc.asyncProperty(fc.array(change, { maxLength: 25, size: 'max' }), async (changes) => {
       const fabric = await startFabric();
-      const book = new DesiredTables(manifest);
+      const desired = new DesiredTables(manifest);
       const model = { '': {}, a: {}, b: {} };
-      let session = await speak(book, fabric);
+      let session = await sendSnapshot(desired, fabric);
       const sending = [];
       for (const { mac, port, place, bulk, then } of changes) {
         const entry = route(mac, port ?? 1, place);
-        const changed = port ? book.change([entry], []) : book.change([], [entry]);
+        const changed = port ? desired.change([entry], []) : desired.change([], [entry]);
         Reflect[port ? 'set' : 'deleteProperty'](model[place], mac, `a/${port}`);
         if (then === 'new session') {
           await Promise.all(sending);
-          session = await speak(book, fabric);
+          session = await sendSnapshot(desired, fabric);
           continue;
         }
         sending.push(session.sendAll(chunksOf(changed), bulk));
@@ -138,41 +142,74 @@ test('switches end with exactly what is wanted, however changes and reconnection
         expect(await held(name, fabric)).toEqual({ ...model[''], ...model[name] });
       }
       const used = new Set(Object.values(model).flatMap(Object.values));
-      expect(new Set([...fabric.registry.nexts.values()].map(({ ports }) => ports))).toEqual(used);
+      expect(new Set([...fabric.paths.nexts.values()].map(({ ports }) => ports))).toEqual(used);
     }),
     { seed: 2, numRuns: 25 },
   );
 });
 
-test('a new fabric removes nothing until the plane has spoken, and then writes the difference', async () => {
-  const book = new DesiredTables(manifest);
-  book.replace('lan', [route(1, 1), route(2, 2)]);
+test('a new fabric removes nothing until the snapshot ends, and then writes the difference', async () => {
+  const desired = new DesiredTables(manifest);
+  desired.replace('lan', [route(1, 1), route(2, 2)]);
   const first = await startFabric();
-  await speak(book, first);
+  await sendSnapshot(desired, first);
   writes = 0;
-  const second = await startFabric([...first.registry.nexts.values()]);
+  const second = await startFabric([...first.paths.nexts.values()]);
   await second.plane.owner.drain();
   expect(await held('a', second)).toEqual({ 1: 'a/1', 2: 'a/2' });
-  book.replace('lan', [route(1, 1)]);
-  await speak(book, second);
+  desired.replace('lan', [route(1, 1)]);
+  await sendSnapshot(desired, second);
   expect([await held('a', second), writes]).toEqual([{ 1: 'a/1' }, switches.length]);
 });
 
 test('a small change passes a bulk load, and a full table is reported until there is room', async () => {
   const fabric = await startFabric();
-  const book = new DesiredTables(manifest);
-  const session = await speak(book, fabric);
+  const desired = new DesiredTables(manifest);
+  const session = await sendSnapshot(desired, fabric);
   const { size } = schema.p4info.tables.find(({ preamble }) => preamble.name === macs.schema.name);
   const load = Array.from({ length: size }, (_, mac) => route(mac + 1, 1, 'a'));
   writes = 0;
-  const loading = session.sendAll(chunksOf(book.change(load, [])), true);
-  await session.sendAll(chunksOf(book.change([route(0, 1, 'a')], [])), false);
+  const loading = session.sendAll(chunksOf(desired.change(load, [])), true);
+  await session.sendAll(chunksOf(desired.change([route(0, 1, 'a')], [])), false);
   expect(writes).toBeLessThanOrEqual(2 * 2000 + 1);
   expect(await loading).toEqual([
     expect.stringContaining('Switch a refused 1 entries of FixpIngress.ip.macs'),
   ]);
-  await session.sendAll(chunksOf(book.change([], [route(0, 1, 'a')])), false);
+  await session.sendAll(chunksOf(desired.change([], [route(0, 1, 'a')])), false);
   await fabric.plane.owner.drain();
   expect(fabric.plane.owner.problems()).toEqual([]);
   expect(Object.keys(await held('a', fabric))).toHaveLength(size);
+});
+
+test('a next whose commit went through unacknowledged is deleted with no further request', async () => {
+  const fabric = await startFabric();
+  const { add } = fabric.repository;
+  fabric.repository.add = (nexts) => add(nexts).then(() => Promise.reject(new Error('lost')));
+  const desired = new DesiredTables(manifest);
+  desired.replace('lan', [route(1, 1)]);
+  await expect(sendSnapshot(desired, fabric)).rejects.toThrow('lost');
+  expect([fabric.rows.size, fabric.paths.nexts.size]).toEqual([1, 0]);
+  await waitFor('the row to be deleted', () => fabric.rows.size === 0);
+
+  fabric.repository.add = add;
+  await sendSnapshot(desired, fabric);
+  expect(await held('a', fabric)).toEqual({ 1: 'a/1' });
+  expect(fabric.rows).toEqual(fabric.paths.nexts);
+});
+
+test('a freed next whose removal failed is deleted later', async () => {
+  const fabric = await startFabric();
+  const desired = new DesiredTables(manifest);
+  desired.replace('lan', [route(1, 1), route(2, 2)]);
+  const session = await sendSnapshot(desired, fabric);
+  const { remove } = fabric.repository;
+  const failed = new Promise((resolve) => {
+    fabric.repository.remove = () => Promise.reject(new Error('away')).finally(resolve);
+  });
+  await session.sendAll(chunksOf(desired.replace('lan', [route(1, 1)])), false);
+  await failed;
+  expect(fabric.rows.size).toBe(2);
+  fabric.repository.remove = remove;
+  await waitFor('the row to be deleted', () => fabric.rows.size === 1);
+  expect([...fabric.rows.values()]).toMatchObject([{ ports: 'a/1' }]);
 });

@@ -1,9 +1,12 @@
-import type { Exchange, Manifest } from '@fixp/model';
+import { Injectable } from '@nestjs/common';
+import { manifests } from '@fixp/manifests';
+import type { Exchange } from '@fixp/model';
 import { architectureCells } from '@fixp/pipeline';
 import { getOrCreate, messageOf } from '@fixp/util';
+import type { Rows } from '../entries/desired-rows.js';
+import { type RowChanges, TableOwner } from '../entries/table-owner.js';
 import type { SwitchSession } from '../switches/switch-session.js';
-import { type RowChanges, TableOwner } from '../wishes/table-owner.js';
-import type { Rows } from '../wishes/wanted-rows.js';
+import { SwitchesService } from '../switches/switches.service.js';
 import { peeringTableName, portEntries, portTableNames } from './port-entries.js';
 
 const puntMeter = 'FixpIngress.forwarding.punts';
@@ -11,16 +14,17 @@ const puntMeter = 'FixpIngress.forwarding.punts';
 const puntLimit = { cir: 1000, cburst: 500, pir: 1000, pburst: 500 };
 
 /** Keeps the fabric's own per-port state on the switches. */
-export class PortTables {
+@Injectable()
+export class PortsService {
   readonly owner = new TableOwner({ tables: portTableNames });
   private meterCells = new Map<string, number[]>();
 
-  constructor(private readonly manifests: readonly Manifest[]) {}
+  constructor(private readonly switches: SwitchesService) {}
 
-  async configure(exchange: Exchange, sessions: () => SwitchSession[]): Promise<void> {
+  async configure(exchange: Exchange): Promise<void> {
     this.meterCells = new Map();
     for (const port of exchange.ports) {
-      for (const { architecture } of this.manifests.filter(({ name }) => name in port.planes)) {
+      for (const { architecture } of manifests.filter(({ name }) => name in port.planes)) {
         getOrCreate(this.meterCells, port.switch, () => []).push(
           architectureCells.index(port.number, architecture),
         );
@@ -28,20 +32,16 @@ export class PortTables {
     }
     const { additions, removals } = this.differences(exchange);
     const isPeering = ({ table }: RowChanges): boolean => table.name === peeringTableName;
-    await Promise.all(
-      sessions().map((session) =>
-        this.setMeters(session).catch((error) => session.fail(messageOf(error))),
-      ),
-    );
+    const setMeters = (session: SwitchSession): Promise<void> =>
+      this.setMeters(session).catch((error) => session.fail(messageOf(error)));
+    await Promise.all(this.switches.sessions().map(setMeters));
     // A verdict is read on the last switch and a member's mode on the first. So new verdicts are
     // everywhere before any mode changes, and old ones stay until every mode has.
     await this.owner.change(additions.filter(isPeering), false);
-    await this.owner.change(
-      [...additions, ...removals].filter((rows) => !isPeering(rows)),
-      false,
-    );
+    const others = [...additions, ...removals].filter((rows) => !isPeering(rows));
+    await this.owner.change(others, false);
     await this.owner.change(removals.filter(isPeering), false);
-    this.owner.speak();
+    this.owner.markComplete();
   }
 
   async attach(session: SwitchSession): Promise<void> {
@@ -51,14 +51,14 @@ export class PortTables {
   }
 
   private differences(exchange: Exchange): { additions: RowChanges[]; removals: RowChanges[] } {
-    const { wanted } = this.owner;
+    const { desired } = this.owner;
     const fresh = new Map<Rows, Rows>();
-    for (const { table, switch: name, key, value } of portEntries(exchange, this.manifests)) {
-      getOrCreate(fresh, wanted.sheet(table, name), () => new Map()).set(key, value);
+    for (const { table, switch: name, key, value } of portEntries(exchange)) {
+      getOrCreate(fresh, desired.rowsOf(table, name), () => new Map()).set(key, value);
     }
     const additions: RowChanges[] = [];
     const removals: RowChanges[] = [];
-    for (const { rows, ...place } of wanted.allSheets()) {
+    for (const { rows, ...place } of desired.all()) {
       const after: Rows = fresh.get(rows) ?? new Map();
       const changesTo = (keys: string[]): RowChanges[] =>
         keys.length > 0 ? [{ ...place, keys, values: keys.map((key) => after.get(key)) }] : [];
@@ -72,10 +72,10 @@ export class PortTables {
 
   private async setMeters(session: SwitchSession): Promise<void> {
     const cells = this.meterCells.get(session.name) ?? [];
-    const held = cells.length > 0 ? await session.client.readMeters(puntMeter, cells) : [];
-    const isSet = ({ config }: (typeof held)[number]): boolean =>
+    const meters = cells.length > 0 ? await session.client.readMeters(puntMeter, cells) : [];
+    const isSet = ({ config }: (typeof meters)[number]): boolean =>
       config?.pir === puntLimit.pir && config.pburst === puntLimit.pburst;
-    const set = new Set(held.filter(isSet).map(({ index }) => index));
+    const set = new Set(meters.filter(isSet).map(({ index }) => index));
     const updates = cells
       .filter((index) => !set.has(index))
       .map((index) => ({ index, config: puntLimit }));

@@ -2,9 +2,9 @@ import { busV1 } from '@fixp/api';
 import { type Link, type LinkEnd, portName } from '@fixp/model';
 
 export const probeTickMs = 75;
-/** A healthy link is probed at every third tick, and a doubtful one at every tick. */
-const quietTicks = 3;
-/** In a large fabric the quiet period stretches, to keep to 2,000 probes a second. */
+/** A healthy link is probed at every third tick, and one that missed a probe at every tick. */
+const idleTicks = 3;
+/** In a large fabric that interval stretches, to keep to 2,000 probes a second. */
 const maxProbesPerTick = 150;
 const missesUntilDown = 4;
 const ticksUntilEchoIsLost = 14;
@@ -17,11 +17,11 @@ export interface Prober {
   echo(switchName: string): void;
 }
 
-export interface WatchedLink extends Link {
+export interface MonitoredLink extends Link {
   health: busV1.LinkHealth;
 }
 
-interface LinkState extends WatchedLink {
+interface LinkState extends MonitoredLink {
   /** Probes sent since one last came back. */
   misses: number;
 }
@@ -44,11 +44,17 @@ export class LinkMonitor {
 
   constructor(
     private readonly prober: Prober,
-    private readonly onChange: (link: WatchedLink) => void,
+    private readonly onChange: (link: MonitoredLink) => void,
   ) {}
 
-  links(): WatchedLink[] {
+  all(): MonitoredLink[] {
     return [...this.states.values()];
+  }
+
+  /** Both ends of each link that is down. */
+  downPorts(): Set<string> {
+    const links = this.all().filter(({ health }) => health === down);
+    return new Set(links.flatMap(({ ends }) => ends.map(portName)));
   }
 
   configure(links: Link[]): void {
@@ -62,7 +68,7 @@ export class LinkMonitor {
     }
   }
 
-  /** A switch that is back may have lost its ports, so its working links must prove themselves. */
+  /** A switch that is back may have lost its ports, so its working links are probed anew. */
   onReachable(switchName: string): void {
     this.echoes.delete(switchName);
     for (const link of this.states.values()) {
@@ -73,19 +79,19 @@ export class LinkMonitor {
     }
   }
 
-  /** Whether some link that can be probed has no verdict yet. */
-  isUndecided(): boolean {
-    return this.links().some((link) => link.health === unknown && this.canProbe(link));
+  /** Whether some link that can be probed is not yet known to be up or down. */
+  isProbing(): boolean {
+    return this.all().some((link) => link.health === unknown && this.canProbe(link));
   }
 
   onEcho(switchName: string): void {
     this.echoes.delete(switchName);
   }
 
-  /** `turnedAt` tells whether the probe was turned round by the given end. */
-  onProbe(port: string, turnedAt: (end: LinkEnd) => boolean): void {
+  /** `reflectedBy` tells whether the probe was sent back by the given end. */
+  onProbe(port: string, reflectedBy: (end: LinkEnd) => boolean): void {
     const link = this.states.get(port);
-    if (link && turnedAt(link.ends[1])) {
+    if (link && reflectedBy(link.ends[1])) {
       link.misses = 0;
       this.setHealth(link, up);
     }
@@ -93,14 +99,14 @@ export class LinkMonitor {
 
   tick(): void {
     this.ticks++;
-    const turns = Math.ceil(this.states.size / (maxProbesPerTick * quietTicks));
+    const rounds = Math.ceil(this.states.size / (maxProbesPerTick * idleTicks));
     const toEcho = new Set<string>();
     [...this.states.values()].forEach((link, position) => {
       if (!this.canProbe(link)) {
         return;
       }
       if (link.health === down || (link.health === up && link.misses === 0)) {
-        if (this.ticks % (turns * quietTicks) === (position % turns) * quietTicks) {
+        if (this.ticks % (rounds * idleTicks) === (position % rounds) * idleTicks) {
           link.misses = 1;
           this.prober.probe(link.ends[0]);
         }

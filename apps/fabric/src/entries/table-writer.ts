@@ -3,7 +3,7 @@ import { status } from '@grpc/grpc-js';
 import type { RowUpdate, TableSchema } from '@fixp/p4/runtime';
 import { getOrCreate, messageOf } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
-import { valueIn, type WantedRows } from './wanted-rows.js';
+import { type Rows, valueIn, type DesiredRows } from './desired-rows.js';
 
 /** The longest that a small change waits behind a bulk load is one write of this many rows. */
 const rowsPerWrite = 2000;
@@ -16,44 +16,44 @@ interface Job {
   done: () => void;
 }
 
-/** For each key where the switch may differ from the wish: the value that the switch holds. */
-type Held = Map<string, string | undefined>;
+/** For each key where the switch may differ from the desired entry: the value that it holds. */
+type StaleRows = Map<string, string | undefined>;
 
 /**
- * Brings one owner's tables on one switch to what the owner wants, for as long as one session with
+ * Brings one owner's tables on one switch to its desired entries, for as long as one session with
  * that switch lasts. It keeps only the differences, so a large table is not held once per switch.
  */
 export class TableWriter {
-  private readonly stale = new Map<TableSchema, Held>();
+  private readonly stale = new Map<TableSchema, StaleRows>();
   private readonly urgent: Job[] = [];
   private readonly bulk: Job[] = [];
   private readonly refusals = new Map<TableSchema, { keys: Set<string>; cause: string }>();
   private reading: { table: TableSchema; seen: Set<string> } | undefined;
-  private auditDue = true;
+  private resyncDue = true;
   private running = false;
 
   /** `tables` are in the order that entries are added. */
   constructor(
     private readonly session: SwitchSession,
     private readonly tables: TableSchema[],
-    private readonly wanted: WantedRows,
+    private readonly desired: DesiredRows,
   ) {
     void this.run();
   }
 
-  /** Call it just before the wishes for these keys change. */
+  /** Call it just before the desired entries for these keys change. */
   beforeChange(table: TableSchema, keys: string[]): void {
-    const held = this.heldIn(table);
-    const layers = this.wanted.layers(table, this.session.name);
+    const stale = this.staleIn(table);
+    const layers = this.desired.layers(table, this.session.name);
     const seen = this.reading?.table === table ? this.reading.seen : undefined;
     for (const key of keys) {
-      if (!held.has(key)) {
-        held.set(key, seen && !seen.has(key) ? undefined : valueIn(layers, key));
+      if (!stale.has(key)) {
+        stale.set(key, seen && !seen.has(key) ? undefined : valueIn(layers, key));
       }
     }
   }
 
-  /** Resolves once these keys and all earlier ones of the lane are written, or the session ends. */
+  /** Resolves once these keys and earlier ones of their queue are written, or the session ends. */
   write(keys: KeysByTable, bulk: boolean): Promise<void> {
     return new Promise((done) => {
       (bulk ? this.bulk : this.urgent).push({ writes: this.writesFor(keys), done });
@@ -62,18 +62,16 @@ export class TableWriter {
   }
 
   /** Reads the tables back and writes whatever differs. */
-  audit(): void {
-    this.auditDue = true;
+  resync(): void {
+    this.resyncDue = true;
     void this.run();
   }
 
   /** Waits for all earlier work, then tries once more what the switch has refused. */
   async drain(): Promise<void> {
     await Promise.all([this.write(new Map(), false), this.write(new Map(), true)]);
-    await this.write(
-      new Map([...this.refusals].map(([table, { keys }]) => [table, [...keys]])),
-      true,
-    );
+    const refused = new Map([...this.refusals].map(([table, { keys }]) => [table, [...keys]]));
+    await this.write(refused, true);
   }
 
   problems(): string[] {
@@ -85,7 +83,7 @@ export class TableWriter {
       );
   }
 
-  private heldIn(table: TableSchema): Held {
+  private staleIn(table: TableSchema): StaleRows {
     return getOrCreate(this.stale, table, () => new Map());
   }
 
@@ -95,8 +93,8 @@ export class TableWriter {
     }
     this.running = true;
     try {
-      while (this.session.open && (this.auditDue || this.urgent.length + this.bulk.length > 0)) {
-        await (this.auditDue
+      while (this.session.open && (this.resyncDue || this.urgent.length + this.bulk.length > 0)) {
+        await (this.resyncDue
           ? this.readBack()
           : this.advance(this.urgent[0] ? this.urgent : this.bulk));
       }
@@ -108,10 +106,10 @@ export class TableWriter {
     this.running = false;
   }
 
-  private async advance(lane: Job[]): Promise<void> {
-    const step = lane[0].writes.next();
+  private async advance(queue: Job[]): Promise<void> {
+    const step = queue[0].writes.next();
     if (step.done) {
-      lane.shift()?.done();
+      queue.shift()?.done();
     } else {
       await this.send(...step.value);
     }
@@ -134,17 +132,17 @@ export class TableWriter {
     removing: boolean,
   ): Generator<[TableSchema, RowUpdate[]]> {
     for (let start = 0; start < keys.length; start += rowsPerWrite) {
-      const held = this.heldIn(table);
-      const layers = this.wanted.layers(table, this.session.name);
+      const stale = this.staleIn(table);
+      const layers = this.desired.layers(table, this.session.name);
       const updates: RowUpdate[] = [];
-      for (const key of held.size > 0 ? new Set(keys.slice(start, start + rowsPerWrite)) : []) {
-        if (!held.has(key)) {
+      for (const key of stale.size > 0 ? new Set(keys.slice(start, start + rowsPerWrite)) : []) {
+        if (!stale.has(key)) {
           continue;
         }
-        const current = held.get(key);
+        const current = stale.get(key);
         const value = valueIn(layers, key);
         if (current === value) {
-          held.delete(key);
+          stale.delete(key);
           this.refusals.get(table)?.keys.delete(key);
         } else if (value === undefined && removing) {
           updates.push({ type: 'delete', key });
@@ -161,20 +159,16 @@ export class TableWriter {
   private async send(table: TableSchema, updates: RowUpdate[]): Promise<void> {
     const failures = await this.session.writeRows(table, updates);
     const failed = new Set(failures.map((failure) => failure.index));
-    const held = this.heldIn(table);
-    const layers = this.wanted.layers(table, this.session.name);
+    const stale = this.staleIn(table);
+    const layers = this.desired.layers(table, this.session.name);
     const refused = this.refusals.get(table)?.keys;
     updates.forEach(({ key, value }, index) => {
       if (failed.has(index)) {
         return;
       }
       refused?.delete(key);
-      // The wish may have changed again while the write was on its way.
-      if (valueIn(layers, key) === value) {
-        held.delete(key);
-      } else {
-        held.set(key, value);
-      }
+      // The desired entry may have changed again while the write was on its way.
+      recordRow(stale, layers, key, value);
     });
     for (const { index, code, message } of failures) {
       if (code === status.ALREADY_EXISTS || code === status.NOT_FOUND) {
@@ -190,36 +184,32 @@ export class TableWriter {
   }
 
   private async readBack(): Promise<void> {
-    this.auditDue = false;
+    this.resyncDue = false;
     this.refusals.clear();
     for (const table of this.tables) {
       await this.readTable(table);
     }
-    const keys = new Map([...this.stale].map(([table, held]) => [table, [...held.keys()]]));
+    const keys = new Map([...this.stale].map(([table, rows]) => [table, [...rows.keys()]]));
     this.bulk.unshift({ writes: this.writesFor(keys), done: () => undefined });
   }
 
   private async readTable(table: TableSchema): Promise<void> {
-    const held = this.heldIn(table);
-    const layers = this.wanted.layers(table, this.session.name);
+    const stale = this.staleIn(table);
+    const layers = this.desired.layers(table, this.session.name);
     const seen = new Set<string>();
-    held.clear();
+    stale.clear();
     this.reading = { table, seen };
     for await (const rows of this.session.client.readRows(table)) {
       for (const [key, value] of rows) {
         seen.add(key);
-        if (valueIn(layers, key) === value) {
-          held.delete(key);
-        } else {
-          held.set(key, value);
-        }
+        recordRow(stale, layers, key, value);
       }
     }
     let visited = 0;
     for (const rows of layers) {
       for (const key of rows.keys()) {
         if (!seen.has(key)) {
-          held.set(key, undefined);
+          stale.set(key, undefined);
         }
         if (++visited % rowsPerTurn === 0) {
           await yieldTurn();
@@ -227,5 +217,14 @@ export class TableWriter {
       }
     }
     this.reading = undefined;
+  }
+}
+
+/** Records what the switch holds for a key. */
+function recordRow(stale: StaleRows, layers: Rows[], key: string, value?: string): void {
+  if (valueIn(layers, key) === value) {
+    stale.delete(key);
+  } else {
+    stale.set(key, value);
   }
 }

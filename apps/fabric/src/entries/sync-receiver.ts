@@ -1,75 +1,63 @@
 import { setImmediate as yieldTurn } from 'node:timers/promises';
 import { status } from '@grpc/grpc-js';
+import { Mutex } from 'async-mutex';
 import type { busV1 } from '@fixp/api';
 import type { Manifest } from '@fixp/model';
 import type { TableSchema } from '@fixp/p4/runtime';
 import { nextAt } from '@fixp/pipeline';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate, settlesWithin } from '@fixp/util';
+import type { NextsService } from '../paths/nexts.service.js';
 import { decodeBatch } from './decode-batch.js';
+import type { Rows } from './desired-rows.js';
 import { type RowChanges, TableOwner } from './table-owner.js';
-import type { Rows } from './wanted-rows.js';
 
 const maxReplyMs = 5000;
 const rowsPerTurn = 20_000;
 
-/** The nexts of one plane. */
-export interface PlaneNexts {
-  /** Resolves once the switches know them. The caller holds one use of each. */
-  acquire(nexts: string[]): Promise<number[]>;
-  addUse(id: number): void;
-  /** Returns whether that was the last use. */
-  removeUse(id: number): boolean;
-  /** Frees those that are unused, among `ids` or among all. No switch may refer to them any more. */
-  release(ids?: Iterable<number>): void;
-}
-
 interface Session {
   id: string;
   expected: bigint;
-  /** The keys named so far, while a snapshot that replaces earlier wishes is arriving. */
-  named: Map<Rows, Set<string>> | undefined;
+  /** The keys received so far, while a snapshot that replaces earlier entries is arriving. */
+  received: Map<Rows, Set<string>> | undefined;
 }
 
-/** The fabric's end of one plane's stream of wishes. */
-export class PlaneWishes {
+/** The fabric's end of one plane's `SyncSession`. */
+export class SyncReceiver {
   readonly owner: TableOwner;
   private epoch = 0n;
   private session: Session | undefined;
-  private queue: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new Mutex();
 
   constructor(
-    manifest: Pick<Manifest, 'tables'>,
-    private readonly nexts: PlaneNexts,
+    private readonly plane: Manifest,
+    private readonly nexts: NextsService,
   ) {
-    this.owner = new TableOwner(manifest);
+    this.owner = new TableOwner(plane);
   }
 
   /** Takes requests in the order that they arrive, but lets their writes overlap. */
   async receive(request: busV1.WishRequest): Promise<busV1.WishReply> {
-    const taken = this.queue.then(() => this.take(request));
-    this.queue = taken.catch(() => undefined);
-    const done = await settlesWithin(
-      taken.then(({ written }) => written),
-      maxReplyMs,
-    );
+    const taken = this.mutex.runExclusive(() => this.take(request));
+    const written = taken.then((work) => work.written);
+    const done = await settlesWithin(written, maxReplyMs);
     return { pending: !done, problems: this.owner.problems() };
   }
 
   private async take(request: busV1.WishRequest): Promise<{ written: Promise<void> }> {
     const session = this.sessionOf(request);
-    const ids = await this.nexts.acquire(request.nexts);
+    const ids = await this.nexts.acquire(this.plane.name, request.nexts);
     const unused = new Set<number>();
-    const removeUse = (id: number): unknown => this.nexts.removeUse(id) && unused.add(id);
+    const removeUse = (id: number): unknown => this.nexts.countUse(id, -1) === 0 && unused.add(id);
     let written: Promise<void>;
     try {
       const changes = request.batches.map((batch) => decodeBatch(batch, this.owner.tables, ids));
-      this.noteNamed(session, changes);
+      this.recordKeys(session, changes);
       if (request.endsSnapshot) {
-        changes.push(...(await this.unnamedRows(session)));
+        changes.push(...(await this.rowsMissingFrom(session)));
       }
       written = this.owner.change(changes, request.bulk, (table, before, after) => {
-        forNextIn(table, after, (id) => this.nexts.addUse(id));
+        forNextIn(table, after, (id) => this.nexts.countUse(id, 1));
         forNextIn(table, before, removeUse);
       });
     } finally {
@@ -78,12 +66,11 @@ export class PlaneWishes {
     // A request that failed above leaves a gap, which ends its session.
     session.expected++;
     if (request.endsSnapshot) {
-      this.owner.speak();
-      return { written: this.owner.drain().then(() => this.nexts.release()) };
+      this.owner.markComplete();
+      return { written: this.owner.drain().then(() => this.nexts.release(this.plane.name)) };
     }
-    return {
-      written: this.owner.spoken ? written.then(() => this.nexts.release(unused)) : written,
-    };
+    const release = (): void => this.nexts.release(this.plane.name, unused);
+    return { written: this.owner.isComplete ? written.then(release) : written };
   }
 
   private sessionOf({ epoch, session: id, sequence }: busV1.WishRequest): Session {
@@ -91,9 +78,9 @@ export class PlaneWishes {
       throw new StatusError(status.FAILED_PRECONDITION, 'The plane has a later leader');
     }
     if (sequence === 0n && id !== this.session?.id) {
-      const replaces = [...this.owner.wanted.allSheets()].some(({ rows }) => rows.size > 0);
+      const replaces = this.owner.desired.size > 0;
       this.epoch = epoch;
-      this.session = { id, expected: 0n, named: replaces ? new Map() : undefined };
+      this.session = { id, expected: 0n, received: replaces ? new Map() : undefined };
     }
     if (id !== this.session?.id || sequence !== this.session.expected) {
       throw new StatusError(status.FAILED_PRECONDITION, 'The fabric missed part of this session');
@@ -101,30 +88,26 @@ export class PlaneWishes {
     return this.session;
   }
 
-  private noteNamed({ named }: Session, changes: RowChanges[]): void {
-    if (!named) {
+  private recordKeys({ received }: Session, changes: RowChanges[]): void {
+    if (!received) {
       return;
     }
     for (const { table, switch: name, keys } of changes) {
-      const known = getOrCreate(
-        named,
-        this.owner.wanted.sheet(table, name),
-        () => new Set<string>(),
-      );
+      const known = getOrCreate(received, this.owner.desired.rowsOf(table, name), () => new Set());
       keys.forEach((key) => known.add(key));
     }
   }
 
-  private async unnamedRows(session: Session): Promise<RowChanges[]> {
-    const { named } = session;
-    session.named = undefined;
-    if (!named) {
+  private async rowsMissingFrom(session: Session): Promise<RowChanges[]> {
+    const { received } = session;
+    session.received = undefined;
+    if (!received) {
       return [];
     }
     const removals: RowChanges[] = [];
     let visited = 0;
-    for (const { table, switch: name, rows } of this.owner.wanted.allSheets()) {
-      const known = named.get(rows);
+    for (const { table, switch: name, rows } of this.owner.desired.all()) {
+      const known = received.get(rows);
       const keys: string[] = [];
       for (const key of rows.keys()) {
         if (!known?.has(key)) {
@@ -142,11 +125,7 @@ export class PlaneWishes {
   }
 }
 
-function forNextIn(
-  table: TableSchema,
-  value: string | undefined,
-  use: (id: number) => unknown,
-): void {
+function forNextIn(table: TableSchema, value: string | undefined, use: (id: number) => void): void {
   const offset = value === undefined ? -1 : table.parameterOffset(value, 'next');
   if (value !== undefined && offset >= 0) {
     use(nextAt(value, offset));

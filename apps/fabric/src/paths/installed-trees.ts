@@ -1,11 +1,10 @@
 import type { RowUpdate, TableSchema } from '@fixp/p4/runtime';
-import { schema, tables } from '@fixp/pipeline';
+import { tables } from '@fixp/pipeline';
 import type { SwitchSession } from '../switches/switch-session.js';
 
 const nextsTable = tables['FixpIngress.forwarding.nexts'];
 const labelsTable = tables['FixpIngress.forwarding.labels'];
-const nextsSchema = schema.table('FixpIngress.forwarding.nexts');
-const labelsSchema = schema.table('FixpIngress.forwarding.labels');
+const maxGroups = 0xffff;
 
 /** Port numbers in rising order, joined by spaces. */
 export type PortList = string;
@@ -20,7 +19,7 @@ interface Row {
 }
 
 /** The nexts, labels and multicast groups that one switch holds, as last read or written. */
-export class HeldTrees {
+export class InstalledTrees {
   readonly nexts = new Map<number, Row>();
   readonly labels = new Map<number, Row>();
   /** A group is never changed, so every label with the same ports can share it. */
@@ -30,14 +29,14 @@ export class HeldTrees {
 
   private constructor(readonly session: SwitchSession) {}
 
-  static async read(session: SwitchSession): Promise<HeldTrees> {
-    const held = new HeldTrees(session);
+  static async read(session: SwitchSession): Promise<InstalledTrees> {
+    const trees = new InstalledTrees(session);
     for (const { id, ports } of await session.client.readGroups()) {
-      held.noteGroup(id, ports.sort((first, second) => first - second).join(' '));
+      trees.indexGroup(id, ports.sort((first, second) => first - second).join(' '));
     }
-    await held.readRows(nextsSchema, held.nexts);
-    await held.readRows(labelsSchema, held.labels);
-    return held;
+    await trees.readRows(nextsTable.schema, trees.nexts);
+    await trees.readRows(labelsTable.schema, trees.labels);
+    return trees;
   }
 
   async setLabels(labels: Map<number, PortList>): Promise<void> {
@@ -45,17 +44,14 @@ export class HeldTrees {
     await this.addGroups(changed.map(([, ports]) => ports).filter((ports) => ports.includes(' ')));
     const updates = changed.map(([label, ports]) => {
       const group = ports.includes(' ') ? this.groupIds.get(ports) : undefined;
+      const match = { label };
       const entry =
         group === undefined
-          ? labelsTable.entry({
-              match: { label },
-              action: 'to_port',
-              params: { port: Number(ports) },
-            })
-          : labelsTable.entry({ match: { label }, action: 'to_group', params: { group } });
+          ? labelsTable.entry({ match, action: 'to_port', params: { port: Number(ports) } })
+          : labelsTable.entry({ match, action: 'to_group', params: { group } });
       return upsert(this.labels, label, { ports, group }, entry);
     });
-    await this.write(labelsSchema, updates);
+    await this.write(labelsTable.schema, updates);
   }
 
   /** Returns whether any next left a tree that it was using. */
@@ -66,39 +62,28 @@ export class HeldTrees {
     });
     await this.addGroups(changed.flatMap(([, target]) => ('ports' in target ? target.ports : [])));
     const updates = changed.map(([id, target]) => {
+      const match = { id };
       if ('label' in target) {
-        return upsert(
-          this.nexts,
-          id,
-          target,
-          nextsTable.entry({ match: { id }, action: 'use_tree', params: target }),
-        );
+        const entry = nextsTable.entry({ match, action: 'use_tree', params: target });
+        return upsert(this.nexts, id, target, entry);
       }
       const group = this.groupIds.get(target.ports) ?? 0;
-      const entry = nextsTable.entry({
-        match: { id },
-        action: 'use_local_group',
-        params: { group },
-      });
+      const entry = nextsTable.entry({ match, action: 'use_local_group', params: { group } });
       return upsert(this.nexts, id, { ...target, group }, entry);
     });
-    await this.write(nextsSchema, updates);
+    await this.write(nextsTable.schema, updates);
     return updates.some(({ type }) => type === 'modify');
   }
 
   removeNexts(keep: (id: number) => boolean): Promise<void> {
-    return this.write(
-      nextsSchema,
-      removals(this.nexts, keep, (id) => nextsTable.key({ id }).key),
-    );
+    const updates = removals(this.nexts, keep, (id) => nextsTable.key({ id }).key);
+    return this.write(nextsTable.schema, updates);
   }
 
   /** Removes the groups that are left unused too. */
   async removeLabels(keep: (label: number) => boolean): Promise<void> {
-    await this.write(
-      labelsSchema,
-      removals(this.labels, keep, (label) => labelsTable.key({ label }).key),
-    );
+    const updates = removals(this.labels, keep, (label) => labelsTable.key({ label }).key);
+    await this.write(labelsTable.schema, updates);
     const used = new Set([...this.nexts.values(), ...this.labels.values()].map((row) => row.group));
     const unused = [...this.groups].filter(([id]) => !used.has(id));
     for (const [id, ports] of unused) {
@@ -124,7 +109,6 @@ export class HeldTrees {
   }
 
   private async addGroups(portLists: PortList[]): Promise<void> {
-    const maxGroups = 0xffff;
     const missing = [...new Set(portLists)].filter((ports) => !this.groupIds.has(ports));
     if (this.groups.size + missing.length > maxGroups) {
       throw new Error(`It needs more than ${maxGroups} multicast groups`);
@@ -133,13 +117,13 @@ export class HeldTrees {
       do {
         this.lastGroupId = (this.lastGroupId % maxGroups) + 1;
       } while (this.groups.has(this.lastGroupId));
-      this.noteGroup(this.lastGroupId, ports);
+      this.indexGroup(this.lastGroupId, ports);
       return [this.lastGroupId, ports];
     });
     await this.writeGroups('insert', added);
   }
 
-  private noteGroup(id: number, ports: PortList): void {
+  private indexGroup(id: number, ports: PortList): void {
     this.groups.set(id, ports);
     this.groupIds.set(ports, id);
   }
@@ -178,7 +162,7 @@ function removals(
   keep: (id: number) => boolean,
   keyOf: (id: number) => string,
 ): RowUpdate[] {
-  const unwanted = [...rows.keys()].filter((id) => !keep(id));
-  unwanted.forEach((id) => rows.delete(id));
-  return unwanted.map((id) => ({ type: 'delete', key: keyOf(id) }));
+  const unused = [...rows.keys()].filter((id) => !keep(id));
+  unused.forEach((id) => rows.delete(id));
+  return unused.map((id) => ({ type: 'delete', key: keyOf(id) }));
 }

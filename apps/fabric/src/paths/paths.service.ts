@@ -1,13 +1,18 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
 import { portsOfNext } from '@fixp/pipeline';
 import { getOrCreate, messageOf, Rerunner } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
+import { SwitchesService } from '../switches/switches.service.js';
+import { TopologyService } from '../topology/topology.service.js';
 import { chooseLabel, type Installed, nextOfLabel } from './choose-label.js';
-import { HeldTrees, type NextTarget, type PortList } from './held-trees.js';
-import { type FabricView, Layout } from './layout.js';
+import { InstalledTrees, type NextTarget, type PortList } from './installed-trees.js';
+import { Layout } from './layout.js';
 
 /** How long an old tree stays for the frames that are still on it. */
 const drainMs = 500;
+/** The longest that building trees waits for the first state of a switch or link. */
+const maxDiscoveryMs = 10_000;
 
 export interface NextDefinition {
   id: number;
@@ -15,38 +20,42 @@ export interface NextDefinition {
   ports: string;
 }
 
-/** Where a next is meant to be. Absent while a next has to be left as it is. */
+/** The switches that should have a next. Absent while its tree cannot be changed. */
 interface Placement {
   label?: number;
   ingresses: Set<string>;
   switches: Set<string>;
 }
 
-/** Keeps every next's tree on the switches: builds the new, flips the ingresses, retires the old. */
-export class Trees {
+/**
+ * Keeps every next's tree on the switches. It makes before it breaks: it builds the new tree, moves
+ * the ingress switches to it, and retires the old one once that has drained.
+ */
+@Injectable()
+export class PathsService {
+  /** Filled by `NextsService`. */
+  readonly nexts = new Map<number, NextDefinition>();
   /** An unreachable switch keeps its last known state here. */
-  private readonly held = new Map<string, HeldTrees>();
+  private readonly installed = new Map<string, InstalledTrees>();
   private readonly placements = new Map<number, Placement>();
-  private readonly due = new Set<number>();
+  private readonly pending = new Set<number>();
   private layout: Layout | undefined;
   private layoutIsStale = false;
   private retirement: Promise<void> | undefined;
   private retireNow = false;
-  private lastFlip = 0;
+  private lastSwitchover = 0;
   private readonly worker = new Rerunner(() => this.work());
 
-  /** `view` resolves once the links' health is known well enough to build on. */
   constructor(
-    private readonly nexts: ReadonlyMap<number, NextDefinition>,
-    private readonly view: () => Promise<FabricView>,
-  ) {}
-
-  async adopt(session: SwitchSession): Promise<void> {
-    this.held.set(session.name, await HeldTrees.read(session));
+    private readonly switches: SwitchesService,
+    private readonly topology: TopologyService,
+  ) {
+    switches.on('removed', (name) => this.installed.delete(name));
+    topology.reroutes.subscribe(() => void this.rebuild());
   }
 
-  forget(switchName: string): void {
-    this.held.delete(switchName);
+  async attach(session: SwitchSession): Promise<void> {
+    this.installed.set(session.name, await InstalledTrees.read(session));
   }
 
   /** Call it when a link, a switch or a port has changed. */
@@ -56,7 +65,7 @@ export class Trees {
   }
 
   install(ids: number[]): Promise<void> {
-    ids.forEach((id) => this.due.add(id));
+    ids.forEach((id) => this.pending.add(id));
     return this.worker.run();
   }
 
@@ -75,7 +84,7 @@ export class Trees {
   private async retireAfterDraining(): Promise<void> {
     do {
       await delay(drainMs, undefined, { ref: false });
-    } while (Date.now() - this.lastFlip < drainMs);
+    } while (Date.now() - this.lastSwitchover < drainMs);
     this.retirement = undefined;
     this.retireNow = true;
     await this.worker.run();
@@ -85,14 +94,14 @@ export class Trees {
     let { layout } = this;
     if (!layout || this.layoutIsStale) {
       this.layoutIsStale = false;
-      layout = new Layout(await this.view());
+      layout = await this.readLayout();
       this.layout = layout;
-      [...this.nexts.keys()].forEach((id) => this.due.add(id));
+      [...this.nexts.keys()].forEach((id) => this.pending.add(id));
       await this.build(layout);
       if (this.hasLeftovers()) {
         this.retireSoon();
       }
-    } else if (this.due.size > 0) {
+    } else if (this.pending.size > 0) {
       await this.build(layout);
     }
     if (this.retireNow) {
@@ -101,13 +110,23 @@ export class Trees {
     }
   }
 
+  /** Waits to learn of every switch and link, so that a new leader does not move what works. */
+  private async readLayout(): Promise<Layout> {
+    const { switches, topology } = this;
+    while (!switches.exchange) {
+      await topology.changes.until(() => switches.exchange !== undefined);
+    }
+    await topology.changes.until(() => topology.isKnown(), maxDiscoveryMs);
+    return new Layout(switches.exchange, topology);
+  }
+
   private async build(layout: Layout): Promise<void> {
     const labels = new Map<string, Map<number, PortList>>();
     const targets = new Map<string, Map<number, NextTarget>>();
-    const known = [...this.held.values()].sort(
+    const known = [...this.installed.values()].sort(
       (first, second) => Number(second.session.open) - Number(first.session.open),
     );
-    for (const id of this.due) {
+    for (const id of this.pending) {
       const next = this.nexts.get(id);
       const plan = next && this.plan(next, layout, known);
       this.placements.delete(id);
@@ -126,15 +145,17 @@ export class Trees {
         getOrCreate(labels, name, () => new Map()).set(label ?? 0, ports.join(' ')),
       );
     }
-    this.due.clear();
-    if (!(await this.onEachSwitch((held, name) => held.setLabels(labels.get(name) ?? new Map())))) {
+    this.pending.clear();
+    if (
+      !(await this.onEachSwitch((trees, name) => trees.setLabels(labels.get(name) ?? new Map())))
+    ) {
       // A tree may lack a part. The loss of that switch brings another rebuild.
       this.layoutIsStale = true;
       return;
     }
-    await this.onEachSwitch(async (held, name) => {
-      if (await held.setNexts(targets.get(name) ?? new Map())) {
-        this.lastFlip = Date.now();
+    await this.onEachSwitch(async (trees, name) => {
+      if (await trees.setNexts(targets.get(name) ?? new Map())) {
+        this.lastSwitchover = Date.now();
       }
     });
   }
@@ -142,7 +163,7 @@ export class Trees {
   private plan(
     next: NextDefinition,
     layout: Layout,
-    known: HeldTrees[],
+    known: InstalledTrees[],
   ): { target: NextTarget; ingresses: string[]; outputs: Map<string, number[]> } | undefined {
     const ports = portsOfNext(next.ports);
     if (ports.local) {
@@ -154,19 +175,19 @@ export class Trees {
     }
     const edges = layout.edgesOf(next.plane);
     const tree = layout.graph.treeFor(layout.portsOf(next.plane, ports.names), edges);
-    const installed: Installed = {
-      inUse: [...new Set(known.flatMap((held) => held.nexts.get(next.id)?.label ?? []))],
-      portsOf: (name, label) => this.held.get(name)?.labels.get(label)?.ports,
-      isReachable: (name) => this.held.get(name)?.session.open ?? false,
-      usesDeadLink: (label) =>
+    const state: Installed = {
+      inUse: [...new Set(known.flatMap((trees) => trees.nexts.get(next.id)?.label ?? []))],
+      portsOf: (name, label) => this.installed.get(name)?.labels.get(label)?.ports,
+      isReachable: (name) => this.installed.get(name)?.session.open ?? false,
+      usesDownLink: (label) =>
         known.some(({ labels, session }) =>
           labels
             .get(label)
             ?.ports?.split(' ')
-            .some((port) => layout.deadPorts.has(`${session.name}/${port}`)),
+            .some((port) => layout.downPorts.has(`${session.name}/${port}`)),
         ),
     };
-    const label = chooseLabel(next.id, tree, installed);
+    const label = chooseLabel(next.id, tree, state);
     const ingresses = edges.filter((name) => tree.outputs.has(name));
     return label === undefined
       ? undefined
@@ -184,7 +205,7 @@ export class Trees {
   }
 
   private hasLeftovers(): boolean {
-    return [...this.held].some(
+    return [...this.installed].some(
       ([name, { nexts, labels }]) =>
         [...nexts.keys()].some((id) => !this.keepsNext(name, id)) ||
         [...labels.keys()].some((label) => !this.isPlaced(name, label)),
@@ -192,39 +213,39 @@ export class Trees {
   }
 
   private async retire(layout: Layout): Promise<void> {
-    if (Date.now() - this.lastFlip < drainMs) {
+    if (Date.now() - this.lastSwitchover < drainMs) {
       this.retireSoon();
       return;
     }
     [...this.placements.keys()]
       .filter((id) => !this.nexts.has(id))
       .forEach((id) => this.placements.delete(id));
-    await this.onEachSwitch((held, name) => held.removeNexts((id) => this.keepsNext(name, id)));
+    await this.onEachSwitch((trees, name) => trees.removeNexts((id) => this.keepsNext(name, id)));
     // A switch that has never answered may be using any label.
-    if (layout.switches.some((name) => !this.held.has(name))) {
+    if (layout.switches.some((name) => !this.installed.has(name))) {
       return;
     }
     const pinned = new Set<number | undefined>();
-    for (const { nexts, session } of this.held.values()) {
+    for (const { nexts, session } of this.installed.values()) {
       for (const [id, { label }] of nexts) {
         if (!session.open || label !== this.placements.get(id)?.label) {
           pinned.add(label);
         }
       }
     }
-    await this.onEachSwitch((held, name) =>
-      held.removeLabels((label) => pinned.has(label) || this.isPlaced(name, label)),
+    await this.onEachSwitch((trees, name) =>
+      trees.removeLabels((label) => pinned.has(label) || this.isPlaced(name, label)),
     );
   }
 
   /** Returns whether every reachable switch took its writes. */
   private async onEachSwitch(
-    write: (held: HeldTrees, name: string) => Promise<void>,
+    write: (trees: InstalledTrees, name: string) => Promise<void>,
   ): Promise<boolean> {
-    const reachable = [...this.held].filter(([, { session }]) => session.open);
+    const reachable = [...this.installed].filter(([, { session }]) => session.open);
     await Promise.all(
-      reachable.map(([name, held]) =>
-        write(held, name).catch((error) => held.session.fail(messageOf(error))),
+      reachable.map(([name, trees]) =>
+        write(trees, name).catch((error) => trees.session.fail(messageOf(error))),
       ),
     );
     return reachable.every(([, { session }]) => session.open);

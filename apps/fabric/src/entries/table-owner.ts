@@ -4,9 +4,9 @@ import { schema } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { type KeysByTable, TableWriter } from './table-writer.js';
-import { everyEdge, WantedRows } from './wanted-rows.js';
+import { everyEdge, DesiredRows } from './desired-rows.js';
 
-/** New values for keys of one sheet. An undefined value removes its key. */
+/** Changes to one table, for one switch or `everyEdge`. An undefined value removes its key. */
 export interface RowChanges {
   table: TableSchema;
   switch: string;
@@ -16,12 +16,12 @@ export interface RowChanges {
 
 /**
  * The tables of one plane, or the fabric's own, on every switch. Each owner writes on its own, so
- * one plane's load never queues another's. No switch is touched until the owner has spoken.
+ * one plane's load never queues another's. No switch is touched until `markComplete`.
  */
 export class TableOwner {
-  readonly wanted = new WantedRows();
+  readonly desired = new DesiredRows();
   readonly tables: TableSchema[];
-  spoken = false;
+  isComplete = false;
   private readonly sessions = new Map<string, SwitchSession>();
   private readonly writers = new Map<string, TableWriter>();
 
@@ -43,27 +43,27 @@ export class TableOwner {
     });
   }
 
-  /** Says that the wishes are complete, so that entries outside them may be removed. */
-  speak(): void {
-    if (!this.spoken) {
-      this.spoken = true;
+  /** Says that the desired entries are complete, so that any others may be removed. */
+  markComplete(): void {
+    if (!this.isComplete) {
+      this.isComplete = true;
       this.sessions.forEach((session) => this.startWriter(session));
     }
   }
 
   setEdges(edges: Iterable<string>): void {
-    const before = this.wanted.edges;
-    this.wanted.edges = new Set(edges);
+    const before = this.desired.edges;
+    this.desired.edges = new Set(edges);
     for (const [name, writer] of this.writers) {
-      if (before.has(name) !== this.wanted.edges.has(name)) {
-        writer.audit();
+      if (before.has(name) !== this.desired.edges.has(name)) {
+        writer.resync();
       }
     }
   }
 
   /**
-   * Changes the wishes at once, and resolves when the reachable switches have them. With no
-   * changes it waits for the earlier work of its lane.
+   * Changes the desired entries at once, and resolves when the reachable switches have them. With
+   * no changes it waits for earlier work of the same priority.
    */
   async change(
     changes: RowChanges[],
@@ -77,7 +77,7 @@ export class TableOwner {
         const byTable = getOrCreate(work, writer, (): KeysByTable => new Map());
         byTable.set(table, byTable.get(table)?.concat(keys) ?? keys);
       }
-      const rows = this.wanted.sheet(table, name);
+      const rows = this.desired.rowsOf(table, name);
       keys.forEach((key, index) => {
         const value = values[index];
         onReplace?.(table, rows.get(key), value);
@@ -94,7 +94,7 @@ export class TableOwner {
     );
   }
 
-  /** Resolves once one switch, or every reachable one, has all that is wanted so far. */
+  /** Resolves once one switch, or every reachable one, has all the desired entries so far. */
   async drain(switchName?: string): Promise<void> {
     const writers = switchName ? this.writersFor(switchName) : [...this.writers.values()];
     await Promise.all(writers.map((writer) => writer.drain()));
@@ -105,13 +105,13 @@ export class TableOwner {
   }
 
   private writersFor(switchName: string): TableWriter[] {
-    const names = switchName === everyEdge ? [...this.wanted.edges] : [switchName];
+    const names = switchName === everyEdge ? [...this.desired.edges] : [switchName];
     return names.flatMap((name) => this.writers.get(name) ?? []);
   }
 
   private startWriter(session: SwitchSession): void {
-    if (this.spoken) {
-      this.writers.set(session.name, new TableWriter(session, this.tables, this.wanted));
+    if (this.isComplete) {
+      this.writers.set(session.name, new TableWriter(session, this.tables, this.desired));
     }
   }
 }

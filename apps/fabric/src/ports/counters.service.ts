@@ -1,47 +1,46 @@
+import { Injectable } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import type { Exchange, Manifest } from '@fixp/model';
+import { manifests } from '@fixp/manifests';
+import type { Exchange } from '@fixp/model';
 import type { P4RuntimeClient } from '@fixp/p4/runtime';
 import { architectureCells, dropReasons, reasonCells } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchHost } from '../switches/switch-host.js';
-import type { Switches } from '../switches/switches.js';
+import { SwitchesService } from '../switches/switches.service.js';
 
 type Counts = Map<number, { packets: bigint; bytes: bigint }>;
 
-/** The named switches, or all. Unreachable ones are left out, since zeros would read as a reset. */
-export async function countersOf(
-  { switches, exchange }: { switches: Switches; exchange: Exchange | undefined },
-  manifests: readonly Manifest[],
-  names: string[],
-): Promise<busV1.SwitchCounters[]> {
-  const portDrops = new Map<SwitchHost, ReturnType<SwitchHost['portDrops']>>();
-  const results = await Promise.allSettled(
-    [...switches.connections].map(async ([name, { session, writes, target }]) => {
-      if (!exchange || !session || (names.length > 0 && !names.includes(name))) {
-        return [];
-      }
-      const { host } = target;
-      const [{ traffic, drops }, outside] = await Promise.all([
-        readPipeline(session.client, name, exchange, manifests),
-        host && getOrCreate(portDrops, host, () => host.portDrops()),
-      ]);
-      return {
-        name,
-        writes: BigInt(writes),
-        traffic,
-        drops: [...drops, ...(outside?.get(name) ?? [])],
-      };
-    }),
-  );
-  return results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+@Injectable()
+export class CountersService {
+  constructor(private readonly switches: SwitchesService) {}
+
+  /** The named switches, or all. Unreachable ones are left out: zeros would read as a reset. */
+  async read(names: string[]): Promise<busV1.SwitchCounters[]> {
+    const { exchange, connections } = this.switches;
+    const portDrops = new Map<SwitchHost, ReturnType<SwitchHost['portDrops']>>();
+    const results = await Promise.allSettled(
+      [...connections].map(async ([name, { session, writes, target }]) => {
+        if (!exchange || !session || (names.length > 0 && !names.includes(name))) {
+          return [];
+        }
+        const { host } = target;
+        const [{ traffic, drops }, atPorts] = await Promise.all([
+          readPipeline(session.client, name, exchange),
+          host && getOrCreate(portDrops, host, () => host.portDrops()),
+        ]);
+        drops.push(...(atPorts?.get(name) ?? []));
+        return { name, writes: BigInt(writes), traffic, drops };
+      }),
+    );
+    return results.flatMap((result) => (result.status === 'fulfilled' ? result.value : []));
+  }
 }
 
-/** Reads the cells of the ports that a switch has: a whole counter is tens of thousands. */
+/** Reads only the cells of the switch's ports, since a whole counter has tens of thousands. */
 async function readPipeline(
   client: P4RuntimeClient,
   switchName: string,
   exchange: Exchange,
-  manifests: readonly Manifest[],
 ): Promise<Pick<busV1.SwitchCounters, 'traffic' | 'drops'>> {
   const ports = [...exchange.ports, ...exchange.links.flatMap(({ ends }) => ends)]
     .filter((port) => port.switch === switchName)
@@ -56,8 +55,8 @@ async function readPipeline(
   const causes = ports.flatMap((port) =>
     dropReasons.map(({ name, code }) => ({ port, name, cell: reasonCells.index(port, code) })),
   );
-  const read = async (counter: string, wanted: { cell: number }[]): Promise<Counts> => {
-    const cells = wanted.map(({ cell }) => cell);
+  const read = async (counter: string, places: { cell: number }[]): Promise<Counts> => {
+    const cells = places.map(({ cell }) => cell);
     const found = cells.length > 0 ? await client.readCounters(counter, cells) : [];
     return new Map(found.map((count) => [count.index, count]));
   };

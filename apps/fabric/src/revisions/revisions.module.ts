@@ -1,0 +1,15 @@
+import { Module } from '@nestjs/common';
+import { EntriesModule } from '../entries/entries.module.js';
+import { PathsModule } from '../paths/paths.module.js';
+import { PortsModule } from '../ports/ports.module.js';
+import { SwitchesModule } from '../switches/switches.module.js';
+import { TopologyModule } from '../topology/topology.module.js';
+import { RevisionsController } from './revisions.controller.js';
+import { RevisionsService } from './revisions.service.js';
+
+@Module({
+  imports: [EntriesModule, PathsModule, PortsModule, SwitchesModule, TopologyModule],
+  controllers: [RevisionsController],
+  providers: [RevisionsService],
+})
+export class RevisionsModule {}
