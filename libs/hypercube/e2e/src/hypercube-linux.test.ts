@@ -1,4 +1,5 @@
 import { v1 } from '@fixp/api';
+import { startExchange } from '@fixp/exchange-harness';
 import { InterfacePort } from '@fixp/p4/ports';
 import * as kit from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
@@ -35,7 +36,7 @@ kit.describeIf(!missing, missing)('Linux hosts on opposite corners of a cube', (
   beforeAll(async () => {
     network = await kit.TestNetwork.open();
     const options = { fixedPorts: true, planes: ['hypercube'] };
-    exchange = await kit.startExchange(kit.exampleFile('hypercube.yaml'), options);
+    exchange = await startExchange(kit.exampleFile('hypercube.yaml'), options);
     for (const [port, settings] of Object.entries(machines)) {
       const name = `host${hosts.length}`;
       hosts.push(await network.addVethHost(name, settings));
@@ -99,7 +100,7 @@ kit.describeIf(!missing, missing)('Linux hosts on opposite corners of a cube', (
       links: [{ 'dc-0/402': { interface: 'cable0' }, 'dc-4/402': { interface: 'cable4' } }],
       members: { lab: { ports: Object.fromEntries(ports) } },
     };
-    exchange = await kit.startExchange(file, { planes: ['hypercube'] });
+    exchange = await startExchange(file, { planes: ['hypercube'] });
     await ping();
     expect(await carried('dc-0/402')).toBe(0);
     await network.exchange.ip('link set cable4 up');
