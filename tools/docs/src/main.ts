@@ -6,6 +6,7 @@ import {
   readFileSync,
   rmSync,
   symlinkSync,
+  writeFileSync,
 } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -19,6 +20,7 @@ const teamTutorial = 'docs/tutorials/team.md';
 const linked = [
   'README.md',
   'package.json',
+  'tsconfig.base.json',
   'node_modules',
   'bin',
   'deploy',
@@ -51,12 +53,23 @@ function linkClone(folder: string): string {
   return folder;
 }
 
+/** Gives a PATH on which `npx fixp` starts the program directly, saving npx's second or more. */
+function pathWithQuickNpx(folder: string): string {
+  const script = `#!/bin/sh
+[ "$1" = fixp ] && shift && exec node '${resolve('bin/fixp.js')}' "$@"
+PATH=\${PATH#*:} exec npx "$@"
+`;
+  writeFileSync(join(folder, 'npx'), script, { mode: 0o755 });
+  return `${folder}:${process.env.PATH}`;
+}
+
 for (const page of positionals.length > 0 ? positionals : pagesWithCommands()) {
   const scratch = mkdtempSync(join(tmpdir(), 'fixp-page-'));
   // Under root, PostgreSQL runs as another user, who must reach the data folder.
   chmodSync(scratch, 0o755);
   const folder = options.here ? resolve() : linkClone(join(scratch, 'fixp'));
-  const shell = new Shell(folder);
+  const usesRealNpx = page === 'README.md' || options.here;
+  const shell = new Shell(folder, usesRealNpx ? undefined : pathWithQuickNpx(scratch));
   const cleanUp = async (): Promise<void> => {
     await shell.close();
     rmSync(scratch, { recursive: true, force: true });

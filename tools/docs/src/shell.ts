@@ -8,13 +8,13 @@ export class Shell {
   private readonly bash;
   private readonly statuses;
 
-  constructor(folder: string) {
+  constructor(folder: string, path = process.env.PATH) {
     const env = Object.fromEntries(
       Object.entries(process.env).filter(([name]) => !/^FIXP_(DATA|SERVER|TOKEN)$/.test(name)),
     );
     this.bash = spawn('bash', ['-m', '-o', 'pipefail'], {
       cwd: folder,
-      env: { ...env, NO_COLOR: '1', npm_config_update_notifier: 'false' },
+      env: { ...env, PATH: path, NO_COLOR: '1', npm_config_update_notifier: 'false' },
       stdio: ['pipe', 'pipe', 'ignore'],
       detached: true,
     });

@@ -1,0 +1,26 @@
+# The exchange of the member's tutorial: two members, each with four architectures on one port.
+name: member
+switches:
+  edge-a: {}
+  edge-b: {}
+links:
+  - [edge-a/31, edge-b/31]
+members:
+  north:
+    ports:
+      edge-a/1:
+        vxlan: { listen: 127.0.0.1:14001, remote: 127.0.0.1:24001, vni: 1 }
+        mac: 02:00:00:00:00:01
+        ip: { addresses: [192.0.2.1] }
+        ndn: { faces: [udp://127.0.0.1:16301], allow: [/north] }
+        xia: {}
+        etarch: {}
+  south:
+    ports:
+      edge-b/1:
+        vxlan: { listen: 127.0.0.1:14002, remote: 127.0.0.1:24002, vni: 2 }
+        mac: 02:00:00:00:00:02
+        ip: { addresses: [192.0.2.2] }
+        ndn: { faces: [udp://127.0.0.1:16302], allow: [/south] }
+        xia: {}
+        etarch: {}
