@@ -137,17 +137,39 @@ test('a member captures its own port, and no other', async () => {
   client.close();
 });
 
+function scrapeServices() {
+  const services = exchange.supervisor.processes.filter(
+    ({ spec }) => !['nats', 'postgres'].includes(spec.service),
+  );
+  return Promise.all(
+    services.map(async ({ spec }) => (await fetch(`http://${spec.http}/metrics`)).text()),
+  );
+}
+
+test('the manual lists exactly the metrics that the services export', async () => {
+  const page = readFileSync(packagePath('docs', 'reference', 'metrics.md'), 'utf8');
+  const rows = [...page.matchAll(/^\| `(fixp_\w+)` +\| (\w+) +\|([^|]*)\|/gm)];
+  const text = (await scrapeServices()).join('');
+  expect(rows.map(([, name, type]) => `${name} ${type}`).sort()).toEqual(
+    [...new Set(text.match(/(?<=^# TYPE )fixp_.*/gm))].sort(),
+  );
+  // A scrape shows the labels of only those metrics that have a sample.
+  for (const [, name, , labels] of rows) {
+    const sample = new RegExp(`^${name}(_count)?[{ ].*`, 'm').exec(text)?.[0];
+    if (sample) {
+      expect([name, ...(labels.match(/\w+/g) ?? [])].sort()).toEqual(
+        [name, ...(sample.match(/\w+(?==")/g) ?? [])].sort(),
+      );
+    }
+  }
+});
+
 describeIf(hasProgram('promtool'), 'needs promtool')('Prometheus', () => {
   const monitoring = (name) => packagePath('deploy', 'monitoring', name);
   let scrapes;
 
   beforeAll(async () => {
-    const services = exchange.supervisor.processes.filter(
-      ({ spec }) => !['nats', 'postgres'].includes(spec.service),
-    );
-    scrapes = await Promise.all(
-      services.map(async ({ spec }) => (await fetch(`http://${spec.http}/metrics`)).text()),
-    );
+    scrapes = await scrapeServices();
   });
 
   test("accepts every service's metrics", () => {
