@@ -28,17 +28,19 @@ const needsSharedData = '\\.data\\.test\\.ts$';
 const needsReferenceTools = '\\.reference\\.test\\.ts$';
 const deploys = '\\.deploy\\.test\\.ts$';
 const faults = '\\.faults\\.test\\.ts$';
+const workspace = '\\.workspace\\.test\\.ts$';
 const endToEnd = '/e2e/src/';
 
 export default {
   testTimeout: 120_000,
   maxWorkers: 2,
+  testSequencer: '<rootDir>/tools/build/jest-sequencer.js',
   projects: [
     {
       ...common,
       displayName: 'unit',
       testMatch: ['**/*.test.ts'],
-      testPathIgnorePatterns: [endToEnd, needsSharedData, needsReferenceTools, deploys],
+      testPathIgnorePatterns: [endToEnd, needsSharedData, needsReferenceTools, deploys, workspace],
     },
     {
       ...common,
@@ -48,6 +50,7 @@ export default {
     },
     { ...common, displayName: 'data', testRegex: needsSharedData },
     { ...common, displayName: 'deploy', testRegex: deploys },
+    { ...common, displayName: 'workspace', testRegex: workspace },
     { ...common, displayName: 'faults', testRegex: faults },
     { ...common, displayName: 'reference', testRegex: needsReferenceTools },
   ],

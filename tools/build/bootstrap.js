@@ -1,5 +1,5 @@
-// Installs the locked dependencies if they are missing, then builds. It is plain JavaScript with
-// no imports from node_modules, because it is the first thing that runs in a fresh clone.
+// Installs the locked dependencies if they are missing, then builds the projects named, or all. It
+// is plain JavaScript with no imports from node_modules, because it runs first in a fresh clone.
 import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -29,14 +29,13 @@ if (!isInstalled()) {
 }
 
 // Nx would start a process for each of its plugins, which takes longer than a cached build.
-const env = { NX_ISOLATE_PLUGINS: 'false', ...process.env };
-const nx = [
-  'node_modules/.bin/nx',
-  'run-many',
-  '-t',
-  'build',
-  '--output-style=static-failures-only',
-];
+const env = {
+  NX_ISOLATE_PLUGINS: 'false',
+  NX_DEFAULT_OUTPUT_STYLE: 'static-failures-only',
+  ...process.env,
+};
+const projects = process.argv.slice(2).map((name) => `--projects=${name}`);
+const nx = ['node_modules/.bin/nx', 'run-many', '--targets=build', ...projects];
 const { status, stdout } = spawnSync(process.execPath, nx, { env, stdio: ['ignore', 'pipe', 2] });
 if (status !== 0) {
   console.error(`${stdout}The build failed.`);

@@ -3,8 +3,8 @@ import { basename } from 'node:path';
 import { transformFile } from '@swc/core';
 import { build, type BuildOptions, type Plugin } from 'esbuild';
 import { findNatsServer } from '@fixp/servers';
-import type { Project } from './files.js';
-import { queryCompilerAsset, queryCompilerModule } from './generate-prisma.js';
+import { writeGenerated, type Project } from './files.js';
+import { leanPackages } from './lean-packages.js';
 
 /** Packages that carry binaries, and optional peers that NestJS and others only probe for. */
 const external = [
@@ -18,6 +18,7 @@ const external = [
   'pg-native',
   'bufferutil',
   'utf-8-validate',
+  'file-type',
   'class-transformer',
   'class-validator',
   '@nestjs/platform-express',
@@ -56,18 +57,6 @@ const decoratorMetadata: Plugin = {
     }),
 };
 
-/** Prisma takes the bytes as readily as their base64. */
-const sharedQueryCompiler: Plugin = {
-  name: 'shared-query-compiler',
-  setup: (bundler) =>
-    bundler.onLoad({ filter: new RegExp(`${queryCompilerModule}$`) }, () => ({
-      contents: `import { readFileSync } from 'node:fs';
-        import { assetPath } from '@fixp/util';
-        export const wasm = readFileSync(assetPath('${queryCompilerAsset}'));`,
-      resolveDir: process.cwd(),
-    })),
-};
-
 /** A bundled service starts several times faster than one that resolves its modules file by file. */
 export function bundleOptions(apps: string[], outdir: string): BuildOptions {
   return {
@@ -79,7 +68,7 @@ export function bundleOptions(apps: string[], outdir: string): BuildOptions {
     target: 'node20',
     tsconfig: 'tsconfig.base.json',
     external,
-    plugins: [decoratorMetadata, sharedQueryCompiler],
+    plugins: [decoratorMetadata, leanPackages],
     banner: { js: expectedGlobals },
     define: { __dirname: 'import.meta.dirname' },
     logLevel: 'silent',
@@ -90,10 +79,21 @@ export function bundleOptions(apps: string[], outdir: string): BuildOptions {
 export function bundleApps(projects: Project[]): Promise<void>[] {
   const apps = projects.map(({ root }) => basename(root));
   const services = apps.filter((app) => app !== 'cli');
-  const bundled = build(bundleOptions(services, 'dist'));
+  const bundled = bundle(bundleOptions(services, 'dist'));
   return apps.map(async (app) => {
     await (app === 'cli' ? bundleCli() : bundled);
   });
+}
+
+async function bundle(options: BuildOptions): Promise<void> {
+  const { outputFiles } = await build({ ...options, write: false });
+  // esbuild leaves comments and regular expressions as they are, and one character beyond ASCII
+  // makes V8 keep the whole source at two bytes a character.
+  const escaped = (character: string): string =>
+    `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  for (const { path, text } of outputFiles) {
+    writeGenerated(path, text.replace(/[\u0080-\uffff]/g, escaped));
+  }
 }
 
 /** The CLI is split, so that a command loads only what it uses. */
@@ -101,7 +101,7 @@ async function bundleCli(): Promise<void> {
   rmSync('dist/chunks', { recursive: true, force: true });
   const options = bundleOptions(['cli'], 'dist');
   await Promise.all([
-    build({ ...options, splitting: true, chunkNames: 'chunks/[name]-[hash]' }),
+    bundle({ ...options, splitting: true, chunkNames: 'chunks/[name]-[hash]' }),
     // Fetched now so that the first start is quick. If this fails, `fixp up` tries again and says why.
     findNatsServer().catch(() => undefined),
   ]);

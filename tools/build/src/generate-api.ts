@@ -2,6 +2,7 @@ import { relative } from 'node:path';
 import { filesBelow, writeGenerated } from './files.js';
 import { runTool } from './run-tool.js';
 
+const buf = 'node_modules/.bin/buf';
 const folder = 'libs/shared/api/src/gen';
 const descriptors = 'dist/assets/descriptors.binpb';
 
@@ -18,8 +19,8 @@ const packages = [
 export async function generateApi(): Promise<void> {
   writeGenerated(descriptors, '');
   await Promise.all([
-    runTool('buf', ['generate']),
-    runTool('buf', ['build', '--as-file-descriptor-set', '--output', descriptors]),
+    runTool(buf, ['generate']),
+    runTool(buf, ['build', '--as-file-descriptor-set', '--output', descriptors]),
   ]);
   for (const name of packages) {
     const exports = filesBelow(`${folder}/${name}`, /\.ts$/).map(

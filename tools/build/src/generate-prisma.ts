@@ -3,12 +3,15 @@ import { basename } from 'node:path';
 import { writeGenerated, type Project } from './files.js';
 import { runTool } from './run-tool.js';
 
-/** Generates an app's client, and puts its migrations where the service looks for them. */
-export async function generatePrismaClient({ root }: Project): Promise<void> {
-  const migrations = `dist/assets/migrations/${basename(root)}`;
-  rmSync(migrations, { recursive: true, force: true });
-  cpSync(`${root}/prisma/migrations`, migrations, { recursive: true });
-  await runTool('prisma', ['generate', '--schema', `${root}/prisma/schema.prisma`], {
+/** Generates each app's client, and puts its migrations where the service looks for them. */
+export async function generatePrismaClients(projects: Project[]): Promise<void> {
+  for (const { root } of projects) {
+    const migrations = `dist/assets/migrations/${basename(root)}`;
+    rmSync(migrations, { recursive: true, force: true });
+    cpSync(`${root}/prisma/migrations`, migrations, { recursive: true });
+  }
+  const schemas = projects.map(({ root }) => `${root}/prisma/schema.prisma`);
+  await runTool(process.execPath, ['tools/build/prisma-generate.cjs', ...schemas], {
     // `generate` never runs the native engine, but downloads one unless it is given a path.
     PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
     CHECKPOINT_DISABLE: '1',

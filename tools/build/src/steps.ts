@@ -5,7 +5,7 @@ import { lint, typecheck } from './checks.js';
 import type { Project } from './files.js';
 import { generateApi } from './generate-api.js';
 import { generatePipeline } from './generate-pipeline.js';
-import { extractQueryCompiler, generatePrismaClient } from './generate-prisma.js';
+import { extractQueryCompiler, generatePrismaClients } from './generate-prisma.js';
 import { listCommands, listDemos, listManifests } from './generate-registries.js';
 
 interface Task {
@@ -16,6 +16,7 @@ interface Task {
 
 interface Result {
   success: boolean;
+  status?: 'skipped';
   terminalOutput: string;
 }
 
@@ -26,7 +27,7 @@ type Step = (projects: Project[]) => Promise<void>[];
 const stages: Record<string, Step>[] = [
   {
     api: each(generateApi),
-    prisma: each(generatePrismaClient),
+    prisma: together(generatePrismaClients),
     console: each(buildConsole),
     pipeline: each(generatePipeline),
     'query-compiler': each(extractQueryCompiler),
@@ -42,6 +43,10 @@ function each(work: (project: Project) => void | Promise<void>): Step {
   return (projects) => projects.map(async (project) => work(project));
 }
 
+function together(work: (projects: Project[]) => Promise<void>): Step {
+  return (projects) => Array<Promise<void>>(projects.length).fill(work(projects));
+}
+
 /** Runs the tasks that Nx did not find in its cache. A failure ends the run after its stage. */
 export async function runSteps(tasks: Task[]): Promise<Record<string, Result>> {
   const results: Record<string, Result> = {};
@@ -49,7 +54,7 @@ export async function runSteps(tasks: Task[]): Promise<Record<string, Result>> {
     if (!stages.some((stage) => step in stage)) {
       throw new Error(`${id} names the step "${step}", which tools/build/src/steps.ts lacks`);
     }
-    results[id] = { success: false, terminalOutput: '' };
+    results[id] = { success: false, status: 'skipped', terminalOutput: '' };
   }
   const errors = new Set<unknown>();
   for (const stage of stages) {
@@ -59,10 +64,11 @@ export async function runSteps(tasks: Task[]): Promise<Record<string, Result>> {
       return own.map(async ({ id }, index) => {
         try {
           await outcomes[index];
-          results[id].success = true;
+          results[id] = { success: true, terminalOutput: '' };
         } catch (error) {
           // Projects that shared the work share its error, which is shown once.
-          results[id].terminalOutput = errors.has(error) ? '' : `${messageOf(error)}\n`;
+          const terminalOutput = errors.has(error) ? '' : `${messageOf(error)}\n`;
+          results[id] = { success: false, terminalOutput };
           errors.add(error);
         }
       });

@@ -1,6 +1,6 @@
 import { execFile } from 'node:child_process';
 import { randomInt } from 'node:crypto';
-import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { findNatsServer, ProcessGroup, startPostgres } from '@fixp/servers';
@@ -13,6 +13,8 @@ export interface Container {
   name: string;
   /** Containers of one host share its address. */
   host: string;
+  /** `fixp-APP` stands for that app's own image, and anything else for the whole one. */
+  image?: string;
   command: string[];
   environment: Record<string, string>;
   /** Paths in the container, each with its path in the cluster's storage. */
@@ -21,6 +23,7 @@ export interface Container {
   readiness?: string;
 }
 
+const stageImage = packagePath('tools/deploy/stage-image.js');
 const execute = promisify(execFile);
 
 /**
@@ -36,7 +39,7 @@ export class LocalCluster {
 
   static async open(): Promise<LocalCluster> {
     const cluster = new LocalCluster(await ProcessGroup.open(temporaryFolder(), () => undefined));
-    await execute(process.execPath, [packagePath('tools/deploy/stage-image.js'), cluster.image]);
+    await execute(process.execPath, [stageImage, cluster.image]);
     return cluster;
   }
 
@@ -74,11 +77,12 @@ export class LocalCluster {
 
   async start(container: Container): Promise<void> {
     const { name, host, readiness } = container;
+    const app = /^fixp-([\w-]+):/.exec(container.image ?? '')?.[1];
     this.group.start({
       ...(await this.prepare(container)),
       name,
       service: container.command[0] === 'nats-server' ? 'nats' : name,
-      folder: this.image,
+      folder: app ? await this.stage(app) : this.image,
       isReady: async () => !readiness || answersOk(`http://${this.addressOf(host)}:${readiness}`),
     });
   }
@@ -90,6 +94,14 @@ export class LocalCluster {
   async stop(): Promise<void> {
     await this.group.stop();
     rmSync(this.group.folder, { recursive: true });
+  }
+
+  private async stage(app: string): Promise<string> {
+    const folder = `${this.image}-${app}`;
+    if (!existsSync(folder)) {
+      await execute(process.execPath, [stageImage, folder, app]);
+    }
+    return folder;
   }
 
   private async prepare(

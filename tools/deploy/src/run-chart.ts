@@ -101,6 +101,7 @@ function containerOf(
   return {
     name: pod.name,
     host: pod.name,
+    image: spec.image,
     command: [...(spec.command ?? []), ...(spec.args ?? [])],
     environment,
     mounts: Object.fromEntries(

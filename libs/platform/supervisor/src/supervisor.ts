@@ -1,7 +1,7 @@
 import { rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Exchange } from '@fixp/model';
-import { ProcessGroup, writePrivateFile, type ManagedProcess } from '@fixp/servers';
+import { offerHandover, ProcessGroup, writePrivateFile, type ManagedProcess } from '@fixp/servers';
 import { ExchangeFeed, type Bus } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import { Launcher, replicaNames } from './launcher.js';
@@ -16,6 +16,7 @@ export class Supervisor {
   private readonly launcher: Launcher;
   private readonly helpers = new Set<ManagedProcess>();
   private readonly follower = new Rerunner(() => this.followRevision());
+  private withdrawHandover: (() => void) | undefined;
   private stopping: Promise<void> | undefined;
 
   private constructor(
@@ -76,6 +77,7 @@ export class Supervisor {
   stop(): Promise<void> {
     this.stopping ??= (async () => {
       rmSync(join(this.data, 'connection.json'), { force: true });
+      this.withdrawHandover?.();
       await this.parts.bus.close();
       await this.parts.group.stop();
     })();
@@ -109,6 +111,7 @@ export class Supervisor {
       });
     });
     await ready;
+    this.withdrawHandover = await offerHandover(this.parts.group);
     writePrivateFile(join(this.data, 'connection.json'), JSON.stringify(connection, null, 2));
   }
 

@@ -3,7 +3,11 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 
-const step = (name, rest) => ({ executor: './tools/build:step', options: { step: name }, ...rest });
+const step = (name, rest) => ({
+  executor: './tools/build/nx:step',
+  options: { step: name },
+  ...rest,
+});
 
 function targetsOf(root, has) {
   const app = basename(root);
