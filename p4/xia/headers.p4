@@ -32,7 +32,7 @@ header xip_t {
 
 header xip_node_t {
     xid_t xid;
-    // Four edges of one byte, the most wanted first.
+    // Four edges of one byte, the highest priority first.
     bit<32> edges;
 }
 

@@ -84,7 +84,7 @@ control XiaLookup(in xid_t xid, in bit<16> source_port, in PeeringMode_t source_
         size = MAX_XIA_EXCEPTIONS;
     }
 
-    // The nearest origin that peers with members it has not listed.
+    // The nearest origin that peers by default, for senders that are in no peering list.
     table nearest {
         key = {
             origins: exact @name("origins");

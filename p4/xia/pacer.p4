@@ -1,10 +1,10 @@
-// Lets each port through 100 times a second, in bursts of up to 50. It keeps errors and cache
-// hints from using up the punt meter, which a member needs for renewing its leases.
+// Limits each port to 100 punts a second, in bursts of up to 50. It keeps errors and cache hints
+// from using up the punt meter, which a member needs for renewing its leases.
 control XiaPacer(in port_t port, in bit<48> now, out bool allowed) {
     const bit<48> INTERVAL_MICROSECONDS = 10000;
     const bit<48> BURST_MICROSECONDS = 500000;
 
-    // When each port will have paid for what it has sent.
+    // Each port's theoretical arrival time, as in the generic cell rate algorithm.
     register<bit<48>>(512) settled;
 
     apply {

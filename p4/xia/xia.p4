@@ -43,7 +43,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
     bit<8> first_index = 0;
     bit<8> empty_edge = XIP_EMPTY_EDGE;
     mac_t router_mac = 0;
-    // The controller and recirculation together.
+    // A next with two ports: the CPU port and the recirculation port.
     next_t copying_next = 0;
 
     action standard_dialect(mac_t mac) {
@@ -134,7 +134,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
                 current = nodes - 1;
                 has_edges = true;
             } else {
-                // Edges lead forward only, so no address can keep a packet circling in here.
+                // Edges lead forward only, so no address can make a packet recirculate for ever.
                 lowest_target = current + 1;
                 has_edges = current < nodes - 1;
             }
@@ -227,7 +227,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
     }
 }
 
-// Addresses the copy of a first segment, the one XIA frame that reaches the plane by a group.
+// Adds the punt header to the copy of a first segment, which reaches the CPU port by multicast.
 control XiaEgress(inout packet_in_t punt, in frame_t frame, in standard_metadata_t standard) {
     apply {
         if (standard.egress_port == CPU_PORT && !punt.isValid()) {

@@ -1,14 +1,13 @@
 import { runPlane } from '@fixp/plane-kit';
 import { manifest } from '@fixp/xia/manifest';
-import { LookingGlass } from './api/looking-glass.js';
-import { XiaCalls } from './api/xia-calls.js';
-import { Expiry } from './leases/expiry.js';
-import { LeaseStore } from './leases/lease-store.js';
-import { XiaMetrics } from './metrics.js';
-import { XiaPlane } from './xia-plane.js';
+import { LeasesModule } from './leases/leases.module.js';
+import { LeasesService } from './leases/leases.service.js';
+import { LookingGlassModule } from './looking-glass/looking-glass.module.js';
+import { PacketsModule } from './packets/packets.module.js';
+import { RoutingModule } from './routing/routing.module.js';
 
 await runPlane({
   manifest,
-  plane: XiaPlane,
-  providers: [Expiry, LeaseStore, LookingGlass, XiaCalls, XiaMetrics],
+  imports: [RoutingModule, LeasesModule, PacketsModule, LookingGlassModule],
+  plane: LeasesService,
 });

@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { Counter, Gauge } from 'prom-client';
 import { v1 } from '@fixp/api';
 import { Metrics } from '@fixp/service-kit';
-import type { RouteSources } from './routing/route-sources.js';
+import type { RoutingService } from './routing/routing.service.js';
 
 @Injectable()
 export class XiaMetrics {
@@ -38,7 +38,7 @@ export class XiaMetrics {
     }
   }
 
-  watch(sources: RouteSources): void {
+  watch(routing: RoutingService): void {
     const registers = [this.registry];
     new Gauge({
       name: 'fixp_xia_routes',
@@ -46,9 +46,9 @@ export class XiaMetrics {
       labelNames: ['origin'],
       registers,
       collect() {
-        this.set({ origin: 'static' }, sources.site.staticRoutes.size);
-        this.set({ origin: 'announced' }, sources.leases.size);
-        this.set({ origin: 'cached' }, sources.cache.size);
+        this.set({ origin: 'static' }, routing.site.staticRoutes.size);
+        this.set({ origin: 'announced' }, routing.leases.size);
+        this.set({ origin: 'cached' }, routing.cache.size);
       },
     });
     new Gauge({
@@ -56,7 +56,7 @@ export class XiaMetrics {
       help: 'The size of the cached chunks',
       registers,
       collect() {
-        this.set(sources.cache.bytes);
+        this.set(routing.cache.bytes);
       },
     });
   }

@@ -1,21 +1,18 @@
 import { randomBytes } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
 import { getOrCreate } from '@fixp/util';
 
 const lifetimeMs = 30_000;
 const maxPerPort = 64;
 
-/** Challenges that are still open. They live in memory, so a restart voids them all. */
+/** When each unspent nonce was issued, by port. They are not stored, so a restart voids them. */
 export class Nonces {
-  private readonly issued = new Map<string, Map<string, number>>();
+  private readonly issued = new Map<string, LRUCache<string, number>>();
 
   issue(port: string, now: number): Buffer {
     const nonce = randomBytes(16);
-    const open = getOrCreate(this.issued, port, () => new Map<string, number>());
-    open.set(nonce.toString('hex'), now);
-    if (open.size > maxPerPort) {
-      const [oldest] = open.keys();
-      open.delete(oldest);
-    }
+    const create = (): LRUCache<string, number> => new LRUCache({ max: maxPerPort });
+    getOrCreate(this.issued, port, create).set(nonce.toString('hex'), now);
     return nonce;
   }
 

@@ -1,26 +1,30 @@
 import { PeeringMode } from '@fixp/model';
-import type { Distances } from './distances.js';
+import type { Distance } from './distances.js';
 import type { Site, XiaPort } from './site.js';
 
-/** Somewhere an XID can be had. A cached chunk keeps the policy of the port that supplied it. */
+/** A port that offers an XID. A cached chunk keeps the policy of the port that supplied it. */
 export interface Origin {
   port: XiaPort;
   isCache: boolean;
 }
 
-/** Each is also a drop reason. */
-export type Refusal = 'NOT_PEERING' | 'OWN_PORT' | 'NO_PATH';
+/** Why a sender can use no origin. Each is a drop reason. */
+export type NoOrigin = 'NOT_PEERING' | 'OWN_PORT' | 'NO_PATH';
 
 /** A port, or any port of a switch whose member is open and in no origin's peering list. */
-export type Sender = XiaPort | { switch: string; member?: undefined; name?: undefined };
+type Sender = XiaPort | { switch: string; member?: undefined; name?: undefined };
+
+export interface Network {
+  site: Site;
+  distance: Distance;
+}
 
 /** The cache if it may be used, or else the nearest port that may. Names break ties. */
 export function chooseOrigin(
   origins: Origin[],
   sender: Sender,
-  site: Site,
-  distances: Distances,
-): Origin | Refusal {
+  { site, distance }: Network,
+): Origin | NoOrigin {
   const allowed = origins.filter(({ port }) =>
     sender.member === undefined
       ? site.policy.modeOf(port.member) !== PeeringMode.Only
@@ -34,7 +38,7 @@ export function chooseOrigin(
     return 'OWN_PORT';
   }
   const costOf = ({ port, isCache }: Origin): number =>
-    isCache ? -1 : distances.between(sender.switch, port.switch);
+    isCache ? -1 : distance(sender.switch, port.switch);
   const usable = others.filter((origin) => costOf(origin) < Infinity);
   usable.sort(
     (first, second) =>

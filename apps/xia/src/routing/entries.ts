@@ -11,8 +11,7 @@ import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
 import { lookups } from '@fixp/xia/manifest';
 import { encodeXid, type Xid } from '@fixp/xia/xip';
-import { chooseOrigin, type Origin, type Refusal } from './anycast.js';
-import type { Distances } from './distances.js';
+import { chooseOrigin, type Network, type NoOrigin, type Origin } from './anycast.js';
 import type { Site } from './site.js';
 
 const routes = tables['FixpIngress.xia.first_edge.routes'];
@@ -68,18 +67,18 @@ export function portEntries({ ports, router: { mac, cacheBytes } }: Site): Desir
 export function* choiceEntries(
   id: number,
   origins: Origin[],
-  site: Site,
-  distances: Distances,
+  network: Network,
 ): Generator<DesiredEntry> {
+  const { site } = network;
   for (const edge of site.edges) {
-    const call = callFor(chooseOrigin(origins, { switch: edge }, site, distances));
+    const call = callFor(chooseOrigin(origins, { switch: edge }, network));
     yield* onEveryEdge('nearest', {
       switch: edge,
       ...nearest.entry({ match: { origins: id }, ...call }),
     });
   }
-  for (const sender of new Set(origins.flatMap(({ port }) => site.portsSpecialTo(port.member)))) {
-    const call = callFor(chooseOrigin(origins, sender, site, distances));
+  for (const sender of new Set(origins.flatMap(({ port }) => site.exceptionPortsOf(port.member)))) {
+    const call = callFor(chooseOrigin(origins, sender, network));
     const entry = exceptions.entry({ match: { origins: id, sender: sender.id }, ...call });
     yield* onEveryEdge('exceptions', { switch: sender.switch, ...entry });
   }
@@ -90,7 +89,7 @@ type ChoiceCall =
   | { action: 'use_cache' }
   | { action: 'forward'; params: { next: ReturnType<typeof toPorts>; mac: Buffer | 0 } };
 
-function callFor(choice: Origin | Refusal): ChoiceCall {
+function callFor(choice: Origin | NoOrigin): ChoiceCall {
   if (typeof choice === 'string') {
     return { action: 'refuse', params: { reason: DropReason[choice] } };
   }

@@ -8,12 +8,12 @@ export interface OriginSet {
   key: string;
   origins: Origin[];
   /** How many routes point here. */
-  users: number;
+  references: number;
 }
 
 /**
  * Numbers the sets of origins that routes share. A number is a hash of the ports' names, so a
- * restarted plane asks for the entries that the switches already have.
+ * restarted plane declares the entries that the switches already have.
  */
 export class OriginSets {
   private readonly byKey = new Map<string, OriginSet>();
@@ -36,16 +36,16 @@ export class OriginSets {
       id: this.takeId(key),
       key,
       origins,
-      users: 0,
+      references: 0,
     }));
-    if (set.users++ === 0) {
+    if (set.references++ === 0) {
       this.listener.added(set);
     }
     return set;
   }
 
   release(set: OriginSet | undefined): void {
-    if (set && --set.users === 0) {
+    if (set && --set.references === 0) {
       this.byKey.delete(set.key);
       this.ids.delete(set.id);
       this.listener.removed(set);

@@ -17,8 +17,8 @@ import {
   parseXid,
 } from '@fixp/xia/xip';
 import { arbitraryDag } from '../../../../libs/xia/xip/src/arbitraries.test-support.js';
-import { resolve } from '../api/resolve.js';
-import { RouteTables } from './route-tables.js';
+import { resolve } from '../looking-glass/resolve.js';
+import { RoutingService } from './routing.service.js';
 import { Site } from './site.js';
 
 const routerHid = parseXid(`HID:${'e'.repeat(40)}`);
@@ -48,9 +48,9 @@ function siteOf(members, rest = {}) {
   return new Site(compileDocument(JSON.parse(JSON.stringify(file)), [manifest]).exchange);
 }
 
-/** The plane's tables, wired to a book of wishes and, if there is one, to switch `s1`. */
+/** The plane's tables, wired to desired tables and, if there is one, to switch `s1`. */
 async function planeFor(site, bench?) {
-  const book = new DesiredTables(manifest);
+  const declared = new DesiredTables(manifest);
   const write = async (changed) => {
     for (const [{ table, rows, switch: name }, keys] of bench ? changed : []) {
       for (const key of ['', 's1'].includes(name) ? keys : []) {
@@ -66,12 +66,12 @@ async function planeFor(site, bench?) {
     return [];
   };
   const desired = {
-    replace: (group, entries) => write(book.replace(group, entries)),
-    change: ({ set, remove }) => write(book.change(set, remove)),
+    replace: (group, entries) => write(declared.replace(group, entries)),
+    change: ({ set, remove }) => write(declared.change(set, remove)),
   };
-  const tables = new RouteTables(desired, site);
+  const tables = new RoutingService(desired, { onChange: () => undefined });
   await tables.configure(site);
-  return { book, tables };
+  return { declared, tables };
 }
 
 async function routerFor(site) {
@@ -209,8 +209,8 @@ test('applying B and returning to A gives the tables of A, and B after A those o
         links: [['s1/9', 's2/9']],
       }),
     );
-  const rowsOf = ({ book }) =>
-    book
+  const rowsOf = ({ declared }) =>
+    declared
       .all()
       .flatMap((sheet) =>
         [...sheet.rows].map((row) => `${sheet.table.name} ${sheet.switch} ${row}`),

@@ -39,8 +39,14 @@ export class Site {
     }
   }
 
-  /** The ports whose verdict on `member` may differ from a stranger's: its own, and listed ones. */
-  portsSpecialTo(member: string): XiaPort[] {
+  /** Undefined once the port is gone, is another member's, or is not enabled for XIA. */
+  portOf({ port: name, member }: { port: string; member: string }): XiaPort | undefined {
+    const port = this.ports.get(name);
+    return port?.member === member ? port : undefined;
+  }
+
+  /** The ports for which `member`'s default policy may not hold: its own, and its listed peers'. */
+  exceptionPortsOf(member: string): XiaPort[] {
     const members = [member, ...(this.listedPeers.get(member) ?? [])];
     return members.flatMap((name) => this.portsByMember.get(name) ?? []);
   }

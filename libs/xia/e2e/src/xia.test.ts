@@ -10,7 +10,7 @@ import { startExchange } from '@fixp/exchange-harness';
 import { ethernetFrame } from '@fixp/frames';
 import { exampleFile, spawnCli } from '@fixp/test-kit';
 import { packagePath, parseMac, waitFor } from '@fixp/util';
-import { announce, LeaseKeeper, signed, withdraw, XiaHost } from '@fixp/xia/host';
+import { announce, LeaseRenewer, signed, withdraw, XiaHost } from '@fixp/xia/host';
 import * as xip from '@fixp/xia/xip';
 
 const { cidOf, dagTo, parseXid, XidType } = xip;
@@ -162,17 +162,17 @@ describe('announcements', () => {
     expect(await routesTo(offer.xid)).toEqual(['east announced']);
   });
 
-  test('a lease ends by itself, and a keeper renews one', async () => {
+  test('a lease ends by itself, and a renewer renews one', async () => {
     const [kept, left] = [newOffer(), newOffer()];
     const expiry = async () =>
       (await xia.listXiaRoutes({ startsWith: kept.xid })).routes[0]?.expiresAt;
-    const keeper = new LeaseKeeper(east.routes, [kept]);
-    await keeper.start(3, () => undefined);
+    const renewer = new LeaseRenewer(east.routes, [kept]);
+    await renewer.start(3, () => undefined);
     const first = await expiry();
     await announce(east.routes, [left], 1);
     await leaseEnd(left.xid);
     await waitFor('a renewal', async () => (await expiry()) > first, { intervalMs: 200 });
-    await keeper.stop();
+    await renewer.stop();
     expect(await routesTo(kept.xid)).toEqual([]);
     expect(await metric('leases_expired')).toBeGreaterThan(0);
   });

@@ -33,7 +33,7 @@ export class XipEndpoint {
     this.link.send(encodeEthernet({ ...macs, ethertype: Ethertype.Xip, payload }));
   }
 
-  /** A packet is passed over if it, or what `listener` reads in it, is malformed. */
+  /** A packet is ignored if it is malformed, or if `listener` throws a `MalformedError`. */
   listen(listener: (packet: XipPacket) => void): () => void {
     return this.link.listen((frame) => {
       try {
@@ -53,8 +53,8 @@ export class XipEndpoint {
     });
   }
 
-  /** Sends a packet, and gives the first answer that `read` makes something of in time. */
-  exchange<Answer>(
+  /** Sends a packet, and returns the first value that `read` finds in an answer before the timeout. */
+  request<Answer>(
     fields: XipFields,
     timeoutMs: number,
     read: (packet: XipPacket) => Answer | undefined,

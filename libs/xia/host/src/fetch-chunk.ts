@@ -22,22 +22,22 @@ export interface FetchSettings {
   roundMs?: number;
 }
 
-/** Asks any cache, then past the caches, then by the address's fallback alone. */
+/** Tries a cacheable request, then one that no cache answers, then the address's fallback alone. */
 export async function fetchChunk(
   endpoint: XipEndpoint,
   destination: Dag,
   { useCache = true, roundMs = 500 }: FetchSettings = {},
 ): Promise<FetchedChunk> {
   const fallback = destination.entry.filter((edge) => edge !== destination.nodes.length - 1);
-  const ways: XipFields[] = [
+  const requests: XipFields[] = [
     ...(useCache ? [{ destination, nextHeader: NextHeader.CacheableRequest }] : []),
     { destination },
     ...(fallback.length > 0 ? [{ destination: { ...destination, entry: fallback } }] : []),
   ];
   const failures: unknown[] = [];
-  for (const way of ways) {
+  for (const request of requests) {
     try {
-      return await fetchBy(endpoint, way, roundMs);
+      return await fetchWith(endpoint, request, roundMs);
     } catch (error) {
       failures.push(error);
     }
@@ -45,12 +45,12 @@ export async function fetchChunk(
   throw failures.find((error) => error instanceof ChunkMismatchError) ?? failures[0];
 }
 
-async function fetchBy(
+async function fetchWith(
   endpoint: XipEndpoint,
-  way: XipFields,
+  request: XipFields,
   roundMs: number,
 ): Promise<FetchedChunk> {
-  const fetch = new ChunkFetch(intentOf(way.destination));
+  const fetch = new ChunkFetch(intentOf(request.destination));
   let isFromCache = true;
   const stop = endpoint.listen((packet) => {
     const segment = segmentIn(packet);
@@ -61,8 +61,8 @@ async function fetchBy(
   });
   try {
     const ask = (indexes: number[]): void =>
-      endpoint.send({ ...way, payload: encodeChunkRequest(indexes) });
-    const bytes = await fetch.run({ ask, window: 32, roundMs, silentRounds: 4 });
+      endpoint.send({ ...request, payload: encodeChunkRequest(indexes) });
+    const bytes = await fetch.run({ ask, window: 32, roundMs, maxSilentRounds: 4 });
     return { bytes, isFromCache };
   } finally {
     stop();

@@ -4,7 +4,7 @@ import { dagTo, intentOf, routeServiceSid, type Xid } from '@fixp/xia/xip';
 import { isFromRouter, type XipEndpoint } from './endpoint.js';
 import type { RouteService } from './routes.js';
 
-const attempts = 5;
+const maxAttempts = 5;
 const attemptMs = 2000;
 
 /** Reaches the route service with XIP packets from the port itself, so it needs no token. */
@@ -32,8 +32,8 @@ export class InBandRouteService implements RouteService {
     const id = randomBytes(8).readBigUInt64BE();
     const request = v1.XiaPortRequest.encode(v1.XiaPortRequest.create({ id, [name]: fields }));
     const packet = { destination: dagTo(routeServiceSid), payload: Buffer.from(request.finish()) };
-    for (let attempt = 0; attempt < attempts; attempt++) {
-      const reply = await this.endpoint.exchange(packet, attemptMs, (answer) => {
+    for (let attempt = 0; attempt < maxAttempts; attempt++) {
+      const reply = await this.endpoint.request(packet, attemptMs, (answer) => {
         const isReply =
           isFromRouter(answer) && answer.source && intentOf(answer.source) === routeServiceSid;
         const message = isReply ? v1.XiaPortReply.decode(answer.payload) : undefined;
@@ -48,7 +48,7 @@ export class InBandRouteService implements RouteService {
       }
     }
     throw new Error(
-      `The exchange's route service did not answer in ${(attempts * attemptMs) / 1000} s; ` +
+      `The exchange's route service did not answer in ${(maxAttempts * attemptMs) / 1000} s; ` +
         'check that the port has `xia` in the standard dialect, and that this is its MAC',
     );
   }

@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { type Dag, decodeXcmp, encodeXcmp, isXcmp, NextHeader, XcmpType } from '@fixp/xia/xip';
 import type { XipEndpoint } from './endpoint.js';
 
-/** As xia-core's xping sends. */
+/** The same as xia-core's xping. */
 const dataLength = 56;
 
 export type PingResult =
@@ -31,7 +31,7 @@ export async function ping(
   const payload = encodeXcmp(echo);
   const sentAt = performance.now();
   const request = { destination, hopLimit, nextHeader: NextHeader.Xcmp, payload };
-  const result = await endpoint.exchange(request, timeoutMs, (packet): PingResult | undefined => {
+  const result = await endpoint.request(request, timeoutMs, (packet): PingResult | undefined => {
     if (!isXcmp(packet)) {
       return undefined;
     }

@@ -20,14 +20,7 @@ export interface RouteService {
   withdraw(xids: Xid[]): Promise<v1.WithdrawXiaRoutesResponse>;
 }
 
-export class RefusedError extends Error {
-  constructor(readonly refusal: v1.XiaRefusal) {
-    const reason = refusal.reason || v1.xiaRefusalCodeToJSON(refusal.code);
-    super(`The exchange refused ${refusal.xid}: ${reason}`);
-  }
-}
-
-/** Gives the lease that was granted, in seconds. Stops at the first refusal. */
+/** Returns the lease that was granted, in seconds. Stops at the first refusal. */
 export async function announce(
   service: RouteService,
   offers: Offer[],
@@ -48,14 +41,15 @@ export async function announce(
       response = await attempt();
     }
     if (response.refusals.length > 0) {
-      throw new RefusedError(response.refusals[0]);
+      const [{ xid, code, reason }] = response.refusals;
+      throw new Error(`The exchange refused ${xid}: ${reason || v1.xiaRefusalCodeToJSON(code)}`);
     }
     granted = response.leaseSeconds;
   }
   return granted;
 }
 
-/** Gives how many leases were ended. */
+/** Returns how many leases were ended. */
 export async function withdraw(service: RouteService, xids: Xid[]): Promise<number> {
   let withdrawn = 0;
   for (const batch of inBatches(xids, service.batchSize)) {

@@ -12,11 +12,11 @@ export interface FetchOptions {
   window: number;
   /** How long to wait for them. */
   roundMs: number;
-  /** How many rounds in a row may bring nothing. */
-  silentRounds: number;
+  /** How many rounds in a row may bring no segment. */
+  maxSilentRounds: number;
 }
 
-/** Gathers one chunk. Nothing comes out of it that does not hash to the CID. */
+/** Reassembles one chunk from its segments, and checks it against its CID. */
 export class ChunkFetch {
   private readonly segments = new Map<number, Buffer>();
   private readonly changes = new Changes();
@@ -32,9 +32,9 @@ export class ChunkFetch {
     }
   }
 
-  async run({ ask, window, roundMs, silentRounds }: FetchOptions): Promise<Buffer> {
+  async run({ ask, window, roundMs, maxSilentRounds }: FetchOptions): Promise<Buffer> {
     for (let silent = 0; this.missing().length > 0;) {
-      if (silent === silentRounds) {
+      if (silent === maxSilentRounds) {
         throw new ChunkTimeoutError(`Nobody answered for ${this.cid}`);
       }
       const before = this.segments.size;

@@ -45,8 +45,8 @@ export function untaken(dag: Dag): Dag {
   };
 }
 
-/** Why Linux and Wireshark would call the address invalid, if they would. */
-export function faultOf({ entry, nodes }: Dag): string | undefined {
+/** Undefined if the address is valid by the rules of Linux and Wireshark. */
+export function problemWith({ entry, nodes }: Dag): string | undefined {
   if (nodes.length === 0 || nodes.length > maxNodes) {
     return `it has ${nodes.length} nodes, and an address has 1 to ${maxNodes}`;
   }
@@ -75,9 +75,9 @@ export function faultOf({ entry, nodes }: Dag): string | undefined {
 }
 
 export function checked(dag: Dag): Dag {
-  const fault = faultOf(dag);
-  if (fault) {
-    throw new AddressError(`The address is invalid: ${fault}`);
+  const problem = problemWith(dag);
+  if (problem) {
+    throw new AddressError(`The address is invalid: ${problem}`);
   }
   return dag;
 }

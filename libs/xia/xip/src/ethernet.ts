@@ -1,9 +1,9 @@
 import { MalformedError } from './errors.js';
 
-export const ethernetLength = 14;
+const ethernetLength = 14;
 export const broadcastMac = Buffer.alloc(6, 0xff);
 
-export interface EthernetFrame {
+interface EthernetFrame {
   destination: Buffer;
   source: Buffer;
   ethertype: number;

@@ -7,15 +7,13 @@ export { dagTo, intentOf, targetOf, untaken, withIntent } from './dag.js';
 export type { Dag, DagNode } from './dag.js';
 export { AddressError, MalformedError } from './errors.js';
 export { broadcastMac, decodeEthernet, encodeEthernet } from './ethernet.js';
-export type { EthernetFrame } from './ethernet.js';
-export { derivations, deriveXid, faultOfProof, generateKey, isKeyed, prove } from './keys.js';
-export type { Claim, Derivation, Proof } from './keys.js';
+export { derivations, deriveXid, problemWithProof, generateKey, isKeyed, prove } from './keys.js';
+export type { Derivation } from './keys.js';
 export { entryMarker, Ethertype, idLength, maxNodes, NextHeader, XidType } from './numbers.js';
-export { decodeNwp, encodeNwp, neighboursFitting } from './nwp.js';
+export { decodeNwp, encodeNwp, maxNeighbours } from './nwp.js';
 export { decodeXip, encodeP4xia, encodeXip } from './packet.js';
 export type { XipFields, XipPacket } from './packet.js';
 export { decodeXcmp, echoReplyTo, encodeXcmp, errorAbout, isXcmp, XcmpType } from './xcmp.js';
-export type { XcmpMessage } from './xcmp.js';
 export {
   encodeXid,
   hashedXid,

@@ -5,7 +5,7 @@ import { hashedXid, typeOf, type Xid } from './xid.js';
 export const derivations = ['xia-core', 'linux'] as const;
 export type Derivation = (typeof derivations)[number];
 
-/** What a proof binds its key to. Changing any of it makes the signature worthless. */
+/** What a proof binds its key to. Changing any of it invalidates the signature. */
 export interface Claim {
   xid: Xid;
   /** The exchange's HID. */
@@ -52,8 +52,8 @@ export function prove(claim: Claim, privateKey: KeyObject): Proof {
   };
 }
 
-/** Why the proof does not show that its maker holds the key of `claim.xid`, if it does not. */
-export function faultOfProof(claim: Claim, proof: Proof): string | undefined {
+/** Undefined if the proof shows that its maker holds the key of `claim.xid`. */
+export function problemWithProof(claim: Claim, proof: Proof): string | undefined {
   const key = importPublic(proof.publicKey, 'spki') ?? importPublic(proof.publicKey, 'pkcs1');
   if (!key) {
     return 'the public key is not DER, as SubjectPublicKeyInfo or PKCS#1';

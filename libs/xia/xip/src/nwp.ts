@@ -18,7 +18,7 @@ export type NwpMessage =
   { kind: 'announcement'; mac: Buffer; hids: Xid[] } | { kind: 'list'; neighbours: Neighbour[] };
 
 /** How many neighbours with one MAC each fit a list. */
-export function neighboursFitting(mtu: number): number {
+export function maxNeighbours(mtu: number): number {
   return Math.min(255, Math.floor((mtu - headerLength) / (idLength + 1 + macLength)));
 }
 

@@ -1,4 +1,4 @@
-import { type Dag, type DagNode, faultOf, fromRows, toRows } from './dag.js';
+import { type Dag, type DagNode, problemWith, fromRows, toRows } from './dag.js';
 import { MalformedError } from './errors.js';
 import {
   emptyEdge,
@@ -105,9 +105,9 @@ function readDag(bytes: Buffer, start: number, count: number): Dag {
     return { xid: readXid(bytes, offset), edges: edges.slice(0, used) };
   });
   const dag = fromRows(rows);
-  const fault = faultOf(dag);
-  if (fault) {
-    throw new MalformedError(`An XIP address is invalid: ${fault}`);
+  const problem = problemWith(dag);
+  if (problem) {
+    throw new MalformedError(`An XIP address is invalid: ${problem}`);
   }
   return dag;
 }

@@ -18,7 +18,7 @@ const typesByName = new Map<string, number>([
   ['UNITED4ID', XidType.IP],
 ]);
 
-function spell(type: number, digits: string): Xid {
+function formatXid(type: number, digits: string): Xid {
   return `${namesByType.get(type) ?? `0x${type.toString(16)}`}:${digits}` as Xid;
 }
 
@@ -41,14 +41,14 @@ export function parseXid(text: string): Xid {
     );
   }
   if (!/^[0-9a-f]{40}$/i.test(digits)) {
-    const fault = /^[0-9a-f]*$/i.test(digits) ? `has ${digits.length}` : 'has other characters';
-    throw new AddressError(`An XID has 40 hex digits after its type, but "${text}" ${fault}`);
+    const problem = /^[0-9a-f]*$/i.test(digits) ? `has ${digits.length}` : 'has other characters';
+    throw new AddressError(`An XID has 40 hex digits after its type, but "${text}" ${problem}`);
   }
-  return spell(type, digits.toLowerCase());
+  return formatXid(type, digits.toLowerCase());
 }
 
 export function xidOf(type: number, id: Buffer): Xid {
-  return spell(type, id.toString('hex'));
+  return formatXid(type, id.toString('hex'));
 }
 
 /** The XID whose id is the SHA-1 of `data`. */
@@ -70,7 +70,10 @@ export function idOf(xid: Xid): Buffer {
 }
 
 export function readXid(bytes: Buffer, offset: number): Xid {
-  return spell(bytes.readUInt32BE(offset), bytes.toString('hex', offset + 4, offset + xidLength));
+  return formatXid(
+    bytes.readUInt32BE(offset),
+    bytes.toString('hex', offset + 4, offset + xidLength),
+  );
 }
 
 export function encodeXid(xid: Xid): Buffer {

@@ -177,8 +177,8 @@ describe('keys', () => {
     expect(xip.derivations.map((way) => xip.deriveXid(0x11, key, way))).toEqual(xids);
     for (const claim of xids.map(claimOf)) {
       const proof = xip.prove(claim, key);
-      expect(xip.faultOfProof(claim, proof)).toBeUndefined();
-      expect(xip.faultOfProof(claim, { ...proof, publicKey: pkcs1 })).toBeUndefined();
+      expect(xip.problemWithProof(claim, proof)).toBeUndefined();
+      expect(xip.problemWithProof(claim, { ...proof, publicKey: pkcs1 })).toBeUndefined();
     }
   });
 
@@ -192,12 +192,14 @@ describe('keys', () => {
       { router: `HID:${A}` },
       otherType,
     ]) {
-      expect(xip.faultOfProof({ ...claim, ...change }, proof)).toMatch('signature');
+      expect(xip.problemWithProof({ ...claim, ...change }, proof)).toMatch('signature');
     }
-    expect(xip.faultOfProof(claim, xip.prove(claim, xip.generateKey('ed25519')))).toMatch('hash');
-    expect(xip.faultOfProof(claim, { ...proof, publicKey: hex('3000') })).toMatch('DER');
+    expect(xip.problemWithProof(claim, xip.prove(claim, xip.generateKey('ed25519')))).toMatch(
+      'hash',
+    );
+    expect(xip.problemWithProof(claim, { ...proof, publicKey: hex('3000') })).toMatch('DER');
     const weak = generateKeyPairSync('rsa', { modulusLength: 512 }).privateKey;
-    expect(xip.faultOfProof(claim, xip.prove(claim, weak))).toMatch('1,024');
+    expect(xip.problemWithProof(claim, xip.prove(claim, weak))).toMatch('1,024');
   });
 });
 
@@ -213,7 +215,7 @@ describe('chunks', () => {
       const segments = xip.segmentsFor(request, served).reverse();
       segments.filter(() => !isLost()).forEach((packet) => fetch.accept(xip.segmentIn(packet)));
     };
-    return fetch.run({ ask, window: 32, roundMs: 1, silentRounds: 3 });
+    return fetch.run({ ask, window: 32, roundMs: 1, maxSilentRounds: 3 });
   }
 
   test.each([0, 1, 1024, 1025, 65536])(

@@ -27,7 +27,7 @@ export async function put(
   options: PortOptions & { identity?: string; form?: AddressForm },
 ): Promise<void> {
   const key = options.identity === undefined ? undefined : await readKey(options.identity);
-  // One byte more than the most is read, so that a longer file is refused and not cut.
+  // One byte past the limit is read, so that a longer file is refused and not truncated.
   const bytes = await buffer(createReadStream(file, { end: maxFileLength })).catch(
     (error: unknown) => {
       throw new Error(`Cannot read ${file}: ${messageOf(error)}`, { cause: error });

@@ -2,7 +2,7 @@ import type { KeyObject } from 'node:crypto';
 import type { v1 } from '@fixp/api';
 import { type ListingOptions, type PortFlags, withMemberPort } from '@fixp/cli-kit';
 import { messageOf, parseMac } from '@fixp/util';
-import { LeaseKeeper, type Offer, type RouteService, XiaHost } from '@fixp/xia/host';
+import { LeaseRenewer, type Offer, type RouteService, XiaHost } from '@fixp/xia/host';
 
 export type PortOptions = PortFlags & ListingOptions;
 
@@ -29,12 +29,12 @@ export async function whileAnnounced<Result>(
 ): Promise<Result> {
   const warn = (what: string) => (error: unknown) =>
     console.error(`fixp: ${what}: ${messageOf(error)}`);
-  const keeper = new LeaseKeeper(service, offers);
-  const granted = await keeper.start(leaseSeconds, warn('The lease was not renewed'));
+  const renewer = new LeaseRenewer(service, offers);
+  const granted = await renewer.start(leaseSeconds, warn('The lease was not renewed'));
   try {
     return await work(granted);
   } finally {
-    await keeper.stop().catch(warn('The routes will stay until their lease ends'));
+    await renewer.stop().catch(warn('The routes will stay until their lease ends'));
   }
 }
 

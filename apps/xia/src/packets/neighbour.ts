@@ -4,12 +4,11 @@ import type { XiaPort } from '../routing/site.js';
 
 /** No forwarded packet has it, so a member can tell the exchange's own packets from forgeries. */
 const routerHopLimit = 255;
-const ethernetLength = 14;
 
 /** The member's machine that sent a frame, to which the answers go. */
 export class Neighbour {
   constructor(
-    private readonly packets: Pick<Packets, 'send'>,
+    private readonly packets: Packets,
     readonly port: XiaPort,
     private readonly macs: { source: Buffer; destination: Buffer },
   ) {}
@@ -20,10 +19,9 @@ export class Neighbour {
   }
 
   sendFrame(ethertype: number, payload: Buffer): boolean {
-    const frame = encodeEthernet({ ...this.macs, ethertype, payload });
-    const fits = frame.length - ethernetLength <= this.port.mtu;
+    const fits = payload.length <= this.port.mtu;
     if (fits) {
-      this.packets.send(this.port.name, frame);
+      this.packets.send(this.port.name, encodeEthernet({ ...this.macs, ethertype, payload }));
     }
     return fits;
   }

@@ -10,8 +10,13 @@ export interface Lease {
   expiresAt: number;
 }
 
+export interface LeaseChange {
+  put: Lease[];
+  removed: Lease[];
+}
+
 /** The leases in force, by XID and by port. */
-export class LeaseBook {
+export class LeaseTable {
   private readonly byXid = new Map<Xid, Lease[]>();
   private readonly byPort = new Map<string, Map<Xid, Lease>>();
 
@@ -36,24 +41,29 @@ export class LeaseBook {
     return [...this.byPort.values()].flatMap((leases) => [...leases.values()].filter(test));
   }
 
+  /** The leases that `other` lacks, or holds for another member. */
+  missingFrom(other: LeaseTable): Lease[] {
+    return this.filter(({ port, xid, member }) => other.ofPort(port).get(xid)?.member !== member);
+  }
+
   /** Adds or renews. */
   put(lease: Lease): void {
-    this.byXid.set(lease.xid, this.rivalsOf(lease).concat(lease));
+    this.byXid.set(lease.xid, this.onOtherPorts(lease).concat(lease));
     getOrCreate(this.byPort, lease.port, () => new Map()).set(lease.xid, lease);
   }
 
   remove(lease: Lease): void {
-    const rivals = this.rivalsOf(lease);
-    if (rivals.length > 0) {
-      this.byXid.set(lease.xid, rivals);
+    const others = this.onOtherPorts(lease);
+    if (others.length > 0) {
+      this.byXid.set(lease.xid, others);
     } else {
       this.byXid.delete(lease.xid);
     }
     this.byPort.get(lease.port)?.delete(lease.xid);
   }
 
-  /** The other ports' leases on the same XID. */
-  rivalsOf({ xid, port }: Lease): Lease[] {
+  /** The leases that other ports hold on the same XID. */
+  onOtherPorts({ xid, port }: Lease): Lease[] {
     return this.ofXid(xid).filter((lease) => lease.port !== port);
   }
 }

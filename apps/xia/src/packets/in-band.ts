@@ -1,8 +1,8 @@
-import { status } from '@grpc/grpc-js';
 import { v1 } from '@fixp/api';
+import { invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { dagTo, MalformedError, routeServiceSid, untaken, type XipPacket } from '@fixp/xia/xip';
-import type { Registrar } from '../leases/registrar.js';
+import type { LeasesService } from '../leases/leases.service.js';
 import type { XiaPort } from '../routing/site.js';
 import type { Neighbour } from './neighbour.js';
 
@@ -22,12 +22,12 @@ export function readPortRequest({ payload, source }: XipPacket): v1.XiaPortReque
   return request;
 }
 
-/** Carries out a request that came in-band, for the port that it came by. */
+/** Answers a request for the route service, on behalf of the port that it arrived on. */
 export async function servePortRequest(
   request: v1.XiaPortRequest,
   { source }: XipPacket,
   neighbour: Neighbour,
-  registrar: Registrar,
+  leases: LeasesService,
 ): Promise<void> {
   const reply = (result: Partial<v1.XiaPortReply>): boolean =>
     source !== undefined &&
@@ -37,7 +37,7 @@ export async function servePortRequest(
       payload: Buffer.from(v1.XiaPortReply.encode({ ...result, id: request.id }).finish()),
     });
   try {
-    const result = await perform(request, neighbour.port, registrar);
+    const result = await perform(request, neighbour.port, leases);
     if (!reply(result) && result.announce) {
       const refusals = result.announce.refusals.map((refusal) => ({ ...refusal, reason: '' }));
       reply({ announce: { ...result.announce, refusals } });
@@ -54,18 +54,15 @@ export async function servePortRequest(
 async function perform(
   { announce, withdraw }: v1.XiaPortRequest,
   port: XiaPort,
-  registrar: Registrar,
+  leases: LeasesService,
 ): Promise<Partial<v1.XiaPortReply>> {
   if (announce) {
     if (announce.announcements.length > maxAnnouncements) {
-      throw new StatusError(
-        status.INVALID_ARGUMENT,
-        `A packet has at most ${maxAnnouncements} announcements`,
-      );
+      throw invalidField('announcements', `A packet has at most ${maxAnnouncements} announcements`);
     }
-    return { announce: await registrar.announce(port, announce) };
+    return { announce: await leases.announce(port, announce) };
   }
   return withdraw
-    ? { withdraw: await registrar.withdraw(port, withdraw.xids) }
-    : { challenge: registrar.challenge(port) };
+    ? { withdraw: await leases.withdraw(port, withdraw.xids) }
+    : { challenge: leases.challenge(port) };
 }

@@ -1,7 +1,8 @@
+import { LRUCache } from 'lru-cache';
 import { maxCachedChunks } from '@fixp/xia/manifest';
 import { cidOf, type Xid } from '@fixp/xia/xip';
 
-export interface Supplier {
+interface Supplier {
   port: string;
   member: string;
 }
@@ -15,9 +16,15 @@ interface CachedChunk {
 export class ChunkCache {
   bytes = 0;
   private capacity = 0;
-  private readonly chunks = new Map<Xid, CachedChunk>();
+  private readonly chunks = new LRUCache<Xid, CachedChunk>({
+    max: maxCachedChunks,
+    disposeAfter: (chunk, cid) => {
+      this.bytes -= chunk.bytes.length;
+      this.onChange(cid);
+    },
+  });
 
-  /** `onChange` hears of each CID whose suppliers have changed. */
+  /** `onChange` is called with each CID whose suppliers have changed. */
   constructor(private readonly onChange: (cid: Xid) => void) {}
 
   get size(): number {
@@ -25,32 +32,31 @@ export class ChunkCache {
   }
 
   suppliersOf(cid: Xid): readonly Supplier[] {
-    return this.chunks.get(cid)?.suppliers ?? [];
+    return this.chunks.peek(cid)?.suppliers ?? [];
   }
 
   has(cid: Xid, { port, member }: Supplier): boolean {
     return this.suppliersOf(cid).some((known) => known.port === port && known.member === member);
   }
 
+  /** Also makes the chunk the most recently used. */
   use(cid: Xid): Buffer | undefined {
-    const chunk = this.chunks.get(cid);
-    if (chunk) {
-      this.chunks.delete(cid);
-      this.chunks.set(cid, chunk);
-    }
-    return chunk?.bytes;
+    return this.chunks.get(cid)?.bytes;
   }
 
-  /** The chunk is filed under its own hash, so it cannot stand for another. */
+  /** The chunk is stored under its own hash, so it cannot pass for another. */
   add(bytes: Buffer, supplier: Supplier): void {
     const cid = cidOf(bytes);
     if (bytes.length > this.capacity || this.has(cid, supplier)) {
       return;
     }
-    if (!this.use(cid)) {
+    const cached = this.chunks.get(cid);
+    if (cached) {
+      cached.suppliers.push(supplier);
+    } else {
       this.bytes += bytes.length;
+      this.chunks.set(cid, { bytes, suppliers: [supplier] });
     }
-    this.chunks.set(cid, { bytes, suppliers: [...this.suppliersOf(cid), supplier] });
     this.evict();
     this.onChange(cid);
   }
@@ -60,15 +66,10 @@ export class ChunkCache {
     this.evict();
   }
 
+  /** `LRUCache` cannot be resized, so it bounds only the number of chunks. */
   private evict(): void {
-    const maxChunks = this.capacity > 0 ? maxCachedChunks : 0;
-    for (const [cid, chunk] of this.chunks) {
-      if (this.bytes <= this.capacity && this.chunks.size <= maxChunks) {
-        return;
-      }
-      this.chunks.delete(cid);
-      this.bytes -= chunk.bytes.length;
-      this.onChange(cid);
+    while (this.bytes > this.capacity || (this.capacity === 0 && this.size > 0)) {
+      this.chunks.pop();
     }
   }
 }

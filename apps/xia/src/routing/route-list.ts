@@ -1,15 +1,14 @@
-import { type Page, pageFrom, type PageRequest, readPageRequest } from '@fixp/plane-kit';
-import type { Route } from '../routing/route-sources.js';
-import type { RouteTables } from '../routing/route-tables.js';
+import { type PageRequest, readPageRequest } from '@fixp/plane-kit';
+import type { Route, RoutingService } from './routing.service.js';
 
-export interface RouteFilter extends PageRequest {
+interface RouteFilter extends PageRequest {
   /** Empty for all. */
   member: string;
-  /** In either case. */
+  /** Case-insensitive. */
   startsWith: string;
 }
 
-function keyOfRoute({ xid, port, kind }: Route): string {
+export function keyOfRoute({ xid, port, kind }: Route): string {
   return `${xid} ${port.name} ${kind}`;
 }
 
@@ -18,16 +17,17 @@ export function hasPrefix(xid: string, prefix: string): boolean {
 }
 
 /** The routes of a page in order, and one more if another page follows. */
-export function routesFrom(tables: RouteTables, filter: RouteFilter): Route[] {
+export function routesFrom(routing: RoutingService, filter: RouteFilter): Route[] {
+  const xids = routing.sortedXids();
   const { size, after = '' } = readPageRequest(filter);
   const [firstXid] = after.split(' ');
   const found: Route[] = [];
-  for (const xid of tables.sortedXids()) {
+  for (const xid of xids) {
     if (found.length > size) {
       break;
     }
     if (xid >= firstXid && hasPrefix(xid, filter.startsWith)) {
-      const routes = tables
+      const routes = routing
         .routesOf(xid)
         .filter(
           (route) => keyOfRoute(route) > after && [route.port.member, ''].includes(filter.member),
@@ -38,10 +38,6 @@ export function routesFrom(tables: RouteTables, filter: RouteFilter): Route[] {
     }
   }
   return found;
-}
-
-export function pageOfRoutes(tables: RouteTables, filter: RouteFilter): Page<Route> {
-  return pageFrom(routesFrom(tables, filter), readPageRequest(filter).size, keyOfRoute);
 }
 
 export function expiryOf({ expiresAt }: Route): string {

@@ -3,13 +3,12 @@ import { Database } from '@fixp/service-kit';
 import { groupBy, inBatches } from '@fixp/util';
 import { parseXid } from '@fixp/xia/xip';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
-import type { Lease } from './lease-book.js';
+import type { Lease, LeaseChange } from './lease-table.js';
 
 const rowsPerStatement = 5000;
 
-/** The leases in PostgreSQL. */
 @Injectable()
-export class LeaseStore {
+export class LeasesRepository {
   private readonly prisma: PrismaClient;
 
   constructor(private readonly database: Database) {
@@ -25,8 +24,8 @@ export class LeaseStore {
     }));
   }
 
-  /** All of it or none. A lease in `put` replaces the port's earlier one. */
-  save(put: Lease[], removed: Lease[]): Promise<void> {
+  /** In one transaction. A lease in `put` replaces the port's earlier one. */
+  save({ put, removed }: LeaseChange): Promise<void> {
     return this.database.write(this.prisma, async ({ lease: table }: Prisma.TransactionClient) => {
       for (const [port, leases] of groupBy([...put, ...removed], (lease) => lease.port)) {
         for (const batch of inBatches(leases, rowsPerStatement)) {

@@ -1,5 +1,6 @@
+import { Injectable } from '@nestjs/common';
 import { XiaPunt } from '@fixp/pipeline';
-import type { Packets, PuntedFrame } from '@fixp/plane-kit';
+import { Packets, type PuntedFrame } from '@fixp/plane-kit';
 import { getOrCreate, TokenBucket } from '@fixp/util';
 import {
   dagTo,
@@ -16,46 +17,42 @@ import {
   XcmpType,
   type XipPacket,
 } from '@fixp/xia/xip';
-import { CacheFiller } from '../content/cache-filler.js';
-import type { Registrar } from '../leases/registrar.js';
-import type { XiaMetrics } from '../metrics.js';
-import type { RouteTables } from '../routing/route-tables.js';
+import { LeasesService } from '../leases/leases.service.js';
+import { XiaMetrics } from '../metrics.js';
+import { RoutingService } from '../routing/routing.service.js';
+import { CacheFiller } from './cache-filler.js';
+import { readPortRequest, servePortRequest } from './in-band.js';
 import { Neighbour } from './neighbour.js';
 import { answerNwp } from './nwp.js';
-import { readPortRequest, servePortRequest } from './route-service.js';
 
-/** What each port may ask for a second, beyond what the punt meter bounds. */
+/** Rate limits for each port, per second, on top of the punt meter. */
 const rates = { requestsAndProofs: 400, cachedSegments: 10_000 };
 
-/** Answers the frames that the switches hand to the plane. */
-export class SlowPath {
-  private readonly filler: CacheFiller;
-  private readonly budgets = new Map<string, TokenBucket>();
+/** The slow path: answers the frames that the switches punt. */
+@Injectable()
+export class PacketsService {
+  private readonly buckets = new Map<string, TokenBucket>();
 
   constructor(
-    private readonly packets: Pick<Packets, 'send'>,
-    private readonly tables: RouteTables,
-    private readonly registrar: Registrar,
+    private readonly filler: CacheFiller,
+    private readonly leases: LeasesService,
     private readonly metrics: XiaMetrics,
-  ) {
-    this.filler = new CacheFiller(tables, metrics);
-  }
+    private readonly packets: Packets,
+    private readonly routing: RoutingService,
+  ) {}
 
   async receive({ port: { name }, frame, reason }: PuntedFrame): Promise<void> {
-    const { ports, router } = this.tables.site;
-    const port = ports.get(name);
+    const port = this.routing.isConfigured && this.routing.site.ports.get(name);
     if (!port) {
       return;
     }
     try {
       const { source, payload } = decodeEthernet(frame);
-      const neighbour = new Neighbour(this.packets, port, {
-        source: router.mac,
-        destination: source,
-      });
+      const macs = { source: this.routing.site.router.mac, destination: source };
+      const neighbour = new Neighbour(this.packets, port, macs);
       if (reason === XiaPunt.NWP) {
-        if (this.affords(neighbour, 'requestsAndProofs', 10)) {
-          answerNwp(payload, neighbour, this.tables);
+        if (this.isWithinRate(neighbour, 'requestsAndProofs', 10)) {
+          answerNwp(payload, neighbour, this.routing);
         }
       } else {
         await this.receiveXip(decodeXip(payload), reason, neighbour);
@@ -69,16 +66,14 @@ export class SlowPath {
   }
 
   private async receiveXip(packet: XipPacket, reason: number, neighbour: Neighbour): Promise<void> {
-    if (reason === XiaPunt.UNREACHABLE || reason === XiaPunt.TIME_EXCEEDED) {
-      this.sendError(
-        packet,
-        reason === XiaPunt.UNREACHABLE ? 'Unreachable' : 'TimeExceeded',
-        neighbour,
-      );
+    if (reason === XiaPunt.UNREACHABLE) {
+      this.sendError(packet, 'Unreachable', neighbour);
+    } else if (reason === XiaPunt.TIME_EXCEEDED) {
+      this.sendError(packet, 'TimeExceeded', neighbour);
     } else if (reason === XiaPunt.CACHED) {
       this.serveChunk(packet, neighbour);
     } else if (reason === XiaPunt.FIRST_SEGMENT) {
-      await this.filler.notice(packet, neighbour);
+      await this.filler.start(packet, neighbour);
     } else if (isXcmp(packet)) {
       const reply = echoReplyTo(packet);
       if (reply) {
@@ -89,8 +84,8 @@ export class SlowPath {
       const proofs = request.announce?.announcements.filter(
         ({ signature }) => signature.length > 0,
       );
-      if (this.affords(neighbour, 'requestsAndProofs', 1 + (proofs?.length ?? 0))) {
-        await servePortRequest(request, packet, neighbour, this.registrar);
+      if (this.isWithinRate(neighbour, 'requestsAndProofs', 1 + (proofs?.length ?? 0))) {
+        await servePortRequest(request, packet, neighbour, this.leases);
       }
     } else {
       const segment = segmentIn(packet);
@@ -107,33 +102,32 @@ export class SlowPath {
     type: 'Unreachable' | 'TimeExceeded',
     neighbour: Neighbour,
   ): void {
-    const error = errorAbout(offender, XcmpType[type], dagTo(this.tables.site.router.hid));
+    const error = errorAbout(offender, XcmpType[type], dagTo(this.routing.site.router.hid));
     if (error && neighbour.send(error)) {
       this.metrics.errors.inc({ type: type === 'Unreachable' ? 'unreachable' : 'time_exceeded' });
     }
   }
 
-  /** The switch has already applied peering policy, to the XID of the edge that it took. */
   private serveChunk(request: XipPacket, neighbour: Neighbour): void {
     const cid = intentOf(request.destination);
-    const { cache, site } = this.tables;
-    // That edge need not have led to the intent, so the intent's own suppliers decide.
+    const { cache, site } = this.routing;
+    // The switch applied peering policy to the edge that it took, which need not be the intent.
     const isAllowed = cache
       .suppliersOf(cid)
       .some(({ member }) => site.policy.allows(member, neighbour.port.member));
     const chunk = isAllowed ? cache.use(cid) : undefined;
     const segments = chunk ? segmentsFor(request, chunk) : [];
-    if (segments.length > 0 && this.affords(neighbour, 'cachedSegments', segments.length)) {
+    if (segments.length > 0 && this.isWithinRate(neighbour, 'cachedSegments', segments.length)) {
       segments.forEach((segment) => neighbour.send(segment));
       this.metrics.cacheHits.inc();
     }
   }
 
-  private affords({ port }: Neighbour, budget: keyof typeof rates, cost: number): boolean {
+  private isWithinRate({ port }: Neighbour, kind: keyof typeof rates, cost: number): boolean {
     const bucket = getOrCreate(
-      this.budgets,
-      `${budget} ${port.name}`,
-      () => new TokenBucket(rates[budget], rates[budget]),
+      this.buckets,
+      `${kind} ${port.name}`,
+      () => new TokenBucket(rates[kind], rates[kind]),
     );
     const isWithin = bucket.take(cost);
     if (!isWithin) {

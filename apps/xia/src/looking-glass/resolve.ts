@@ -9,17 +9,16 @@ import {
   untaken,
   type Xid,
 } from '@fixp/xia/xip';
-import { chooseOrigin, type Refusal } from '../routing/anycast.js';
-import type { Route } from '../routing/route-sources.js';
-import type { RouteTables } from '../routing/route-tables.js';
+import { chooseOrigin, type NoOrigin } from '../routing/anycast.js';
+import type { Route, RoutingService } from '../routing/routing.service.js';
 import type { XiaPort } from '../routing/site.js';
 
-export interface Resolution {
+interface Resolution {
   routes: Route[];
   explanation: string;
 }
 
-const refusalTexts: Record<Refusal, string> = {
+const explanations: Record<NoOrigin, string> = {
   NOT_PEERING: 'is offered only by members that the sender does not peer with',
   OWN_PORT: "is behind the sender's own port",
   NO_PATH: 'is cut off from the sender',
@@ -29,7 +28,7 @@ const refusalTexts: Record<Refusal, string> = {
 export function resolve(
   address: Dag,
   sender: XiaPort | undefined,
-  tables: RouteTables,
+  routing: RoutingService,
 ): Resolution {
   const { entry, nodes } = untaken(address);
   const steps: string[] = [];
@@ -40,7 +39,7 @@ export function resolve(
   const edges = [...entry];
   for (let edge = edges.shift(); edge !== undefined; edge = edges.shift()) {
     const { xid, edges: onward } = nodes[edge];
-    if (tables.site.ownXids.includes(xid) && sender?.settings.dialect !== 'p4xia') {
+    if (routing.site.ownXids.includes(xid) && sender?.settings.dialect !== 'p4xia') {
       if (onward.length === 0) {
         return conclude([], `${xid} is the exchange itself`);
       }
@@ -48,7 +47,7 @@ export function resolve(
       edges.splice(0, edges.length, ...onward);
       continue;
     }
-    const routes = usableRoutes(xid, sender, tables);
+    const routes = usableRoutes(xid, sender, routing);
     if (typeof routes !== 'string') {
       const places = new Set(routes.map(({ port }) => `${port.member} at ${port.name}`));
       return conclude(routes, `${xid} leads to ${[...places].join(' or ')}`);
@@ -58,22 +57,22 @@ export function resolve(
   return conclude([], 'no edge is left');
 }
 
-/** Or why there are none. The cache is left out, since it answers only requests that ask for it. */
+/** The routes, or why there are none. The cache is left out: it answers only cacheable requests. */
 function usableRoutes(
   xid: Xid,
   sender: XiaPort | undefined,
-  tables: RouteTables,
+  routing: RoutingService,
 ): Route[] | string {
-  const routes = tables.routesOf(xid).filter((route) => !route.isCache);
+  const routes = routing.routesOf(xid).filter((route) => !route.isCache);
   if (routes.length === 0) {
-    return tables.cache.suppliersOf(xid).length > 0 ? 'is only in the cache' : 'has no route';
+    return routing.cache.suppliersOf(xid).length > 0 ? 'is only in the cache' : 'has no route';
   }
   if (!sender) {
     return routes;
   }
-  const choice = chooseOrigin(routes, sender, tables.site, tables.distances);
+  const choice = chooseOrigin(routes, sender, routing);
   return typeof choice === 'string'
-    ? refusalTexts[choice]
+    ? explanations[choice]
     : routes.filter((route) => route === choice);
 }
 

@@ -1,7 +1,7 @@
 import { announce, type Offer, type RouteService, withdraw } from './routes.js';
 
 /** Keeps routes announced until it is stopped. */
-export class LeaseKeeper {
+export class LeaseRenewer {
   private timer: NodeJS.Timeout | undefined;
   private renewal: Promise<unknown> = Promise.resolve();
 
@@ -10,7 +10,7 @@ export class LeaseKeeper {
     private readonly offers: Offer[],
   ) {}
 
-  /** Gives the lease granted, in seconds. Renewals go on after one fails. */
+  /** Returns the lease granted, in seconds. Renewals go on after one fails. */
   async start(leaseSeconds: number, onFailure: (error: unknown) => void): Promise<number> {
     const granted = await announce(this.service, this.offers, leaseSeconds);
     let isRenewing = false;

@@ -1,16 +1,24 @@
-import type { DesiredEntry, DesiredEntries, DesiredEntryKey } from '@fixp/plane-kit';
+import { Injectable } from '@nestjs/common';
+import { DesiredEntries, TopologyFeed, whenReady } from '@fixp/plane-kit';
+import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
 import { inBatches } from '@fixp/util';
 import { typeOf, type Xid, XidType } from '@fixp/xia/xip';
-import { ChunkCache } from '../content/chunk-cache.js';
-import { LeaseBook } from '../leases/lease-book.js';
-import { Distances, type FabricState } from './distances.js';
+import { LeaseTable } from '../leases/lease-table.js';
+import type { Network, Origin } from './anycast.js';
+import { ChunkCache } from './chunk-cache.js';
+import { type Distance, distanceOver, type FabricState } from './distances.js';
 import { choiceEntries, localEntries, portEntries, routeEntries, routeKeys } from './entries.js';
 import { type OriginSet, OriginSets } from './origin-sets.js';
-import { type Route, routesOf, type RouteSources } from './route-sources.js';
 import type { Site } from './site.js';
 
 /** More XIDs than this go to the fabric as a bulk load, which small changes can pass. */
 const xidsPerRequest = 2000;
+
+export interface Route extends Origin {
+  xid: Xid;
+  kind: 'static' | 'announced' | 'cached';
+  expiresAt?: number;
+}
 
 interface Installed {
   ports?: OriginSet;
@@ -19,13 +27,15 @@ interface Installed {
 }
 
 /** Keeps the switches' XIA tables in step with the exchange file, the leases and the cache. */
-export class RouteTables implements RouteSources {
-  readonly leases = new LeaseBook();
+@Injectable()
+export class RoutingService implements Network {
+  leases = new LeaseTable();
   readonly cache = new ChunkCache((cid) => void this.refresh([cid]));
   /** The HIDs that have routes, for NWP. */
   readonly hids = new Set<Xid>();
-  distances: Distances;
-  private fabric: FabricState | undefined;
+  distance: Distance = () => Infinity;
+  private currentSite: Site | undefined;
+  private fabric: FabricState = { switches: [], links: [] };
   private readonly installed = new Map<Xid, Installed>();
   private sorted: Xid[] | undefined;
   private readonly sets = new OriginSets({
@@ -34,10 +44,18 @@ export class RouteTables implements RouteSources {
   });
 
   constructor(
-    private readonly desired: Pick<DesiredEntries, 'replace' | 'change'>,
-    public site: Site,
+    private readonly desired: DesiredEntries,
+    topology: TopologyFeed,
   ) {
-    this.distances = new Distances(site.exchange);
+    topology.onChange((fabric) => this.setFabric(fabric));
+  }
+
+  get isConfigured(): boolean {
+    return this.currentSite !== undefined;
+  }
+
+  get site(): Site {
+    return whenReady(this.currentSite);
   }
 
   get size(): number {
@@ -45,28 +63,46 @@ export class RouteTables implements RouteSources {
   }
 
   routesOf(xid: Xid): Route[] {
-    return routesOf(xid, this);
+    const { site } = this;
+    const routes: Route[] = [];
+    for (const port of site.staticRoutes.get(xid) ?? []) {
+      routes.push({ xid, port, kind: 'static', isCache: false });
+    }
+    for (const lease of this.leases.ofXid(xid)) {
+      const port = site.portOf(lease);
+      if (port) {
+        routes.push({ xid, port, kind: 'announced', isCache: false, expiresAt: lease.expiresAt });
+      }
+    }
+    for (const supplier of this.cache.suppliersOf(xid)) {
+      const port = site.portOf(supplier);
+      if (port) {
+        routes.push({ xid, port, kind: 'cached', isCache: true });
+      }
+    }
+    return routes;
   }
 
   sortedXids(): readonly Xid[] {
+    whenReady(this.currentSite);
     return (this.sorted ??= [...this.installed.keys()].sort());
   }
 
   configure(site: Site): Promise<void> {
-    this.site = site;
+    this.currentSite = site;
     void this.desired.replace('ports', portEntries(site));
     this.setFabric(this.fabric);
     this.cache.resize(site.router.cacheBytes);
-    const wanted = [...site.ownXids, ...site.staticRoutes.keys(), ...this.leases.xids()];
+    const xids = [...site.ownXids, ...site.staticRoutes.keys(), ...this.leases.xids()];
     return this.refresh([
-      ...wanted.filter((xid) => !this.installed.has(xid)),
+      ...xids.filter((xid) => !this.installed.has(xid)),
       ...this.installed.keys(),
     ]);
   }
 
-  setFabric(fabric: FabricState | undefined): void {
+  setFabric(fabric: FabricState): void {
     this.fabric = fabric;
-    this.distances = new Distances(this.site.exchange, fabric);
+    this.distance = distanceOver(this.currentSite?.exchange.links ?? [], fabric);
     for (const set of this.sets.all()) {
       this.declare(set);
     }
@@ -82,7 +118,7 @@ export class RouteTables implements RouteSources {
       };
       const replaced = batch.map((xid) => this.install(xid, change));
       await this.desired.change(change);
-      // Only now does no route in a switch point to the old sets.
+      // The old sets are kept until no route in a switch points to them.
       for (const before of replaced) {
         this.sets.release(before?.ports);
         this.sets.release(before?.portsAndCache);
@@ -90,7 +126,7 @@ export class RouteTables implements RouteSources {
     }
   }
 
-  /** Adds the XID's entries to `change` if they differ, and gives what it had before. */
+  /** Adds the XID's entries to `change` if they differ, and returns what it had before. */
   private install(
     xid: Xid,
     change: { set: DesiredEntry[]; remove: DesiredEntryKey[] },
@@ -134,9 +170,6 @@ export class RouteTables implements RouteSources {
       const port = this.site.ports.get(name);
       return port ? [{ port, isCache }] : [];
     });
-    void this.desired.replace(
-      `origins ${set.id}`,
-      choiceEntries(set.id, origins, this.site, this.distances),
-    );
+    void this.desired.replace(`origins ${set.id}`, choiceEntries(set.id, origins, this));
   }
 }

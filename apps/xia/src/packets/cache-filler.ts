@@ -1,4 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { Injectable } from '@nestjs/common';
+import { Mutex } from 'async-mutex';
 import { getOrCreate } from '@fixp/util';
 import {
   ChunkFetch,
@@ -12,37 +14,34 @@ import {
   type Xid,
   type XipPacket,
 } from '@fixp/xia/xip';
-import type { Neighbour } from '../frames/neighbour.js';
-import type { XiaMetrics } from '../metrics.js';
-import type { RouteSources } from '../routing/route-sources.js';
+import { XiaMetrics } from '../metrics.js';
+import { RoutingService } from '../routing/routing.service.js';
+import type { Neighbour } from './neighbour.js';
 
 const maxWaitingPerPort = 256;
 /** Half of a port's punt meter. The rest is left for the member's own requests. */
 const segmentsPerSecond = 500;
 
-interface Queue {
-  fetches: Map<Xid, ChunkFetch>;
-  last: Promise<void>;
-}
-
 /**
  * Fills the cache. A switch copies only a chunk's first segment to the plane, which then asks the
- * same port for the rest at its own pace. The transfer that was seen never waits for it.
+ * same port for the rest at its own pace. The members' own transfer never waits for it.
  */
+@Injectable()
 export class CacheFiller {
-  private readonly queues = new Map<string, Queue>();
+  private readonly queues = new Map<string, { fetches: Map<Xid, ChunkFetch>; mutex: Mutex }>();
 
   constructor(
-    private readonly sources: RouteSources,
+    private readonly routing: RoutingService,
     private readonly metrics: XiaMetrics,
   ) {}
 
-  async notice(packet: XipPacket, origin: Neighbour): Promise<void> {
-    const { cache, site } = this.sources;
+  /** Starts from a chunk's first segment. Each port is asked for one chunk at a time. */
+  async start(packet: XipPacket, origin: Neighbour): Promise<void> {
+    const { cache, site } = this.routing;
     const { name: port, member } = origin.port;
-    const queue = getOrCreate(this.queues, port, (): Queue => ({
+    const queue = getOrCreate(this.queues, port, () => ({
       fetches: new Map(),
-      last: Promise.resolve(),
+      mutex: new Mutex(),
     }));
     const { source } = packet;
     const segment = segmentIn(packet);
@@ -59,8 +58,7 @@ export class CacheFiller {
     const fetch = new ChunkFetch(segment.cid);
     fetch.accept(segment);
     queue.fetches.set(fetch.cid, fetch);
-    queue.last = queue.last.then(() => this.fill(fetch, untaken(source), origin));
-    await queue.last;
+    await queue.mutex.runExclusive(() => this.fill(fetch, untaken(source), origin));
     queue.fetches.delete(fetch.cid);
   }
 
@@ -69,7 +67,7 @@ export class CacheFiller {
   }
 
   private async fill(fetch: ChunkFetch, destination: Dag, origin: Neighbour): Promise<void> {
-    const { cache, site } = this.sources;
+    const { cache, site } = this.routing;
     let asked = 0;
     const ask = (indexes: number[]): void => {
       asked += indexes.length;
@@ -80,13 +78,12 @@ export class CacheFiller {
       });
     };
     try {
-      const chunk = await fetch.run({ ask, window: 32, roundMs: 500, silentRounds: 4 });
+      const chunk = await fetch.run({ ask, window: 32, roundMs: 500, maxSilentRounds: 4 });
       cache.add(chunk, { port: origin.port.name, member: origin.port.member });
       this.metrics.cacheFills.inc({ result: 'stored' });
     } catch (error) {
-      this.metrics.cacheFills.inc({
-        result: error instanceof ChunkMismatchError ? 'mismatch' : 'timeout',
-      });
+      const result = error instanceof ChunkMismatchError ? 'mismatch' : 'timeout';
+      this.metrics.cacheFills.inc({ result });
     }
     await delay((asked * 1000) / segmentsPerSecond);
   }
