@@ -51,7 +51,7 @@ control EtarchIngress(in ethernet_t ethernet, inout frame_t frame) {
 
     apply {
         if (ethernet.source == DTS_ADDRESS) {
-            // Clients know an answer by its source alone, so they would take this for one.
+            // Clients recognise the DTSA's answers by this source alone, so no member may use it.
             drop_frame(frame, DropReason_t.ETARCH_FORGED_DTS);
         } else if (ethernet.destination == DTS_ADDRESS) {
             punt_frame(frame, ETARCH_REQUEST);

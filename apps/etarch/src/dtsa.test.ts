@@ -7,11 +7,12 @@ import { Architecture } from '@fixp/pipeline';
 import { PipelineHarness } from '@fixp/pipeline-harness';
 import { DesiredTables } from '@fixp/plane-kit';
 import { Metrics } from '@fixp/service-kit';
-import { glassRoutes, resolve } from './api/looking-glass.js';
-import { Dtsa } from './dtsa.js';
+import { waitFor } from '@fixp/util';
+import { DirectoryService } from './directory/directory.service.js';
+import { Site } from './directory/site.js';
+import { glassRoutes, resolve } from './looking-glass/looking-glass.js';
 import { EtarchMetrics } from './metrics.js';
-import { RequestDesk } from './requests/request-desk.js';
-import { Site } from './site.js';
+import { PacketsService } from './packets/packets.service.js';
 
 const mac = '02:00:00:00:00:01';
 const numbers = [1, 2, 3, 4];
@@ -36,30 +37,38 @@ function siteOf({ owners = ['north', 'north', 'south', 'east'], peering = {}, et
   return new Site(parseExchangeFile(JSON.stringify(file), [manifest]).exchange);
 }
 
-/** A DTSA whose store is a list of changes, and whose entries go to a book and to `effects`. */
+/** A DTSA whose store is a list of changes, and whose entries go to desired tables and to `effects`. */
 function start(site = siteOf(), stored = [], effects = {}) {
-  const book = new DesiredTables(manifest);
-  const dtsa = new Dtsa(site, [...stored], {
+  const declared = new DesiredTables(manifest);
+  const repository = {
     async save(changes) {
       await effects.save?.(changes);
       stored.push(...changes);
     },
-    async install(change) {
-      book.change(change.set, change.remove);
+  };
+  const desired = {
+    async change(change) {
+      declared.change(change.set, change.remove);
       await effects.install?.(change);
+      return [];
     },
-  });
+    flushed: () => Promise.resolve(),
+  };
+  const log = { error: () => undefined };
+  const dtsa = new DirectoryService(desired, log, new EtarchMetrics(new Metrics()), repository);
+  dtsa.directory.apply(stored);
+  dtsa.setSite(site);
   const ask = (number, type, body) => {
     const port = `s/${number}`;
     return dtsa
       .request({ port, member: dtsa.site.ports.get(port)?.member, mac }, { type, ...body })
       .then(
         (found) => found ?? 'ok',
-        (error) => error.code ?? error.message,
+        (error) => error.cause?.message ?? error.code,
       );
   };
   const entries = () =>
-    book
+    declared
       .all()
       .flatMap(({ table, rows }) => [...rows].map((row) => `${table.name} ${row}`))
       .sort();
@@ -149,16 +158,16 @@ test("a private workspace is for its owner's ports, and suspends the others", as
 test('joining takes peering with the owner, for as long as the owner is a member', async () => {
   const { ask, portsOf, dtsa } = await populated();
   await ask(3, 'attach', inW(3));
-  dtsa.configure(siteOf({ peering: { north: 'south', east: 'north' } }));
+  dtsa.setSite(siteOf({ peering: { north: 'south', east: 'north' } }));
   expect(portsOf('w')).toEqual(['s/1']);
   expect(await ask(4, 'attach', inW(4))).toBe('not_peering');
-  dtsa.configure(siteOf({ owners: [null, null, 'south', 'east'] }));
+  dtsa.setSite(siteOf({ owners: [null, null, 'south', 'east'] }));
   expect(portsOf('w')).toEqual(['s/3']);
 });
 
 test("a port's new member inherits nothing, and may take titles that were left behind", async () => {
   const { ask, portsOf, dtsa } = await populated();
-  dtsa.configure(siteOf({ owners: ['west', null, 'south', 'east'] }));
+  dtsa.setSite(siteOf({ owners: ['west', null, 'south', 'east'] }));
   expect(portsOf('w')).toEqual([]);
   expect(await ask(1, 'detach', inW(1))).toBe('foreign_entity');
   expect(await ask(1, 'register', inW(1))).toBe('ok');
@@ -242,12 +251,30 @@ test('a commit that fails changes nothing, and is undone in case it went through
   expect(start(siteOf(), stored).portsOf('w')).toEqual(['s/1', 's/4']);
 });
 
+test('a commit in doubt is undone with no further request, and lookups go on meanwhile', async () => {
+  const effects = {};
+  const { ask, stored } = await populated(siteOf(), [], effects);
+  const storedPorts = () => start(siteOf(), stored).portsOf('w');
+  const fail = () => Promise.reject(new Error('connection lost'));
+  effects.save = (changes) => {
+    stored.push(...changes);
+    effects.save = fail;
+    return fail();
+  };
+  expect(await ask(3, 'attach', inW(3))).toBe('connection lost');
+  expect(await ask(4, 'lookup', { workspace: 'w' })).toMatchObject({ workspace: 'w' });
+  expect(storedPorts()).toEqual(['s/1', 's/3']);
+  effects.save = undefined;
+  await waitFor('the undo', () => storedPorts().length === 1);
+  expect(storedPorts()).toEqual(['s/1']);
+});
+
 test('malformed frames are counted, errors for them are limited, and no error is answered', async () => {
   const { dtsa, stored } = start();
   const metrics = new EtarchMetrics(new Metrics());
   const sent = [];
-  const desk = new RequestDesk(Promise.resolve(dtsa), (port) => sent.push(port), metrics);
-  const receive = (name, frame) => desk.receive({ port: dtsa.site.ports.get(name), frame });
+  const packets = new PacketsService(dtsa, { send: (port) => sent.push(port) }, metrics);
+  const receive = (name, frame) => packets.receive({ port: dtsa.site.ports.get(name), frame });
   const request = etcp.requestFrame(mac, { id: 1n, operation: { type: 'register', entity: 'e' } });
   const began = performance.now();
   for (let count = 0; count < 200; count++) {
@@ -316,10 +343,10 @@ describe('for any requests', () => {
       const { dtsa, entries, stored } = started;
       const before = entries();
       expect(start(siteOf(), stored).entries()).toEqual(before);
-      dtsa.configure(siteOf(other));
+      dtsa.setSite(siteOf(other));
       expect(entries()).toEqual(start(siteOf(other), stored).entries());
       differed += Number(String(entries()) !== String(before));
-      dtsa.configure(siteOf());
+      dtsa.setSite(siteOf());
       expect(entries()).toEqual(before);
     });
     await fc.assert(property, { seed: 5, numRuns: 50 });

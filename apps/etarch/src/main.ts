@@ -1,12 +1,12 @@
 import { manifest } from '@fixp/etarch/manifest';
 import { runPlane } from '@fixp/plane-kit';
-import { EtarchCalls } from './api/etarch-calls.js';
-import { DirectoryStore } from './directory/directory-store.js';
-import { EtarchPlane } from './etarch-plane.js';
-import { EtarchMetrics } from './metrics.js';
+import { DirectoryModule } from './directory/directory.module.js';
+import { DirectoryService } from './directory/directory.service.js';
+import { LookingGlassModule } from './looking-glass/looking-glass.module.js';
+import { PacketsModule } from './packets/packets.module.js';
 
 await runPlane({
   manifest,
-  plane: EtarchPlane,
-  providers: [DirectoryStore, EtarchCalls, EtarchMetrics],
+  imports: [DirectoryModule, PacketsModule, LookingGlassModule],
+  plane: DirectoryService,
 });

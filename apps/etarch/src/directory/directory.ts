@@ -23,7 +23,7 @@ class Index {
   }
 }
 
-/** Every entity, workspace and attachment, indexed. It knows no rules. */
+/** Every entity, workspace and attachment, indexed. It checks nothing. */
 export class Directory {
   readonly entities = new Map<string, Entity>();
   readonly workspaces = new Map<string, Workspace>();

@@ -38,10 +38,7 @@ export type Row =
 /** One row added or removed. An update is a removal and then an addition. */
 export type Change = Row & { present: boolean };
 
-export const added = (row: Row): Change => ({ ...row, present: true });
-export const removed = (row: Row): Change => ({ ...row, present: false });
-
-/** The changes that take these back. */
-export function undoing(changes: Change[]): Change[] {
+/** The changes that undo these. */
+export function inverseOf(changes: Change[]): Change[] {
   return changes.map((change) => ({ ...change, present: !change.present })).reverse();
 }

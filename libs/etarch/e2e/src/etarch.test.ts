@@ -134,17 +134,17 @@ describe('on the ring', () => {
 
   test('data needs no plane, and a plane that was killed has it all and rewrites nothing', async () => {
     const requirements = [{ type: 2, length: 3, value: '100' }];
-    await east.demand({ type: 'register', entity: 'rich', requirements, boundEntity: 'east' });
-    await east.demand({ type: 'registerDtsa', dtsa: 'east-dtsa', neighbours: ['DTSA'] });
-    await east.demand({
+    await east.execute({ type: 'register', entity: 'rich', requirements, boundEntity: 'east' });
+    await east.execute({ type: 'registerDtsa', dtsa: 'east-dtsa', neighbours: ['DTSA'] });
+    await east.execute({
       type: 'advertise',
       workspace: 'tv',
       dtsa: 'east-dtsa',
       operation: 'insert',
       level: 2,
     });
-    await east.demand({ type: 'create', workspace: 'own' });
-    await east.demand({
+    await east.execute({ type: 'create', workspace: 'own' });
+    await east.execute({
       type: 'modify',
       workspace: 'own',
       level: 1,
@@ -187,7 +187,7 @@ describe('on the ring', () => {
     payloads.forEach((payload) =>
       east.end.send(ethernetFrame(dtsAddress, east.mac, 0x0880, payload)),
     );
-    await east.demand({ type: 'lookup', workspace: 'all' });
+    await east.execute({ type: 'lookup', workspace: 'all' });
     expect(east.end.frames.slice(0, -1)).toEqual([failure]);
     expect(await metric('etarch', 'fixp_etarch_malformed_frames_total{port="s3/1"')).toBe(5);
     expect(await listings()).toEqual(before);
@@ -195,7 +195,7 @@ describe('on the ring', () => {
   });
 
   test('peering applies between any two ports, and the looking glass agrees', async () => {
-    await east.demand({ type: 'create', workspace: 'easts', entity: 'east', attachToo: true });
+    await east.execute({ type: 'create', workspace: 'easts', entity: 'east', attachToo: true });
     await Promise.all([north, south].map((host) => join(host, 'easts')));
     const file = parse(exampleFile('etarch.yaml'));
     file.members.north.peering = { except: ['south'] };

@@ -60,7 +60,7 @@ test.each([
   const error = errorOf(hex(bytes));
   expect(error).toBeInstanceOf(MalformedError);
   expect(error.message).toMatch(message);
-  expect(error.asker?.id).toBe(answerable ? 7n : undefined);
+  expect(error.replyTo?.id).toBe(answerable ? 7n : undefined);
 });
 
 test('unknown fields are skipped, and a byte-order mark stays in its title', () => {

@@ -21,15 +21,15 @@ export const exchangeTitle = 'DTSA';
 const headerBytes = 14;
 const lengthBytes = 2;
 /** A response starts with its status, 0 or 1, where a request has its type. */
-const highestStatus = 1;
+const maxStatus = 1;
 
-/** What it takes to answer a request. */
-export interface Asker {
+/** The fields of a request's header that its answer depends on. */
+export interface ReplyTo {
   id: bigint;
   explain?: boolean;
 }
 
-export interface Request extends Asker {
+export interface Request extends ReplyTo {
   operation: Operation;
 }
 
@@ -47,8 +47,8 @@ export interface EtarchFrame {
 export class MalformedError extends Error {
   constructor(
     message: string,
-    /** Absent unless the frame is plainly a request, and so may be answered. */
-    readonly asker?: Asker,
+    /** Absent unless the frame is clearly a request, and so may be answered. */
+    readonly replyTo?: ReplyTo,
   ) {
     super(message);
   }
@@ -75,8 +75,8 @@ export function splitFrame(frame: Buffer): EtarchFrame | undefined {
   };
 }
 
-export function requestFrame(source: string, { operation, ...asker }: Request): Buffer {
-  const header = record(requestHeader, { ...asker, type: primitives.indexOf(operation.type) });
+export function requestFrame(source: string, { operation, ...replyTo }: Request): Buffer {
+  const header = record(requestHeader, { ...replyTo, type: primitives.indexOf(operation.type) });
   const body = record<Schema>(bodies[operation.type], operation);
   return ethernetFrame(dtsAddress, source, etarchEthertype, Buffer.concat([header, body]));
 }
@@ -90,16 +90,16 @@ export function responseFrame(response: Response): Buffer {
 /** Throws nothing but `MalformedError`. Whatever follows the body is padding. */
 export function decodeRequest(payload: Buffer): Request {
   const [header, rest] = readRecord('header', requestHeader, payload);
-  const asker = { id: header.id ?? 0n, explain: header.explain };
-  if (header.type >= 0 && header.type <= highestStatus && isPadding(rest)) {
+  const replyTo = { id: header.id ?? 0n, explain: header.explain };
+  if (header.type >= 0 && header.type <= maxStatus && isPadding(rest)) {
     throw new MalformedError('The frame is a response, or a request without a body');
   }
   if (!(header.type in primitives)) {
-    throw new MalformedError(`There is no primitive of type ${header.type}`, asker);
+    throw new MalformedError(`There is no primitive of type ${header.type}`, replyTo);
   }
   const type = primitives[header.type];
-  const [body] = readRecord<Schema>('body', bodies[type], rest, asker);
-  return { ...asker, operation: { ...body, type } as Operation };
+  const [body] = readRecord<Schema>('body', bodies[type], rest, replyTo);
+  return { ...replyTo, operation: { ...body, type } as Operation };
 }
 
 /** Throws nothing but `MalformedError`. */
@@ -122,16 +122,16 @@ function readRecord<Fields extends Schema>(
   part: string,
   schema: Fields,
   bytes: Buffer,
-  asker?: Asker,
+  replyTo?: ReplyTo,
 ): [message: Message<Fields>, rest: Buffer] {
   const end = bytes.length < lengthBytes ? Infinity : lengthBytes + bytes.readUInt16LE();
   if (end > bytes.length) {
-    throw new MalformedError(`The frame ends before its ${part} does`, asker);
+    throw new MalformedError(`The frame ends before its ${part} does`, replyTo);
   }
   try {
     return [decode(schema, bytes.subarray(lengthBytes, end)), bytes.subarray(end)];
   } catch (error) {
-    throw new MalformedError(`The ${part} cannot be read: ${messageOf(error)}`, asker);
+    throw new MalformedError(`The ${part} cannot be read: ${messageOf(error)}`, replyTo);
   }
 }
 

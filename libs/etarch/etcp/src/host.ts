@@ -32,7 +32,7 @@ export class EtarchHost {
     readonly mac: string,
     private readonly timeoutMs = 20_000,
   ) {
-    this.stop = link.listen((frame) => this.takeAnswer(frame));
+    this.stop = link.listen((frame) => this.receive(frame));
   }
 
   /**
@@ -62,8 +62,8 @@ export class EtarchHost {
     });
   }
 
-  /** Throws the reason for a refusal, unless its code is one of `expected`, which it then gives. */
-  async demand(operation: Operation, ...expected: RefusalCode[]): Promise<'done' | RefusalCode> {
+  /** Throws on a refusal, unless its code is one of `expected`. That code is then returned. */
+  async execute(operation: Operation, ...expected: RefusalCode[]): Promise<'done' | RefusalCode> {
     const { status, code, reason } = await this.request(operation);
     const outcome = status === 'success' ? 'done' : expected.find((known) => known === code);
     if (!outcome) {
@@ -87,7 +87,7 @@ export class EtarchHost {
     });
   }
 
-  private takeAnswer(frame: Buffer): void {
+  private receive(frame: Buffer): void {
     const answer = splitFrame(frame);
     try {
       if (answer?.source === dtsAddress) {

@@ -12,7 +12,7 @@ export {
   splitFrame,
   workspaceHash,
 } from './frames.js';
-export type { Asker, EtarchFrame, Request, Response } from './frames.js';
+export type { EtarchFrame, ReplyTo, Request, Response } from './frames.js';
 export { EtarchHost, type Link } from './host.js';
-export { type Joined, joinWorkspace } from './join.js';
+export { joinWorkspace } from './join.js';
 export type { Body, Operation, RefusalCode, Requirement } from './messages.js';

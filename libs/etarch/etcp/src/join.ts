@@ -1,6 +1,6 @@
 import type { EtarchHost } from './host.js';
 
-export interface Joined {
+interface Membership {
   created: boolean;
   /** Undoes what joining did, and no more. A workspace that others have joined stays. */
   leave(): Promise<void>;
@@ -11,24 +11,24 @@ export async function joinWorkspace(
   host: EtarchHost,
   titles: { entity: string; workspace: string },
   { publicAccess = true } = {},
-): Promise<Joined> {
+): Promise<Membership> {
   const { entity, workspace } = titles;
-  const registration = await host.demand({ type: 'register', entity }, 'already_registered');
+  const registration = await host.execute({ type: 'register', entity }, 'already_registered');
   const unregister = async (): Promise<void> => {
     if (registration === 'done') {
-      await host.demand({ type: 'unregister', entity }, 'unknown_entity');
+      await host.execute({ type: 'unregister', entity }, 'unknown_entity');
     }
   };
   const enter = async (): Promise<'created' | 'attached' | 'found'> => {
     const attach = { type: 'attach', ...titles } as const;
-    let outcome = await host.demand(attach, 'already_attached', 'unknown_workspace');
+    let outcome = await host.execute(attach, 'already_attached', 'unknown_workspace');
     if (outcome === 'unknown_workspace') {
       const create = { type: 'create', ...titles, attachToo: true, publicAccess } as const;
-      if ((await host.demand(create, 'title_taken')) === 'done') {
+      if ((await host.execute(create, 'title_taken')) === 'done') {
         return 'created';
       }
       // Another entity has just created it.
-      outcome = await host.demand(attach, 'already_attached');
+      outcome = await host.execute(attach, 'already_attached');
     }
     return outcome === 'done' ? 'attached' : 'found';
   };
@@ -41,10 +41,10 @@ export async function joinWorkspace(
     async leave() {
       if (entry !== 'found') {
         const gone = ['not_attached', 'unknown_workspace', 'unknown_entity'] as const;
-        await host.demand({ type: 'detach', ...titles }, ...gone);
+        await host.execute({ type: 'detach', ...titles }, ...gone);
       }
       if (entry === 'created') {
-        await host.demand({ type: 'delete', workspace }, 'still_attached', 'unknown_workspace');
+        await host.execute({ type: 'delete', workspace }, 'still_attached', 'unknown_workspace');
       }
       await unregister();
     },

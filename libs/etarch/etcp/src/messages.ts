@@ -71,7 +71,7 @@ export const bodies = {
   dtsaMessage: {},
 };
 
-export type Primitive = keyof typeof bodies;
+type Primitive = keyof typeof bodies;
 export type Body<Type extends Primitive> = Message<(typeof bodies)[Type]>;
 export type Requirement = Message<typeof requirement>;
 

@@ -1,5 +1,5 @@
-// The little of proto2 that ETCP needs. The workspace's generator will not do: it leaves out fields
-// that hold their default, which ETCP's clients require, and cannot tell absent from false.
+// The part of proto2 that ETCP needs. A decoder from ts-proto would not do: it skips a known field
+// that has the wrong wire type, so a damaged `public_access` would make a workspace public.
 import { BinaryReader, BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
 
 interface Kind<Value> {

@@ -57,9 +57,14 @@ async function fill(members: Member[], count: number): Promise<void> {
     while (made < count) {
       const workspace = `w${made++}`;
       const [owner, ...others] = shuffled(members, workspace).slice(0, 3);
-      await owner.host.demand({ type: 'create', workspace, entity: owner.entity, attachToo: true });
+      await owner.host.execute({
+        type: 'create',
+        workspace,
+        entity: owner.entity,
+        attachToo: true,
+      });
       for (const { host, entity } of others) {
-        await host.demand({ type: 'attach', workspace, entity });
+        await host.execute({ type: 'attach', workspace, entity });
       }
     }
   };
@@ -73,7 +78,7 @@ async function timeAttaches(members: Member[], count: number): Promise<number[]>
     const workspace = `w${number}`;
     const [{ host, entity, end }, ...others] = shuffled(members, workspace).slice(0, 4).reverse();
     const started = performance.now();
-    await host.demand({ type: 'attach', workspace, entity });
+    await host.execute({ type: 'attach', workspace, entity });
     times.push(performance.now() - started);
     const frame = dataFrame(workspace, mac, Buffer.from('hello'));
     end.send(frame);
@@ -85,7 +90,7 @@ async function timeAttaches(members: Member[], count: number): Promise<number[]>
 async function register(exchange: TestExchange, port: string): Promise<Member> {
   const end = await exchange.member(port);
   const host = new EtarchHost(end, mac, 120_000);
-  await host.demand({ type: 'register', entity: port });
+  await host.execute({ type: 'register', entity: port });
   return { entity: port, end, host };
 }
 

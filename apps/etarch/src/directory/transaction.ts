@@ -1,26 +1,18 @@
 import type { Directory } from './directory.js';
-import {
-  added,
-  type Change,
-  type Entity,
-  removed,
-  type Row,
-  undoing,
-  type Workspace,
-} from './rows.js';
+import { type Change, type Entity, inverseOf, type Row, type Workspace } from './rows.js';
 
-/** Edits a directory, and remembers how, so that the edits can be stored or taken back. */
-export class Draft {
+/** Edits the directory in memory, and records the changes for a commit or a rollback. */
+export class Transaction {
   private readonly changes: Change[] = [];
 
   constructor(readonly directory: Directory) {}
 
   add(row: Row): void {
-    this.make(added(row));
+    this.apply({ ...row, present: true });
   }
 
   remove(row: Row): void {
-    this.make(removed(row));
+    this.apply({ ...row, present: false });
   }
 
   /** With its attachments. */
@@ -42,25 +34,25 @@ export class Draft {
     this.remove({ table: 'entities', row: entity });
   }
 
-  /** Runs `edit`. If that throws, its changes are taken back. */
+  /** Runs `edit`. If that throws, its changes are rolled back. */
   attempt<Result>(edit: () => Result): Result {
     const start = this.changes.length;
     try {
       return edit();
     } catch (error) {
-      this.takeBack(start);
+      this.rollBack(start);
       throw error;
     }
   }
 
-  /** Leaves the directory as it was before change number `start`, and gives the changes since. */
-  takeBack(start = 0): Change[] {
+  /** Undoes the changes from number `start` on, and returns them. */
+  rollBack(start = 0): Change[] {
     const changes = this.changes.splice(start);
-    this.directory.apply(undoing(changes));
+    this.directory.apply(inverseOf(changes));
     return changes;
   }
 
-  private make(change: Change): void {
+  private apply(change: Change): void {
     this.directory.apply([change]);
     this.changes.push(change);
   }

@@ -1,49 +1,45 @@
-import { Injectable } from '@nestjs/common';
+import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { glassPage, pageOf, type PublicCall, PublicCalls, visibleMember } from '@fixp/plane-kit';
-import { EtarchPlane } from '../etarch-plane.js';
-import { glassRoutes, resolve } from './looking-glass.js';
+import { pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { DirectoryService } from './directory.service.js';
 
-/** `EtarchService`, and the plane's part of the looking glass. */
-@Injectable()
-export class EtarchCalls {
-  constructor(
-    calls: PublicCalls,
-    private readonly plane: EtarchPlane,
-  ) {
-    calls.serve(v1.EtarchServiceService, {
-      listEtarchEntities: (request, call) => this.listEntities(request, call),
-      listEtarchWorkspaces: (request, call) => this.listWorkspaces(request, call),
-      deleteEtarchEntity: ({ title }, call) =>
-        plane.dtsa.ledger.submit((draft) => {
-          const entity = draft.directory.entities.get(title);
-          if (entity) {
-            visibleMember(call, entity.member);
-            draft.removeEntity(entity);
-          }
-          return { deleted: entity !== undefined };
-        }),
-      deleteEtarchWorkspace: ({ title }, call) =>
-        plane.dtsa.ledger.submit((draft) => {
-          const workspace = draft.directory.workspaces.get(title);
-          if (workspace) {
-            visibleMember(call, workspace.member);
-            draft.removeWorkspace(workspace);
-          }
-          return { deleted: workspace !== undefined };
-        }),
-    });
-    calls.serveLookingGlass({
-      listGlassRoutes: (request) => glassPage(glassRoutes(plane.dtsa, request.startsWith), request),
-      resolve: (request) => resolve(plane.dtsa, request),
+const api = v1.EtarchServiceService;
+
+/** A deletion checks the owner inside its edit, since the title may change hands while it waits. */
+@Controller()
+export class DirectoryController {
+  constructor(private readonly dtsa: DirectoryService) {}
+
+  @Rpc(api.deleteEtarchEntity)
+  deleteEntity({ title }: { title: string }, call: PublicCall): Promise<{ deleted: boolean }> {
+    return this.dtsa.edit((transaction) => {
+      const entity = transaction.directory.entities.get(title);
+      if (entity) {
+        visibleMember(call, entity.member);
+        transaction.removeEntity(entity);
+      }
+      return { deleted: entity !== undefined };
     });
   }
 
-  private listEntities(
+  @Rpc(api.deleteEtarchWorkspace)
+  deleteWorkspace({ title }: { title: string }, call: PublicCall): Promise<{ deleted: boolean }> {
+    return this.dtsa.edit((transaction) => {
+      const workspace = transaction.directory.workspaces.get(title);
+      if (workspace) {
+        visibleMember(call, workspace.member);
+        transaction.removeWorkspace(workspace);
+      }
+      return { deleted: workspace !== undefined };
+    });
+  }
+
+  @Rpc(api.listEtarchEntities)
+  listEntities(
     request: v1.ListEtarchEntitiesRequest,
     call: PublicCall,
   ): v1.ListEtarchEntitiesResponse {
-    const { directory, site } = this.plane.dtsa;
+    const { directory, site } = this.dtsa;
     const member = visibleMember(call, request.member);
     const candidates = request.workspace
       ? directory.attachedTo(request.workspace)
@@ -61,11 +57,12 @@ export class EtarchCalls {
     return { entities, nextPageToken };
   }
 
-  private listWorkspaces(
+  @Rpc(api.listEtarchWorkspaces)
+  listWorkspaces(
     request: v1.ListEtarchWorkspacesRequest,
     call: PublicCall,
   ): v1.ListEtarchWorkspacesResponse {
-    const { directory, site } = this.plane.dtsa;
+    const { directory, site } = this.dtsa;
     const member = visibleMember(call, request.member);
     const isMembers = (row: { member: string }): boolean => !member || row.member === member;
     const matching = [...directory.workspaces.values()].filter(

@@ -2,13 +2,12 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
 import { inBatches } from '@fixp/util';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
-import { added, type Change, type Entity, type Workspace } from './rows.js';
+import type { Change, Entity, Row, Workspace } from './rows.js';
 
-const changesPerRound = 5000;
+const changesPerBatch = 5000;
 
-/** The directory in PostgreSQL. */
 @Injectable()
-export class DirectoryStore {
+export class DirectoryRepository {
   private readonly prisma: PrismaClient;
 
   constructor(private readonly database: Database) {
@@ -20,6 +19,7 @@ export class DirectoryStore {
     const entities = await this.prisma.entity.findMany();
     const workspaces = await this.prisma.workspace.findMany();
     const attachments = await this.prisma.attachment.findMany();
+    const added = (row: Row): Change => ({ ...row, present: true });
     return [
       ...entities.map((row) => added({ table: 'entities', row: row as Entity })),
       ...workspaces.map((row) => added({ table: 'workspaces', row: row as Workspace })),
@@ -27,15 +27,15 @@ export class DirectoryStore {
     ];
   }
 
-  /** All of it or none. Each row ends as its last change has it, whatever was stored before. */
+  /** In one transaction. Each row ends as its last change has it, whatever was stored before. */
   save(changes: Change[]): Promise<void> {
     const last = [...new Map(changes.map((change) => [keyOf(change), change])).values()];
     const additions = last.filter(({ present }) => present);
     return this.database.write(this.prisma, async (transaction: Prisma.TransactionClient) => {
-      for (const batch of inBatches(last, changesPerRound)) {
+      for (const batch of inBatches(last, changesPerBatch)) {
         await deleteRows(transaction, byTable(batch));
       }
-      for (const batch of inBatches(additions, changesPerRound)) {
+      for (const batch of inBatches(additions, changesPerBatch)) {
         await createRows(transaction, byTable(batch));
       }
     });

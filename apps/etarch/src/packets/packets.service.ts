@@ -1,5 +1,6 @@
+import { Injectable } from '@nestjs/common';
 import {
-  type Asker,
+  type ReplyTo,
   decodeRequest,
   exchangeTitle,
   MalformedError,
@@ -9,12 +10,12 @@ import {
   responseFrame,
   splitFrame,
 } from '@fixp/etarch/etcp';
-import type { PuntedFrame } from '@fixp/plane-kit';
+import { Packets, type PuntedFrame } from '@fixp/plane-kit';
 import { getOrCreate, TokenBucket } from '@fixp/util';
-import type { Dtsa } from '../dtsa.js';
-import type { EtarchMetrics } from '../metrics.js';
-import { Refusal } from './refusal.js';
-import type { Origin } from './rules.js';
+import { DirectoryService } from '../directory/directory.service.js';
+import type { Origin } from '../directory/primitives.js';
+import { Refusal } from '../directory/refusal.js';
+import { EtarchMetrics } from '../metrics.js';
 
 /** Answers to malformed requests, for each port. The punt meter alone limits other failures. */
 const errorsPerSecond = 10;
@@ -24,14 +25,14 @@ const maxWaitingPerPort = 1000;
 
 type Outcome = Refusal | { found: Response['found'] };
 
-/** Reads the frames that members send to the DTSA, and answers each on the port that it came by. */
-export class RequestDesk {
+/** Reads the frames that members send to the DTSA, and answers each on its own port. */
+@Injectable()
+export class PacketsService {
   private readonly ports = new Map<string, { errors: TokenBucket; waiting: number }>();
 
   constructor(
-    /** Requests that come while the plane is starting wait for it. */
-    private readonly dtsa: Promise<Dtsa>,
-    private readonly send: (port: string, frame: Buffer) => void,
+    private readonly dtsa: DirectoryService,
+    private readonly packets: Packets,
     private readonly metrics: EtarchMetrics,
   ) {}
 
@@ -49,8 +50,8 @@ export class RequestDesk {
       request = decodeRequest(parts.payload);
     } catch (error) {
       this.metrics.malformed.inc({ port });
-      if (error instanceof MalformedError && error.asker && state.errors.take()) {
-        this.answer(port, error.asker, new Refusal('malformed', error.message));
+      if (error instanceof MalformedError && error.replyTo && state.errors.take()) {
+        this.answer(port, error.replyTo, new Refusal('malformed', error.message));
       }
       return;
     }
@@ -68,7 +69,7 @@ export class RequestDesk {
 
   private async decide(origin: Origin, operation: Operation): Promise<Outcome> {
     try {
-      return { found: await (await this.dtsa).request(origin, operation) };
+      return { found: await this.dtsa.request(origin, operation) };
     } catch (error) {
       return error instanceof Refusal
         ? error
@@ -76,12 +77,12 @@ export class RequestDesk {
     }
   }
 
-  /** Unless the asker wants a reason, these are byte for byte the original DTSA's answers. */
-  private answer(port: string, { id, explain }: Asker, outcome: Outcome): void {
+  /** Unless the request sets `explain`, these are byte for byte the original DTSA's answers. */
+  private answer(port: string, { id, explain }: ReplyTo, outcome: Outcome): void {
     const response: Response =
       outcome instanceof Refusal
         ? { status: 'failure', id, ...(explain && { code: outcome.code, reason: outcome.message }) }
         : { status: 'success', id, sourceTitle: exchangeTitle, ...outcome };
-    this.send(port, responseFrame(response));
+    this.packets.send(port, responseFrame(response));
   }
 }

@@ -6,12 +6,12 @@ import { parseMac } from '@fixp/util';
 const workspaces = tables['FixpIngress.etarch.workspaces'];
 const senders = tables['FixpIngress.etarch.senders'];
 
-export interface TableChange {
+interface TableChange {
   set: DesiredEntry[];
   remove: DesiredEntryKey[];
 }
 
-/** Turns each workspace's ports into entries, and gives only what differs from before. */
+/** Turns each workspace's ports into entries, and returns only what differs from before. */
 export class WorkspaceTables {
   private readonly installed = new Map<string, Next>();
 

@@ -1,10 +1,10 @@
 import { type Limits, limitsOf, manifest } from '@fixp/etarch/manifest';
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf, sectionOf } from '@fixp/model';
-import type { Directory } from './directory/directory.js';
-import type { Entity, Workspace } from './directory/rows.js';
-import { Refusal } from './requests/refusal.js';
+import type { Directory } from './directory.js';
+import type { Entity, Workspace } from './rows.js';
+import { Refusal } from './refusal.js';
 
-export type EtarchPort = PlanePort<object>;
+type EtarchPort = PlanePort<object>;
 
 /**
  * What one revision allows. A revision removes nothing from the directory: what it does not allow is
@@ -35,7 +35,7 @@ export class Site {
   }
 
   /** Why a member may not be in a workspace, if it may not. */
-  barrier(workspace: Workspace, member: string): Refusal | undefined {
+  refusalToJoin(workspace: Workspace, member: string): Refusal | undefined {
     const { title, member: owner, publicAccess } = workspace;
     if (member === owner) {
       return undefined;
@@ -43,7 +43,7 @@ export class Site {
     if (!publicAccess) {
       return new Refusal('private_workspace', `Workspace "${title}" is private to its owner`);
     }
-    // Those in a workspace go on talking when its owner leaves the exchange.
+    // A workspace keeps working after its owner leaves the exchange.
     if (this.members.has(owner) && !this.policy.allows(owner, member)) {
       return new Refusal('not_peering', `${member} does not peer with the owner of "${title}"`);
     }
@@ -55,7 +55,7 @@ export class Site {
     const ports = directory
       .attachedTo(workspace.title)
       .flatMap((entity) => this.portOf(entity) ?? []);
-    return [...new Set(ports)].filter(({ member }) => !this.barrier(workspace, member));
+    return [...new Set(ports)].filter(({ member }) => !this.refusalToJoin(workspace, member));
   }
 
   /** Nobody is in it, and its owner has no port from which to delete it. */

@@ -2,8 +2,11 @@ import { type Sparse, v1 } from '@fixp/api';
 import { dataFrame } from '@fixp/etarch/etcp';
 import { invalidField } from '@fixp/plane-kit';
 import { groupBy } from '@fixp/util';
+import type { DirectoryService } from '../directory/directory.service.js';
 import type { Workspace } from '../directory/rows.js';
-import type { Dtsa } from '../dtsa.js';
+
+/** What the looking glass reads of the service. */
+type Dtsa = Pick<DirectoryService, 'directory' | 'site' | 'refusals'>;
 
 const { GLASS_ROUTE_STATE_ACCEPTED: accepted, GLASS_ROUTE_STATE_REFUSED: refused } =
   v1.GlassRouteState;
@@ -12,13 +15,16 @@ const { GLASS_ROUTE_STATE_ACCEPTED: accepted, GLASS_ROUTE_STATE_REFUSED: refused
 const anyMac = '02:00:00:00:00:00';
 
 /** A route for each port of each workspace, then the requests that were refused lately. */
-export function* glassRoutes(dtsa: Dtsa, startsWith: string): Generator<v1.GlassRoute> {
-  for (const workspace of dtsa.directory.workspaces.values()) {
+export function* glassRoutes(
+  { directory, site, refusals }: Dtsa,
+  startsWith: string,
+): Generator<v1.GlassRoute> {
+  for (const workspace of directory.workspaces.values()) {
     if (workspace.title.startsWith(startsWith)) {
-      yield* routesOf(workspace, dtsa);
+      yield* routesOf(workspace, { directory, site });
     }
   }
-  for (const { workspace: destination, member, port, reason } of dtsa.refusals.all()) {
+  for (const { workspace: destination, member, port, reason } of refusals.all()) {
     yield { destination, member, port, origin: 'requested', state: refused, reason, detail: '' };
   }
 }
@@ -28,10 +34,10 @@ export function resolve(
   dtsa: Dtsa,
   { destination, fromMember }: v1.ResolveRequest,
 ): Sparse<v1.ResolveResponse> {
+  const { directory, site } = dtsa;
   if (destination === '') {
     throw invalidField('destination', 'Give the title of a workspace, or its hash');
   }
-  const { directory, site } = dtsa;
   const workspace =
     directory.workspaces.get(destination) ??
     directory.workspacesByHash.get(destination.toLowerCase());
@@ -59,7 +65,7 @@ export function resolve(
     return { ...sample, explanation: unknown };
   }
   if (!attached) {
-    const cause = site.barrier(workspace, fromMember)?.message;
+    const cause = site.refusalToJoin(workspace, fromMember)?.message;
     return { ...sample, explanation: `${cause ?? `${fromMember} is not attached to "${title}"`}.` };
   }
   const others = routes.filter(({ port }) => port !== sender.name);
@@ -70,14 +76,17 @@ export function resolve(
   return { ...sample, routes: reached, explanation };
 }
 
-function routesOf(workspace: Workspace, { directory, site }: Dtsa): v1.GlassRoute[] {
+function routesOf(
+  workspace: Workspace,
+  { directory, site }: Omit<Dtsa, 'refusals'>,
+): v1.GlassRoute[] {
   const attached = directory.attachedTo(workspace.title);
   return [...groupBy(attached, ({ port, member }) => `${port} ${member}`).values()].map(
     (entities) => {
       const [{ member, port }] = entities;
       const hasPort = site.portOf({ member, port }) !== undefined;
       const reason = hasPort
-        ? (site.barrier(workspace, member)?.message ?? '')
+        ? (site.refusalToJoin(workspace, member)?.message ?? '')
         : `${port} is no longer an ETArch port of ${member}`;
       const advertises = entities.some(({ title }) => title === workspace.dtsa);
       return {

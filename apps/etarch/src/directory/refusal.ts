@@ -1,6 +1,6 @@
 import type { RefusalCode } from '@fixp/etarch/etcp';
 
-/** A request that the rules do not allow. Its message may be sent to the member that asked. */
+/** Why a request is refused. Its message may be sent to the member that asked. */
 export class Refusal extends Error {
   constructor(
     readonly code: RefusalCode,

@@ -8,12 +8,12 @@ import {
   workspaceHash,
 } from '@fixp/etarch/etcp';
 import { exchangeLimits } from '@fixp/etarch/manifest';
-import type { Directory } from '../directory/directory.js';
-import type { Draft } from '../directory/draft.js';
-import type { Entity, Row, Trait, Workspace } from '../directory/rows.js';
-import type { Site } from '../site.js';
 import { checkValues } from './check-values.js';
+import type { Directory } from './directory.js';
 import { Refusal } from './refusal.js';
+import type { Entity, Row, Trait, Workspace } from './rows.js';
+import type { Site } from './site.js';
+import type { Transaction } from './transaction.js';
 
 const defaultLevel = 3;
 
@@ -24,26 +24,26 @@ export interface Origin {
   mac: string;
 }
 
-/** What each primitive does, and when it is refused. One instance decides one request. */
-export class Rules {
+/** What each ETCP and DTSCP primitive does, and when it is refused. One instance decides one request. */
+export class Primitives {
   private readonly directory: Directory;
 
   constructor(
-    private readonly draft: Draft,
+    private readonly transaction: Transaction,
     private readonly site: Site,
     private readonly origin: Origin,
   ) {
-    this.directory = draft.directory;
+    this.directory = transaction.directory;
   }
 
-  /** Gives what a lookup found. It may throw a `Refusal` halfway, and the caller then undoes. */
-  carryOut(operation: Operation): Body<'advertise'> | undefined {
+  /** Returns what a lookup found. It may throw a `Refusal` halfway; the caller then rolls back. */
+  execute(operation: Operation): Body<'advertise'> | undefined {
     checkValues(operation);
     if (!this.site.portOf(this.origin)) {
       throw new Refusal('unavailable', `${this.origin.port} is no longer enabled for ETArch`);
     }
     if (operation.type === 'lookup') {
-      const { title, dtsa, level } = this.openWorkspace(operation.workspace);
+      const { title, dtsa, level } = this.joinableWorkspace(operation.workspace);
       return { workspace: title, dtsa: dtsa || exchangeTitle, operation: 'insert', level };
     }
     this.change(operation);
@@ -59,7 +59,7 @@ export class Rules {
           capabilities: traitsOf(operation.capabilities),
         });
       case 'unregister':
-        return this.draft.removeEntity(this.ownEntity(operation.entity));
+        return this.transaction.removeEntity(this.ownEntity(operation.entity));
       case 'create':
         return this.create(operation);
       case 'attach':
@@ -88,13 +88,11 @@ export class Rules {
         : new Refusal('title_taken', `Another port has registered the entity "${title}"`);
     }
     if (holder) {
-      this.draft.removeEntity(holder);
+      this.transaction.removeEntity(holder);
     }
     const blank = { boundEntity: '', requirements: [], capabilities: [], neighbours: [] };
-    this.add({
-      table: 'entities',
-      row: { title, ...this.origin, dtsa: false, ...blank, ...details },
-    });
+    const row = { title, ...this.origin, dtsa: false, ...blank, ...details };
+    this.add({ table: 'entities', row });
   }
 
   /** A DTSA that restarts may register again, and keeps what it has advertised. */
@@ -104,8 +102,8 @@ export class Rules {
     }
     const known = this.directory.entities.get(title);
     if (known?.dtsa && this.isOwn(known)) {
-      this.draft.remove({ table: 'entities', row: known });
-      this.draft.add({ table: 'entities', row: { ...known, ...this.origin, neighbours } });
+      this.transaction.remove({ table: 'entities', row: known });
+      this.transaction.add({ table: 'entities', row: { ...known, ...this.origin, neighbours } });
     } else {
       this.register(title, { dtsa: true, neighbours });
     }
@@ -118,13 +116,8 @@ export class Rules {
     }
     // The original clients never send `public_access`, and expect others to join.
     const publicAccess = body.publicAccess ?? true;
-    this.addWorkspace({
-      title,
-      dtsa: '',
-      level,
-      publicAccess,
-      capabilities: traitsOf(body.capabilities),
-    });
+    const capabilities = traitsOf(body.capabilities);
+    this.addWorkspace({ title, dtsa: '', level, publicAccess, capabilities });
     if (body.attachToo) {
       this.attach(title, entity);
     }
@@ -144,7 +137,7 @@ export class Rules {
 
   private attach(workspace: string, entity: string): void {
     this.ownEntity(entity);
-    this.openWorkspace(workspace);
+    this.joinableWorkspace(workspace);
     if (this.directory.isAttached({ workspace, entity })) {
       throw new Refusal('already_attached', `"${entity}" is already attached to "${workspace}"`);
     }
@@ -157,14 +150,14 @@ export class Rules {
     if (!this.directory.isAttached({ workspace, entity })) {
       throw new Refusal('not_attached', `"${entity}" is not attached to "${workspace}"`);
     }
-    this.draft.remove({ table: 'attachments', row: { workspace, entity } });
+    this.transaction.remove({ table: 'attachments', row: { workspace, entity } });
   }
 
   private delete(workspace: Workspace): void {
     if (this.site.portsIn(workspace, this.directory).length > 0) {
       throw new Refusal('still_attached', `Entities are still attached to "${workspace.title}"`);
     }
-    this.draft.removeWorkspace(workspace);
+    this.transaction.removeWorkspace(workspace);
   }
 
   private advertise({ workspace: title, dtsa, operation, level }: Body<'advertise'>): void {
@@ -179,7 +172,7 @@ export class Rules {
       throw new Refusal('foreign_workspace', `"${dtsa}" has not advertised "${title}"`);
     }
     if (operation === 'delete') {
-      this.draft.removeWorkspace(workspace);
+      this.transaction.removeWorkspace(workspace);
       return;
     }
     this.update(workspace, { level });
@@ -194,7 +187,7 @@ export class Rules {
     const hash = workspaceHash(title);
     const holder = this.directory.workspacesByHash.get(hash);
     if (holder && this.site.isAbandoned(holder, this.directory)) {
-      this.draft.removeWorkspace(holder);
+      this.transaction.removeWorkspace(holder);
     } else if (holder?.title === title) {
       throw new Refusal('title_taken', `Workspace "${title}" already exists`);
     } else if (holder || hash === dtsAddress || hash === broadcastAddress) {
@@ -204,11 +197,11 @@ export class Rules {
   }
 
   private update(workspace: Workspace, fields: Partial<Workspace>): void {
-    this.draft.remove({ table: 'workspaces', row: workspace });
-    this.draft.add({ table: 'workspaces', row: { ...workspace, ...fields } });
+    this.transaction.remove({ table: 'workspaces', row: workspace });
+    this.transaction.add({ table: 'workspaces', row: { ...workspace, ...fields } });
   }
 
-  /** Within the limits. */
+  /** Refuses a row that is over a limit. */
   private add(row: Row): void {
     const { table } = row;
     const { member } = this.origin;
@@ -222,7 +215,7 @@ export class Rules {
         `The exchange holds at most ${exchangeLimits[table]} ${table}`,
       );
     }
-    this.draft.add(row);
+    this.transaction.add(row);
   }
 
   private isOwn({ port, member }: Entity): boolean {
@@ -256,12 +249,11 @@ export class Rules {
     return workspace;
   }
 
-  /** One that the asker may join. */
-  private openWorkspace(title: string): Workspace {
+  private joinableWorkspace(title: string): Workspace {
     const workspace = this.workspace(title);
-    const barrier = this.site.barrier(workspace, this.origin.member);
-    if (barrier) {
-      throw barrier;
+    const refusal = this.site.refusalToJoin(workspace, this.origin.member);
+    if (refusal) {
+      throw refusal;
     }
     return workspace;
   }
