@@ -4,11 +4,13 @@ import { npcMac } from '@fixp/ndn/forwarder';
 import { ndnEthertype, parseName } from '@fixp/ndn/p4nf';
 import { encodeData } from '@fixp/ndn/wire';
 import type { InterfaceMember } from '@fixp/p4/ports';
-import * as kit from '@fixp/test-kit';
+import { describeOnBmv2, Bmv2Lab } from '@fixp/bmv2-harness';
+import { type TestExchange } from '@fixp/exchange-harness';
 import { ethernetFrame, internetChecksum } from '@fixp/frames';
 import { waitFor } from '@fixp/util';
+import { interestFrame } from './support/ndn-frames.js';
 
-kit.describeOnBmv2('NDN-ADAP on BMv2', () => {
+describeOnBmv2('NDN-ADAP on BMv2', () => {
   const mac = '02:00:00:00:00:01';
   const adapAt = 26;
   /** In a row, each with a member of its name. All but `bmv2` are embedded switches. */
@@ -18,7 +20,7 @@ kit.describeOnBmv2('NDN-ADAP on BMv2', () => {
   const links = ['leftward', 'rightward'];
   const ends: Record<string, InterfaceMember> = {};
   const heard: Record<string, Buffer[]> = {};
-  let lab: kit.Bmv2Lab, exchange: kit.TestExchange;
+  let lab: Bmv2Lab, exchange: TestExchange;
 
   const framesAt = (end: string, name: string) =>
     heard[end].filter((frame) => frame.includes(name, 0, 'latin1'));
@@ -26,7 +28,7 @@ kit.describeOnBmv2('NDN-ADAP on BMv2', () => {
     waitFor(`${name} at ${end}`, () => framesAt(end, name)[0], { timeoutMs: 10_000 });
 
   beforeAll(async () => {
-    lab = await kit.Bmv2Lab.open();
+    lab = await Bmv2Lab.open();
     await lab.addCables(...edges, ...links, 'npc');
     for (const name of [...edges, ...links]) {
       heard[name] = [];
@@ -72,7 +74,7 @@ kit.describeOnBmv2('NDN-ADAP on BMv2', () => {
   ])('it %s', async (_, consumer, prefix, origins) => {
     for (const bytes of [1000, 1001]) {
       const name = parseName(`${prefix}/${consumer}/${bytes}`);
-      ends[consumer].send(kit.interestFrame(mac, name));
+      ends[consumer].send(interestFrame(mac, name));
       await Promise.all(origins.map((origin) => arrival(origin, name)));
       const data = encodeData({ name, content: Buffer.alloc(bytes, 0xc3) });
       ends[origins.at(-1)!].send(ethernetFrame(npcMac, mac, ndnEthertype, data));
@@ -87,7 +89,7 @@ kit.describeOnBmv2('NDN-ADAP on BMv2', () => {
 
   test('it drops and counts a corrupted packet', async () => {
     const name = parseName('/right/corrupted');
-    ends.first.send(kit.interestFrame(mac, name));
+    ends.first.send(interestFrame(mac, name));
     const frame = await arrival('rightward', name);
     frame[frame.length - 1] ^= 1;
     ends.rightward.send(frame);

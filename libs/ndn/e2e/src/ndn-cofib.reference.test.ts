@@ -2,11 +2,12 @@ import { afterAll, beforeAll, expect, test } from '@jest/globals';
 import { syntheticPrefixes } from '@fixp/ndn/cofib';
 import { formatName, type Name, parseName } from '@fixp/ndn/p4nf';
 import type { InterfaceMember } from '@fixp/p4/ports';
-import * as kit from '@fixp/test-kit';
+import { describeOnBmv2, Bmv2Lab } from '@fixp/bmv2-harness';
 import { waitFor } from '@fixp/util';
 import { collidingLabels } from '../../cofib/src/collisions.test-support.js';
+import { interestFrame } from './support/ndn-frames.js';
 
-kit.describeOnBmv2('the CoFIB on BMv2', () => {
+describeOnBmv2('the CoFIB on BMv2', () => {
   const consumerMac = '02:00:00:00:00:01';
   const sites = [...syntheticPrefixes(300, 1)].map(formatName);
   const [first, second] = collidingLabels.map((label) => `/com/${label}`);
@@ -25,10 +26,10 @@ kit.describeOnBmv2('the CoFIB on BMv2', () => {
   };
   const received: Record<string, Buffer[]> = { near: [], far: [] };
   const ends: Record<string, InterfaceMember> = {};
-  let lab: kit.Bmv2Lab;
+  let lab: Bmv2Lab;
 
   beforeAll(async () => {
-    lab = await kit.Bmv2Lab.open();
+    lab = await Bmv2Lab.open();
     await lab.addCables('consumer', 'near', 'far', 'trunk', 'npc');
     for (const name of ['consumer', 'near', 'far']) {
       ends[name] = await lab.openEnd(name);
@@ -78,7 +79,7 @@ kit.describeOnBmv2('the CoFIB on BMv2', () => {
       parseName(`${uri}/n${index}`),
     );
     for (const name of names) {
-      ends.consumer.send(kit.interestFrame(consumerMac, name));
+      ends.consumer.send(interestFrame(consumerMac, name));
       await waitFor(formatName(name), () => reachedBy(name).length >= originsOf(name).length, {
         timeoutMs: 10_000,
         intervalMs: 1,

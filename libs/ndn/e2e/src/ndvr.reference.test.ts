@@ -3,6 +3,7 @@ import { mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { v1 } from '@fixp/api';
+import { startExchange } from '@fixp/exchange-harness';
 import * as kit from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 
@@ -130,7 +131,7 @@ kit.describeIf(canRun, `needs root and ${programs.join(', ')}`)("the authors' ND
     network = await kit.TestNetwork.open();
     sites.north = await addSite('north', 1);
     sites.south = await addSite('south', 2);
-    exchange = await kit.startExchange(file(), { planes: ['ndn'] });
+    exchange = await startExchange(file(), { planes: ['ndn'] });
     await exchange.cli(['ndn', 'key', 'create']);
     writeFileSync(
       join(folder, 'trust.cert'),

@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { canRunBmv2, Bmv2Lab } from '@fixp/bmv2-harness';
 import * as kit from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
+import { Nfd } from './support/nfd.js';
 
 const nfdTools = ['nfd', 'nfdc', 'ndnsec', 'ndnping', 'ndnpingserver', 'ndnpeek', 'ndnpoke'];
 const hasNfd = nfdTools.every(kit.hasProgram) && !kit.whyNoNamespaces();
@@ -11,7 +13,7 @@ for (const kind of ['the embedded switch', 'BMv2']) {
   const isOutside = kind === 'BMv2';
   const needs = `needs root, NFD and ndn-tools${isOutside ? ', p4c and BMv2' : ''}`;
 
-  kit.describeIf(hasNfd && (kit.canRunBmv2() || !isOutside), needs)(
+  kit.describeIf(hasNfd && (canRunBmv2() || !isOutside), needs)(
     `real NFDs, with ${kind} as an edge`,
     () => {
       let folder, lab, network, exchange;
@@ -26,7 +28,7 @@ for (const kind of ['the embedded switch', 'BMv2']) {
 
       beforeAll(async () => {
         folder = kit.temporaryFolder();
-        lab = isOutside ? await kit.Bmv2Lab.open() : undefined;
+        lab = isOutside ? await Bmv2Lab.open() : undefined;
         network = lab?.network ?? (await kit.TestNetwork.open());
         const mac = '02:00:00:00:00:01';
         const wired = await network.addVethHost('wired', { mac, mtu: 1400 });
@@ -70,7 +72,7 @@ for (const kind of ['the embedded switch', 'BMv2']) {
           ],
           ['remote', remote, 'udp4://192.0.2.1:6363', [], '/remote'],
         ]) {
-          const nfd = await kit.Nfd.start(host, { folder: join(folder, name), identity });
+          const nfd = await Nfd.start(host, { folder: join(folder, name), identity });
           nfds[name] = nfd;
           await nfd.run('nfdc', 'face', 'create', 'remote', uri, ...local);
           await nfd.run('nfdc', 'route', 'add', '/', uri);

@@ -16,17 +16,19 @@ import { NackError, NdnClient } from '@fixp/ndn/client';
 import { defaultLimits, ndnGroupMac, npcMac } from '@fixp/ndn/forwarder';
 import * as wire from '@fixp/ndn/wire';
 import { nameBytes, ndnEthertype, parseName } from '@fixp/ndn/p4nf';
+import { startExchange } from '@fixp/exchange-harness';
 import * as kit from '@fixp/test-kit';
 import { ethernetFrame } from '@fixp/frames';
 import { waitFor } from '@fixp/util';
+import { ndnCore } from './support/ndn-core.js';
 
 const macs = { north: '02:00:00:00:00:01', south: '02:00:00:00:00:02' };
-const example = kit.exampleFile('ndn.yaml').replace('core: fst', `core: ${kit.ndnCore()}`);
+const example = kit.exampleFile('ndn.yaml').replace('core: fst', `core: ${ndnCore()}`);
 let exchange;
 let cleanUps = [];
 
 beforeAll(async () => {
-  exchange = await kit.startExchange(example);
+  exchange = await startExchange(example);
 });
 afterEach(async () => {
   await Promise.all(cleanUps.map((cleanUp) => cleanUp()));
