@@ -8,4 +8,4 @@ lint:
 breaking:
   use: [FILE]
   # Only fixp/v1 is public.
-  ignore: [proto/p4, proto/google, proto/fixp/bus, proto/fixp/switch]
+  ignore: [proto/p4, proto/google, proto/fixp/bus, proto/fixp/switch, proto/fixp/wire]

@@ -11,6 +11,7 @@ const packages = [
   'fixp/v1',
   'fixp/bus/v1',
   'fixp/switch/v1',
+  'fixp/wire/v1',
   'p4/v1',
   'p4/config/v1',
   'google/rpc',

@@ -104,6 +104,9 @@ describe('the chain of trust', () => {
     [/^wrong key/, { signer: createKey(parseName('/ndn/%C1.Router/b'), valid, network) }],
     [/^no certificate/, { certificate: null }],
     [/^malformed table/, { content: Buffer.from('0aff', 'hex') }],
+    // A stray end-group tag, and a prefix that runs past the end of its entry.
+    [/^malformed table/, { content: Buffer.from('0a0210020c', 'hex') }],
+    [/^malformed table/, { content: Buffer.from('0a020a021002', 'hex') }],
     [/^malformed table: a sequence/, { entries: [{ ...site, seq: 2 ** 52 + 2 }] }],
   ])('is refused with %s', (reason, options) => {
     expect(fetchFrom(options)).toMatchObject({

@@ -1,10 +1,11 @@
 import { createHash } from 'node:crypto';
-import { BinaryReader, BinaryWriter, WireType } from '@bufbuild/protobuf/wire';
+import { BinaryReader } from '@bufbuild/protobuf/wire';
+import { wireV1 } from '@fixp/api';
 
 /** The cost of a prefix that cannot be reached. */
 export const infinity = 0xffff_ffff;
 
-/** One line of a router's table. The last three fields are those of multipath NDVR. */
+/** One route in a router's table. The last three fields are those of multipath NDVR. */
 export interface Entry {
   /** A URI, as its originator spells it. */
   prefix: string;
@@ -28,51 +29,38 @@ export interface DvInfo {
   rest?: { parts: number; version: number };
 }
 
-/** Protobuf field numbers. Those from 100 are FIXP's, and other routers skip them. */
-const dvInfoField = { entry: 1, parts: 100, version: 101 };
-const entryField = { prefix: 1, seq: 2, cost: 3, originator: 4, bestNextHop: 5, secondCost: 6 };
-/** Leaves room to count on, in a JavaScript number. */
-const highestSeq = 2 ** 52;
-
-const text = (field: number): number => (field << 3) | WireType.LengthDelimited;
-const varint = (field: number): number => (field << 3) | WireType.Varint;
+/** Leaves room to increment it in a JavaScript number. */
+const maxSeq = 2 ** 52;
 
 /** A DvInfo is its encoded entries, one after another. */
 export function encodeEntry(entry: Entry): Uint8Array {
-  const writer = new BinaryWriter().uint32(text(dvInfoField.entry)).fork();
-  for (const [key, field] of Object.entries(entryField)) {
-    const value = entry[key as keyof Entry];
-    if (value && typeof value === 'string') {
-      writer.uint32(text(field)).string(value);
-    } else if (value) {
-      writer.uint32(varint(field)).uint64(value);
-    }
-  }
-  return writer.join().finish();
+  const encoded = wireV1.NdvrEntry.encode({
+    prefix: entry.prefix,
+    seq: BigInt(entry.seq),
+    cost: entry.cost,
+    // Other routers leave out zero and empty values.
+    originator: entry.originator || undefined,
+    bestNextHop: entry.bestNextHop || undefined,
+    secondCost: entry.secondCost || undefined,
+  });
+  const entries = [Buffer.from(encoded.finish())];
+  return wireV1.NdvrDvInfo.encode({ entries, parts: 0, version: 0 }).finish();
 }
 
 export function encodeRest(parts: number, version: number): Uint8Array {
-  const writer = new BinaryWriter().uint32(varint(dvInfoField.parts)).uint32(parts);
-  return writer.uint32(varint(dvInfoField.version)).uint32(version).finish();
+  return wireV1.NdvrDvInfo.encode({ entries: [], parts, version }).finish();
 }
 
 /** Throws if the bytes are not a DvInfo. */
 export function decodeDvInfo(content: Uint8Array): DvInfo {
-  const reader = new BinaryReader(content);
-  const entries = [];
-  const rest = { parts: 1, version: 0 };
-  while (reader.pos < reader.len) {
-    const tag = reader.uint32();
-    if (tag === text(dvInfoField.entry)) {
-      entries.push(decodeEntry(reader.bytes()));
-    } else if (tag === varint(dvInfoField.parts)) {
-      rest.parts = reader.uint32();
-    } else if (tag === varint(dvInfoField.version)) {
-      rest.version = reader.uint32();
-    } else {
-      reader.skip(tag & 7, tag >>> 3);
+  const { entries: encoded, ...rest } = wireV1.NdvrDvInfo.decode(checkFields(content));
+  const entries = encoded.map((bytes) => {
+    const { seq, ...entry } = wireV1.NdvrEntry.decode(checkFields(bytes));
+    if (Number(seq) > maxSeq) {
+      throw new RangeError('a sequence number is above 2^52');
     }
-  }
+    return { ...entry, seq: Number(seq) };
+  });
   return rest.parts > 1 ? { entries, rest } : { entries };
 }
 
@@ -99,29 +87,19 @@ export function sameEntry(first: OwnEntry | undefined, second: OwnEntry | undefi
   );
 }
 
-function decodeEntry(bytes: Uint8Array): Entry {
-  const reader = new BinaryReader(bytes);
-  const entry: Entry = { prefix: '', seq: 0, cost: 0 };
-  while (reader.pos < reader.len) {
+/**
+ * The generated decoder stops without an error at an end-group tag or a tag of 0, which would cut
+ * a table short. This throws for the first, and leaves out the second.
+ */
+function checkFields(message: Uint8Array): Uint8Array {
+  const reader = new BinaryReader(message);
+  const fields = [];
+  for (let start = 0; start < message.length; start = reader.pos) {
     const tag = reader.uint32();
-    if (tag === text(entryField.prefix)) {
-      entry.prefix = reader.string();
-    } else if (tag === varint(entryField.seq)) {
-      entry.seq = Number(reader.uint64());
-    } else if (tag === varint(entryField.cost)) {
-      entry.cost = reader.uint32();
-    } else if (tag === text(entryField.originator)) {
-      entry.originator = reader.string();
-    } else if (tag === text(entryField.bestNextHop)) {
-      entry.bestNextHop = reader.string();
-    } else if (tag === varint(entryField.secondCost)) {
-      entry.secondCost = reader.uint32();
-    } else {
-      reader.skip(tag & 7, tag >>> 3);
+    reader.skip(tag & 7, tag >>> 3);
+    if (tag !== 0) {
+      fields.push(message.subarray(start, reader.pos));
     }
   }
-  if (entry.seq > highestSeq) {
-    throw new RangeError('a sequence number is above 2^52');
-  }
-  return entry;
+  return Buffer.concat(fields);
 }
