@@ -4,7 +4,7 @@
 #define MAX_REBUILT_ROUTES 1048576
 #define MAX_ADAP_GROUPS 65536
 
-// An edge's id, or under a leading 1 an output of the CoFIB.
+// An edge's id, or with the top bit set an output of the CoFIB.
 typedef bit<17> adap_destination_t;
 // STACK_DEPTH instructions, the first highest. The unused ones are 0.
 typedef bit<192> packed_stack_t;
@@ -28,7 +28,7 @@ void put_instruction(inout instruction_t place, in bit<24> bits) {
 }
 
 // Runs for a frame with the ADAP header: from a link, or from the NPC once NdnCore has picked its
-// next. That next stands if this edge has no stack for it.
+// next. That next is kept if this edge has no stack for it.
 control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool from_link,
              inout frame_t frame, in standard_metadata_t standard) {
     packed_stack_t pushed = 0;
@@ -105,7 +105,7 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             if (destination != 0 && hdr.adap.next_type == AdapType_t.NDN) {
                 routes.apply();
             }
-            // An output may have passed to another set of edges before its stack has followed.
+            // An output may be reassigned to another set of edges before its stack is updated.
             if (pushed == 0 || frame.step != Step_t.FORWARD || leads_to != frame.next) {
                 strip_adap(hdr);
                 return;

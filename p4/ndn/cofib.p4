@@ -124,7 +124,7 @@ control Advance(in component_t component, inout walk_t walk) {
             }
         } else if (component.cad != 0 && (bit<8>)CAD_POSITION(component.cad) == walk.position &&
                    CAD_PARENT(component.cad) == walk.path[31:22]) {
-            // Ten bits let one crossed name in 1,024 through. The egress NPC catches it.
+            // Ten bits let one false match in 1,024 through. The egress NPC refuses it.
             follows = true;
             output = CAD_OUTPUT(component.cad);
         }

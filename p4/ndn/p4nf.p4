@@ -1,4 +1,4 @@
-// P4NF, in which an NPC and the switches talk. docs/architectures/ndn.md describes it.
+// P4NF, the packet format between an NPC and the switches. docs/architectures/ndn.md describes it.
 
 const bit<16> ETHERTYPE_NDN = 0x8624;
 // IEEE 802's second local experimental ethertype.

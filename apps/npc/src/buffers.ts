@@ -1,4 +1,4 @@
-/** Ports pass Buffers, though their types promise less. */
+/** Ports pass Buffers, but declare them as Uint8Array. */
 export function asBuffer(bytes: Uint8Array): Buffer {
   return Buffer.isBuffer(bytes) ? bytes : Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
 }

@@ -1,7 +1,7 @@
 import { ControlParameters, ControlResponse, PrefixAnn } from '@ndn/nfdmgmt';
 import { Data, Interest, Name as NdnName } from '@ndn/packet';
 import { Decoder, Encoder } from '@ndn/tlv';
-import type { PlaneView } from '@fixp/ndn/bus';
+import type { PlaneClient } from '@fixp/ndn/bus';
 import type { Face } from '@fixp/ndn/forwarder';
 import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { encodeData } from '@fixp/ndn/wire';
@@ -14,8 +14,6 @@ const RouteOrigin = { App: 0, PrefixAnnouncement: 129 };
 const childInherit = 1;
 const replyFreshnessMs = 1000;
 
-type Registry = Pick<PlaneView, 'register' | 'unregister' | 'closeFace'>;
-
 interface Command {
   verb: 'register' | 'unregister';
   prefix: Name;
@@ -26,7 +24,7 @@ interface Command {
  * Answers NFD's `rib/register`, `rib/unregister` and `rib/announce`. The port that a command comes
  * from authorises it, so its signature is not checked.
  */
-export async function answerCommand(plane: Registry, face: Face, wire: Buffer): Promise<Buffer> {
+export async function answerCommand(plane: PlaneClient, face: Face, wire: Buffer): Promise<Buffer> {
   const name = new Decoder(wire).read().vd.decode(NdnName);
   const command = readCommand(name, wire);
   const response = command instanceof ControlResponse ? command : await run(plane, face, command);
@@ -79,7 +77,7 @@ function readAnnouncement(wire: Buffer): ControlParameters {
   });
 }
 
-async function run(plane: Registry, face: Face, command: Command): Promise<ControlResponse> {
+async function run(plane: PlaneClient, face: Face, command: Command): Promise<ControlResponse> {
   const { verb, prefix, parameters } = command;
   const { name, faceId, origin = RouteOrigin.App, expirationPeriod } = parameters;
   const problem = prefixProblem(prefix);
@@ -107,7 +105,7 @@ async function run(plane: Registry, face: Face, command: Command): Promise<Contr
   } catch {
     return new ControlResponse(503, 'The exchange cannot change routes just now; try again');
   } finally {
-    // The plane may have heard that the face closed before it stored this route.
+    // The plane may have handled the face's closing before it stored this route.
     if (face.closed && !face.port.faces.has(face.name)) {
       plane.closeFace(route);
     }

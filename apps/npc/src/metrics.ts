@@ -1,36 +1,21 @@
-import { Counter, Gauge } from 'prom-client';
 import type { Counts, PortState } from '@fixp/ndn/forwarder';
-import type { Metrics } from '@fixp/service-kit';
+import type { Metrics, Sample } from '@fixp/service-kit';
 import type { Npc } from './npc.js';
-
-type Labels = Record<string, string>;
-type Samples = Iterable<[Labels, number]>;
 
 /** The forwarder counts in plain numbers, which are copied into these at each scrape. */
 export function registerMetrics(registry: Metrics, edge: string, npc: Npc): void {
   const { forwarder, attachment, plane } = npc;
 
-  function define(name: string, help: string, labels: string[], read: () => Samples): void {
-    const Kind = name.endsWith('_total') ? Counter : Gauge;
-    const metric: Counter | Gauge = new Kind({
-      name: `fixp_npc_${name}`,
-      help,
-      labelNames: ['switch', ...labels],
-      registers: [registry],
-      collect: () => {
-        metric.reset();
-        for (const [values, number] of read()) {
-          metric.inc({ switch: edge, ...values }, number);
-        }
-      },
-    });
+  function define(name: string, help: string, labels: string[], read: () => Sample[]): void {
+    const samples = (): Sample[] => labelled({ switch: edge }, read());
+    registry.sampled(`fixp_npc_${name}`, help, ['switch', ...labels], samples);
   }
 
   function single(name: string, help: string, read: () => number): void {
     define(name, help, [], () => [[{}, read()]]);
   }
 
-  function ofPorts(read: (port: PortState) => Samples): Samples {
+  function ofPorts(read: (port: PortState) => Sample[]): Sample[] {
     return [...forwarder.faces.ports.values()].flatMap((port) => {
       const { name, memberName } = port.config;
       return labelled({ port: name, member: memberName }, read(port));
@@ -42,7 +27,7 @@ export function registerMetrics(registry: Metrics, edge: string, npc: Npc): void
     name: string,
     help: string,
     labels: string[],
-    read: (counts: Counts) => Samples,
+    read: (counts: Counts) => Sample[],
   ): void {
     define(name, help, ['port', 'member', ...labels], () => [
       ...ofPorts(({ counts }) => read(counts)),
@@ -74,7 +59,7 @@ export function registerMetrics(registry: Metrics, edge: string, npc: Npc): void
   define('pit_held', "How much of its PIT quota a member's own faces hold.", ['member'], () => {
     const ports = [...forwarder.faces.ports.values()];
     const ids = new Map(ports.map(({ config }) => [config.memberName, config.member]));
-    return [...ids].map(([member, id]) => [{ member }, forwarder.pit.requestQuota.heldBy(id)]);
+    return [...ids].map(([member, id]) => [{ member }, forwarder.pit.faceQuota.heldBy(id)]);
   });
   define('link_drops_total', 'Frames lost at the service port, by reason.', ['reason'], () =>
     by('reason', attachment.port?.status().drops ?? {}),
@@ -99,10 +84,10 @@ export function registerMetrics(registry: Metrics, edge: string, npc: Npc): void
   );
 }
 
-function by(label: string, counts: object): Samples {
+function by(label: string, counts: object): Sample[] {
   return Object.entries(counts).map(([value, count]) => [{ [label]: value }, Number(count)]);
 }
 
-function labelled(labels: Labels, samples: Samples): [Labels, number][] {
-  return [...samples].map(([others, number]) => [{ ...labels, ...others }, number]);
+function labelled(labels: Record<string, string>, samples: Sample[]): Sample[] {
+  return samples.map(([others, number]) => [{ ...labels, ...others }, number]);
 }

@@ -30,7 +30,7 @@ export class Npc {
       log,
       switch: settings.switch,
       configure: (config) => this.configure(config),
-      onSnapshot: () => this.adoptFaces(),
+      onSnapshot: () => this.restoreFaces(),
     });
     this.attachment = new SwitchAttachment(settings, log, (frame, offset, length) =>
       this.forwarder.receiveFrame(frame, offset, length),
@@ -67,12 +67,12 @@ export class Npc {
   }
 
   /** Routes outlive an NPC. Their UDP and Ethernet faces open again; connections cannot. */
-  private adoptFaces(): void {
+  private restoreFaces(): void {
     for (const { port, face: name } of this.plane.registeredFaces()) {
       const face = this.forwarder.faces.find(port.id, name);
       if (face) {
         face.hasRoutes = true;
-      } else if (!this.listeners.isAwaited(readUdpFaceName(name)?.listener)) {
+      } else if (!this.listeners.isPending(readUdpFaceName(name)?.listener)) {
         this.plane.closeFace({ port: port.id, face: name });
       }
     }

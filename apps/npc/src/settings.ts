@@ -14,9 +14,9 @@ export interface NpcSettings {
   limits: Partial<Limits>;
 }
 
-function wholeNumber(least: number, most: number, fallback: number): z.ZodType<number> {
-  const error = `write a whole number from ${least} to ${most}`;
-  return z.coerce.number({ error }).int(error).min(least, error).max(most, error).default(fallback);
+function wholeNumber(min: number, max: number, fallback: number): z.ZodType<number> {
+  const error = `write a whole number from ${min} to ${max}`;
+  return z.coerce.number({ error }).int(error).min(min, error).max(max, error).default(fallback);
 }
 
 export function readNpcSettings(): NpcSettings {

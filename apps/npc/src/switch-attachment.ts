@@ -31,7 +31,7 @@ export class SwitchAttachment {
     const interfaceName = config.interface && (this.settings.interface ?? config.interface);
     this.address = config.attachAddress;
     if (!this.port || interfaceName !== this.interfaceName) {
-      await this.close();
+      await this.port?.close();
       this.interfaceName = interfaceName;
       this.port = interfaceName ? new InterfacePort(interfaceName) : this.helperPort();
       this.port.mtu = maxMtu;
@@ -47,10 +47,6 @@ export class SwitchAttachment {
     }
     const { problem } = this.port.status();
     return problem ? [problem] : [];
-  }
-
-  async close(): Promise<void> {
-    await this.port?.close();
   }
 
   private helperPort(): Port {

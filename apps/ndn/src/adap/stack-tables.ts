@@ -81,7 +81,7 @@ export class StackTables {
     return { source: source.switch, start: { switch: source.switch, ...start }, along, groups };
   }
 
-  /** Gives the entries along the route that no other route needs. */
+  /** Returns the entries along the route that no other route needs. */
   release({ along, groups }: StackRoute): DesiredEntryKey[] {
     groups.forEach((ports) => this.numbers.release(ports));
     return along.filter((entry) => this.count(entry, -1) === 0);

@@ -20,8 +20,8 @@ const firstVersionAt = Date.UTC(2026, 0);
 export interface SessionOptions {
   context: RouterContext;
   log: Log;
-  /** Whether a silence since `heardAt` falls in a control outage or the grace period after it. */
-  isInGrace(heardAt: number): boolean;
+  /** Whether a silence since then falls in a control outage or the grace period after it. */
+  isInGrace(lastSeenAt: number): boolean;
   /** Both request a call of `advertise`. */
   advertiseSoon(): void;
   advertiseNow(session: NdvrSession): void;
@@ -63,7 +63,7 @@ export class NdvrSession {
         onTable: (neighbor) => this.learn(neighbor),
         onLost: (neighbor) => this.lose(neighbor),
         admits: (router) => this.admits(router),
-        isInGrace: ({ heardAt }) => options.isInGrace(heardAt),
+        isInGrace: ({ lastSeenAt }) => options.isInGrace(lastSeenAt),
         versionAfter: (version) =>
           Math.max(version + 1, Math.floor((Date.now() - firstVersionAt) / versionMs)),
       },

@@ -22,7 +22,7 @@ const tickMs = 1000;
 /** Tables are also recomputed this often, to drop old withdrawals. */
 const sweepMs = 30_000;
 
-/** Well below the three seconds after which a neighbour is lost, so that an outage is seen first. */
+/** Well below a neighbour's timeout of three seconds, so that an outage is seen first. */
 const maxSilenceMs = 2.5 * helloIntervalMs;
 
 /** The route server: it runs NDVR on each port that enables it. */
@@ -33,7 +33,7 @@ export class NdvrService {
   /** By port id. */
   private readonly sessions = new Map<number, NdvrSession>();
   private current: { settings: NdvrSettings; name: Name; policy: PeeringPolicy } | undefined;
-  private readonly sharePrefixes: (name: Name, ports: number[]) => void;
+  private readonly localPrefixes: { set(value: busV1.NdnLocalPrefixes, version: string): void };
   private advertiseTimer: NodeJS.Timeout | undefined;
   private pauseMs = versionMs;
   private keysChanged = false;
@@ -45,13 +45,7 @@ export class NdvrService {
     private readonly log: Log,
     private readonly routes: RoutesService,
   ) {
-    const shared = bus.share(localPrefixesTopic);
-    this.sharePrefixes = (name, ports) => {
-      // An empty list of ports would stand for all.
-      const names = ports.length > 0 ? [ndvrPrefix, keysOf(name)] : [];
-      const prefixes = names.map((prefix) => ({ prefix: nameBytes(prefix), ports }));
-      shared.set({ prefixes }, randomUUID());
-    };
+    this.localPrefixes = bus.share(localPrefixesTopic);
     routes.changes.subscribe(() => {
       this.reachable = undefined;
       this.advertiseSoon();
@@ -94,7 +88,11 @@ export class NdvrService {
         this.sessions.set(routes.port.id, this.open(routes, name, settings));
       }
     }
-    this.sharePrefixes(name, [...this.sessions.keys()]);
+    const ports = [...this.sessions.keys()];
+    // An empty list of ports would stand for all.
+    const names = ports.length > 0 ? [ndvrPrefix, keysOf(name)] : [];
+    const prefixes = names.map((prefix) => ({ prefix: nameBytes(prefix), ports }));
+    this.localPrefixes.set({ prefixes }, randomUUID());
     this.advertiseSoon();
   }
 
@@ -115,10 +113,10 @@ export class NdvrService {
     const helloMs = settings.helloSeconds * 1000;
     return new NdvrSession(routes, {
       log: this.log,
-      isInGrace: (heardAt) => {
+      isInGrace: (lastSeenAt) => {
         const since = this.grace.renewableSince(edge);
         const graceMs = settings.graceSeconds * 1000;
-        return since === undefined || (heardAt < since && Date.now() < since + graceMs);
+        return since === undefined || (lastSeenAt < since && Date.now() < since + graceMs);
       },
       advertiseSoon: () => this.advertiseSoon(),
       advertiseNow: (session) => this.advertise(session),
@@ -148,7 +146,7 @@ export class NdvrService {
     }, this.pauseMs).unref();
   }
 
-  /** Advertises what the port's member may reach, except the port's own prefixes (split horizon). */
+  /** Advertises what the member may reach, except the port's own prefixes (split horizon). */
   private advertise(session: NdvrSession): void {
     const { policy } = whenReady(this.current);
     const { member } = session.routes.port;

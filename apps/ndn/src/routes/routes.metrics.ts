@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Counter, Gauge } from 'prom-client';
+import { Counter } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { EdgesService } from '../edges/edges.service.js';
 import { RoutesService } from './routes.service.js';
@@ -30,40 +30,30 @@ export class RoutesMetrics {
       labelNames: ['outcome'],
       registers,
     });
-    new Gauge({
-      name: 'fixp_ndn_prefixes',
-      help: 'Prefixes with an accepted route, on the switch or in the CFIB.',
-      labelNames: ['place'],
-      registers,
-      collect() {
-        this.set({ place: 'switch' }, cofib.size - cofib.cfibSize);
-        this.set({ place: 'cfib' }, cofib.cfibSize);
-      },
-    });
-    new Gauge({
-      name: 'fixp_ndn_routes',
-      help: "Each port's routes, accepted or refused.",
-      labelNames: ['port', 'state'],
-      registers,
-      collect() {
-        this.reset();
-        for (const { port, counts } of routes.ports) {
-          this.set({ port: port.name, state: 'accepted' }, counts.of([Verdict.Accepted]));
-          this.set({ port: port.name, state: 'refused' }, counts.of(refusedVerdicts));
-        }
-      },
-    });
-    new Gauge({
-      name: 'fixp_ndn_npc_synchronised',
-      help: "1 if the edge's NPC is in contact with the plane and has its routes.",
-      labelNames: ['switch'],
-      registers,
-      collect() {
-        this.reset();
-        for (const [edge, synchronised] of edges.states()) {
-          this.set({ switch: edge }, Number(synchronised));
-        }
-      },
-    });
+    metrics.sampled(
+      'fixp_ndn_prefixes',
+      'Prefixes with an accepted route, on the switch or in the CFIB.',
+      ['place'],
+      () => [
+        [{ place: 'switch' }, cofib.size - cofib.cfibSize],
+        [{ place: 'cfib' }, cofib.cfibSize],
+      ],
+    );
+    metrics.sampled(
+      'fixp_ndn_routes',
+      "Each port's routes, accepted or refused.",
+      ['port', 'state'],
+      () =>
+        routes.ports.flatMap(({ port, counts }) => [
+          [{ port: port.name, state: 'accepted' }, counts.of([Verdict.Accepted])],
+          [{ port: port.name, state: 'refused' }, counts.of(refusedVerdicts)],
+        ]),
+    );
+    metrics.sampled(
+      'fixp_ndn_npc_synchronised',
+      "1 if the edge's NPC is in contact with the plane and has its routes.",
+      ['switch'],
+      () => edges.states().map(([edge, synchronised]) => [{ switch: edge }, Number(synchronised)]),
+    );
   }
 }

@@ -26,7 +26,7 @@ export class Connections implements Listener {
     private readonly server: Server,
     private readonly options: ListenerOptions,
   ) {
-    server.maxConnections = defaultLimits.facesPerPort;
+    server.maxConnections = defaultLimits.maxFacesPerPort;
     server.on('drop', () => options.port.counts.drop('face_limit'));
     server.on('connection', (socket: Socket) => {
       this.sockets.add(socket);

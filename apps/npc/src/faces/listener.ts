@@ -1,7 +1,7 @@
 import type { Endpoint } from '@fixp/frames';
 import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn/forwarder';
 
-/** One of a port's `faces`. Whoever reaches its address speaks as that port's member. */
+/** One of a port's `faces`. Whatever arrives at its address counts as from that port's member. */
 export interface Listener {
   /** The transport of a face of this listener that is not open, if it needs no connection. */
   reopen?(name: string): FaceTransport | undefined;

@@ -13,7 +13,7 @@ const retryMs = 1000;
 /** Keeps a listener open for each of the `faces` of each port. */
 export class Listeners {
   /** Both are by URI, which no two ports of an edge share. */
-  private wanted = new Map<string, PortState>();
+  private desired = new Map<string, PortState>();
   private readonly open = new Map<string, { port: PortState; listener: Listener }>();
   private problems: string[] = [];
   private retry: NodeJS.Timeout | undefined = undefined;
@@ -24,9 +24,9 @@ export class Listeners {
     private readonly settings: NpcSettings,
   ) {}
 
-  /** Gives the reason for each that could not be opened. It keeps trying those. */
+  /** Returns the reason for each that could not be opened. It keeps trying those. */
   async configure(ports: readonly EdgePort[]): Promise<string[]> {
-    this.wanted = new Map(
+    this.desired = new Map(
       ports.flatMap(({ id, faces }) => {
         const port = this.forwarder.faces.ports.get(id);
         return port ? faces.map((uri) => [uri, port] as const) : [];
@@ -47,8 +47,8 @@ export class Listeners {
   }
 
   /** Whether this is the URI of a listener that could not be opened yet. */
-  isAwaited(uri = ''): boolean {
-    return this.wanted.has(uri) && !this.open.has(uri);
+  isPending(uri = ''): boolean {
+    return this.desired.has(uri) && !this.open.has(uri);
   }
 
   collectDrops(): void {
@@ -56,16 +56,16 @@ export class Listeners {
   }
 
   private async reconcile(): Promise<void> {
-    const { wanted, open } = this;
+    const { desired, open } = this;
     const problems = [];
     clearTimeout(this.retry);
     for (const [uri, { port, listener }] of open) {
-      if (wanted.get(uri) !== port) {
+      if (desired.get(uri) !== port) {
         open.delete(uri);
         await listener.close();
       }
     }
-    for (const [uri, port] of wanted) {
+    for (const [uri, port] of desired) {
       try {
         if (!open.has(uri)) {
           open.set(uri, { port, listener: await this.listen(uri, port) });

@@ -25,8 +25,8 @@ export function pushesFor(tree: Branch, depth = stackDepth): Push[] {
 function segmentFrom({ ports, children }: Branch, room: number): Segment {
   const tails = room > 1 ? children.map((child) => segmentFrom(child, room - 1)) : [];
   // Every copy of a multicast carries the same rest of the stack.
-  const spellings = new Set(tails.map(({ hops }) => hops.join(' ')));
-  return spellings.size === 1
+  const variants = new Set(tails.map(({ hops }) => hops.join(' ')));
+  return variants.size === 1
     ? { hops: [ports, ...tails[0].hops], rebuilders: tails.flatMap((tail) => tail.rebuilders) }
     : { hops: [ports], rebuilders: children };
 }

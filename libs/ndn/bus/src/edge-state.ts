@@ -1,9 +1,9 @@
 import type { busV1 } from '@fixp/api';
 import { Rib } from '@fixp/ndn/cofib';
-import type { EdgeConfig, EdgePort, Origin } from './plane-view.js';
+import type { EdgeConfig, EdgePort, Origin } from './types.js';
 import { type FaceSet, faceSetOf, forEachPrefix } from './prefix-groups.js';
 
-interface Offer extends FaceSet {
+interface NextHops extends FaceSet {
   /** `faces` with their ports, as of one config. */
   resolved?: { config: EdgeConfig | undefined; origins: Origin[] };
 }
@@ -15,9 +15,9 @@ export class EdgeState {
   config: EdgeConfig | undefined;
   private ports = new Map<number, EdgePort>();
   private rules = new Map<number, { only: boolean; listed: Set<number> }>();
-  private prefixes = new Rib<Offer>();
+  private prefixes = new Rib<NextHops>();
   /** The snapshot under way. Until it is whole, changes go to both tables. */
-  private incoming: Rib<Offer> | undefined;
+  private incoming: Rib<NextHops> | undefined;
 
   get prefixCount(): number {
     return this.prefixes.size;
@@ -35,10 +35,10 @@ export class EdgeState {
       );
     }
     for (const { origins, prefixes } of groups) {
-      const offer = origins.length > 0 ? faceSetOf(origins) : undefined;
+      const nextHops = origins.length > 0 ? faceSetOf(origins) : undefined;
       forEachPrefix(prefixes, (start, end) => {
-        this.prefixes.setBytes(prefixes, start, end, offer);
-        this.incoming?.setBytes(prefixes, start, end, offer);
+        this.prefixes.setBytes(prefixes, start, end, nextHops);
+        this.incoming?.setBytes(prefixes, start, end, nextHops);
       });
     }
     if (endsSnapshot) {
@@ -47,30 +47,32 @@ export class EdgeState {
     }
   }
 
+  /** The faces of this edge that have a route for exactly the prefix `bytes[start, end)`. */
   originsOf(bytes: Uint8Array, start: number, end: number): readonly Origin[] {
-    const offer = this.prefixes.getBytes(bytes, start, end);
-    return offer ? this.resolve(offer) : noOrigins;
+    const nextHops = this.prefixes.getBytes(bytes, start, end);
+    return nextHops ? this.resolve(nextHops) : noOrigins;
   }
 
+  /** By member id. */
   peers(first: number, second: number): boolean {
     return first === second || (this.accepts(first, second) && this.accepts(second, first));
   }
 
   /** The faces that have routes, other than the ports' own Ethernet. */
   registeredFaces(): Origin[] {
-    const { faces } = faceSetOf(this.prefixes.values().flatMap((offer) => offer.faces));
+    const { faces } = faceSetOf(this.prefixes.values().flatMap((nextHops) => nextHops.faces));
     return this.resolve({ key: '', faces }).filter(({ face }) => face !== '');
   }
 
-  private resolve(offer: Offer): Origin[] {
-    if (!offer.resolved || offer.resolved.config !== this.config) {
-      const origins = offer.faces.flatMap(({ port: id, face }) => {
+  private resolve(nextHops: NextHops): Origin[] {
+    if (!nextHops.resolved || nextHops.resolved.config !== this.config) {
+      const origins = nextHops.faces.flatMap(({ port: id, face }) => {
         const port = this.ports.get(id);
         return port ? { port, face } : [];
       });
-      offer.resolved = { config: this.config, origins };
+      nextHops.resolved = { config: this.config, origins };
     }
-    return offer.resolved.origins;
+    return nextHops.resolved.origins;
   }
 
   private accepts(member: number, peer: number): boolean {

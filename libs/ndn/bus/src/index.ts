@@ -1,10 +1,7 @@
 export { EdgeState } from './edge-state.js';
 export { localInTopic, localOutTopic, localPrefixesTopic } from './local-packets.js';
 export { PlaneClient } from './plane-client.js';
-export type { PlaneClientOptions } from './plane-client.js';
-export type { EdgeConfig, EdgePort, FaceId, Match, Origin, PlaneView } from './plane-view.js';
-export { faceSetOf, packGroups } from './prefix-groups.js';
-export type { FaceSet } from './prefix-groups.js';
+export { type FaceSet, faceSetOf, packGroups } from './prefix-groups.js';
 export {
   closeFaceCall,
   helloIntervalMs,
@@ -14,3 +11,4 @@ export {
   unregisterCall,
   updateCall,
 } from './subjects.js';
+export type { EdgeConfig, EdgePort } from './types.js';

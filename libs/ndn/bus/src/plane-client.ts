@@ -4,7 +4,7 @@ import { type Name, nameBytes } from '@fixp/ndn/p4nf';
 import { type Bus, type Log, StatusError } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import { EdgeState } from './edge-state.js';
-import type { EdgeConfig, FaceId, Match, PlaneView } from './plane-view.js';
+import type { EdgeConfig, FaceId, Match } from './types.js';
 import {
   closeFaceCall,
   helloIntervalMs,
@@ -22,36 +22,28 @@ export interface PlaneClientOptions {
   bus: Bus;
   log: Log;
   switch: string;
-  /** Called with each new config, one call at a time. It gives what it could not do, in words. */
+  /** Called with each new config, one call at a time. It returns any problems. */
   configure(config: EdgeConfig): Promise<string[]>;
   /** Called after each whole snapshot. */
   onSnapshot?(): void;
 }
 
-/** An NPC's end of the bus. It keeps what it last heard for as long as the plane is away. */
-export class PlaneClient extends EdgeState implements PlaneView {
+/** An NPC's end of the bus. While the plane is away it keeps its last state, and calls reject. */
+export class PlaneClient extends EdgeState {
   private session = { epoch: 0n, id: '', next: 0n };
   private problems: string[] = [];
   private readonly closedFaces = new Set<FaceId>();
   private readonly configurer = new Rerunner(() => this.configure());
   private readonly closer = new Rerunner(() => this.reportClosedFaces());
-  private readonly stopServing: () => void;
-  private readonly timer: NodeJS.Timeout;
 
   constructor(private readonly options: PlaneClientOptions) {
     super();
-    this.stopServing = options.bus.serve(updateCall(options.switch), (update) =>
-      this.receive(update),
-    );
-    this.timer = setInterval(() => this.sayHello(), helloIntervalMs);
-    this.sayHello();
+    options.bus.serve(updateCall(options.switch), (update) => this.receive(update));
+    setInterval(() => this.sendHello(), helloIntervalMs);
+    this.sendHello();
   }
 
-  close(): void {
-    clearInterval(this.timer);
-    this.stopServing();
-  }
-
+  /** The slow path: the longest prefix of `name` that has fewer than `below` components. */
   async lookUp(name: Name, below: number): Promise<Match | undefined> {
     const request = { name: nameBytes(name), below };
     const match = await this.options.bus.request(lookupCall, request, {
@@ -60,6 +52,7 @@ export class PlaneClient extends EdgeState implements PlaneView {
     return match.edges.length > 0 ? match : undefined;
   }
 
+  /** Adds or renews a route. Returns the reason if it is refused. */
   async register(
     route: FaceId & { prefix: Name; lifetimeMs?: number },
   ): Promise<string | undefined> {
@@ -80,6 +73,7 @@ export class PlaneClient extends EdgeState implements PlaneView {
     });
   }
 
+  /** Withdraws all the routes of a face, as soon as the plane is reachable. */
   closeFace({ port, face }: FaceId): void {
     this.closedFaces.add({ port, face });
     this.retryClosedFaces();
@@ -111,7 +105,7 @@ export class PlaneClient extends EdgeState implements PlaneView {
     }
   }
 
-  private sayHello(): void {
+  private sendHello(): void {
     this.options.bus.publish(helloTopic, { switch: this.options.switch, session: this.session.id });
     if (this.closedFaces.size > 0) {
       this.retryClosedFaces();

@@ -1,7 +1,7 @@
 import type { busV1 } from '@fixp/api';
 import type { Name } from '@fixp/ndn/p4nf';
 import { getOrCreate } from '@fixp/util';
-import type { FaceId } from './plane-view.js';
+import type { FaceId } from './types.js';
 
 /** The faces of one edge that offer a prefix. */
 export interface FaceSet {

@@ -114,7 +114,7 @@ export class NdnClient {
   }
 
   private renew(): void {
-    // A failure is made good by the next renewal, well within the lease.
+    // The next renewal retries a failure, well within the lease.
     void Promise.allSettled(this.registered.map((name) => this.command('rib/register', name)));
   }
 

@@ -10,7 +10,7 @@ const discoveryAttempts = 3;
 
 /**
  * Serves bytes, or the file at a path, as `name/VERSION/SEGMENT`, signed with SHA-256 digests.
- * Gives the versioned name. The caller registers the prefix.
+ * Returns the versioned name. The caller registers the prefix.
  */
 export function serveObject(
   client: NdnClient,

@@ -30,7 +30,7 @@ export class Cofib {
   }
 
   get cfibSize(): number {
-    return this.cutPrefixes + this.dch.asking;
+    return this.cutPrefixes + this.dch.cfibPrefixes;
   }
 
   /** Inserts, updates or removes a prefix. `from` must be the last `to` given for it. */

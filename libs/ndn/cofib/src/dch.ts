@@ -17,7 +17,7 @@ const parents = 4;
 const positions = 5;
 
 /** What some prefixes add to a record, or with negative counts take away. */
-interface Share {
+interface Delta {
   uses: number;
   ends: number;
   outputs: number;
@@ -38,7 +38,7 @@ interface Occurrence {
  */
 export class Dch {
   /** The prefixes whose entry asks the plane. */
-  asking = 0;
+  cfibPrefixes = 0;
   private readonly components = new RecordTable(6);
   /** The occurrences of conflicting components. Any other has one, which its record describes. */
   private readonly conflicting = new RecordTable(1);
@@ -87,7 +87,7 @@ export class Dch {
     }
   }
 
-  private changeComponent(occurrence: Occurrence, share: Share): void {
+  private changeComponent(occurrence: Occurrence, delta: Delta): void {
     const { components } = this;
     const { length, key } = occurrence;
     const before = components.seek(key, 0, length) ? this.cad() : undefined;
@@ -95,18 +95,18 @@ export class Dch {
     if (before === undefined) {
       this.countOccurrence(occurrence, 1);
     } else if (!wasConflicting) {
-      this.asking -= askingAt(components);
+      this.cfibPrefixes -= cfibPrefixesAt(components);
       if (
         components.get(positions) !== occurrence.position ||
         components.get(parents) >>> 0 !== occurrence.parent
       ) {
         this.moveSoleOccurrence(occurrence, 1);
-        this.changeConflicting(occurrence, share);
+        this.changeConflicting(occurrence, delta);
       }
     } else {
-      this.changeConflicting(occurrence, share);
+      this.changeConflicting(occurrence, delta);
     }
-    if (addShare(components, share) === 0) {
+    if (addDelta(components, delta) === 0) {
       components.delete();
       this.tables.component(length, key, undefined);
       return;
@@ -115,7 +115,7 @@ export class Dch {
       if (wasConflicting) {
         this.moveSoleOccurrence(occurrence, -1);
       }
-      this.asking += askingAt(components);
+      this.cfibPrefixes += cfibPrefixesAt(components);
     }
     const after = this.cad();
     if (after !== before) {
@@ -123,8 +123,8 @@ export class Dch {
     }
   }
 
-  private changeConflicting(occurrence: Occurrence, share: Share): void {
-    const change = this.changePath(occurrence, share);
+  private changeConflicting(occurrence: Occurrence, delta: Delta): void {
+    const change = this.changePath(occurrence, delta);
     if (change !== 0) {
       this.countOccurrence(occurrence, change);
     }
@@ -144,13 +144,13 @@ export class Dch {
   }
 
   /** Returns 1 if the occurrence is new, -1 if it is gone, and otherwise 0. */
-  private changePath({ length, key, position, parent }: Occurrence, share: Share): number {
+  private changePath({ length, key, position, parent }: Occurrence, delta: Delta): number {
     const { paths, conflicting } = this;
     const path = extendPath(parent, length, key);
     const before = paths.seek(path, 0, this.stageKey(length)) ? outputAt(paths) : undefined;
-    this.asking -= askingAt(paths);
-    const after = addShare(paths, share) === 0 ? undefined : outputAt(paths);
-    this.asking += askingAt(paths);
+    this.cfibPrefixes -= cfibPrefixesAt(paths);
+    const after = addDelta(paths, delta) === 0 ? undefined : outputAt(paths);
+    this.cfibPrefixes += cfibPrefixesAt(paths);
     if (after === undefined) {
       paths.delete();
     }
@@ -159,7 +159,7 @@ export class Dch {
     }
 
     const known = conflicting.seek(key, parent, length * 8 + position);
-    if (conflicting.add(uses, share.uses) === 0) {
+    if (conflicting.add(uses, delta.uses) === 0) {
       conflicting.delete();
       return -1;
     }
@@ -192,16 +192,16 @@ export class Dch {
 }
 
 /** Returns how many prefixes now use the record. */
-function addShare(table: RecordTable, share: Share): number {
-  table.add(ends, share.ends);
-  table.xor(outputs, share.outputs);
-  return table.add(uses, share.uses);
+function addDelta(table: RecordTable, delta: Delta): number {
+  table.add(ends, delta.ends);
+  table.xor(outputs, delta.outputs);
+  return table.add(uses, delta.uses);
 }
 
 function outputAt(table: RecordTable): number {
   return table.get(ends) > 1 ? askPlane : table.get(outputs);
 }
 
-function askingAt(table: RecordTable): number {
+function cfibPrefixesAt(table: RecordTable): number {
   return outputAt(table) === askPlane ? table.get(ends) : 0;
 }

@@ -13,7 +13,7 @@ export const builtPlacement: Placement = placementOf(
   ),
 );
 
-/** Gathers the CoFIB's changes as entries of `p4/ndn`. Of several changes to one, the last counts. */
+/** Gathers the CoFIB's changes as entries of `p4/ndn`. An entry's last change counts. */
 export class CofibEntries implements CofibTables {
   private readonly pending = new Map<TableSchema, Map<string, Entry | undefined>>();
   private readonly components = tableLengths.map((length) =>
@@ -27,31 +27,31 @@ export class CofibEntries implements CofibTables {
     const table = schema.table(`${controls.ingress}.core.edge_sets`);
     const value = edges && table.packValue('to_edges', { next: 0, edges: edges.length });
     const next = edges && toPorts(edges.map((edge) => `${edge}/${npcPort}`));
-    this.note(table, table.packKey({ output }), value, next);
+    this.record(table, table.packKey({ output }), value, next);
   }
 
   conflict(stage: Stage, path: number, index: number | undefined): void {
     const table = schema.table(`${controls[stage]}.advance.hct`);
     const value = index === undefined ? undefined : table.packValue('on_path', { index });
-    this.note(table, table.packKey({ path }), value);
+    this.record(table, table.packKey({ path }), value);
   }
 
   component(length: number, component: number, cad: number | undefined): void {
     const table = this.components[length - 1];
     const value = cad === undefined ? undefined : table.packValue('found', { cad });
-    this.note(table, table.packKey({ component }), value);
+    this.record(table, table.packKey({ component }), value);
   }
 
   shape(shape: number, components: number, present: boolean): void {
     const table = schema.table(`${controls.ingress}.shapes.dpst`);
     const key = table.packKey({ shape: { value: shape, prefixLength: 5 * components } });
-    this.note(table, key, present ? table.packValue('at_most', { components }) : undefined);
+    this.record(table, key, present ? table.packValue('at_most', { components }) : undefined);
   }
 
   cutShape(shape: number, digest: number, present: boolean): void {
     const table = schema.table(`${controls.ingress}.shapes.cpst`);
     const value = present ? table.packValue('in_cfib') : undefined;
-    this.note(table, table.packKey({ shape, digest }), value);
+    this.record(table, table.packKey({ shape, digest }), value);
   }
 
   /** The changes since the last call. */
@@ -65,7 +65,7 @@ export class CofibEntries implements CofibTables {
     return { set, remove };
   }
 
-  private note(table: TableSchema, key: string, value?: string, next?: Entry['next']): void {
+  private record(table: TableSchema, key: string, value?: string, next?: Entry['next']): void {
     const entry = value === undefined ? undefined : { table, key, value, next };
     getOrCreate(this.pending, table, () => new Map()).set(key, entry);
   }

@@ -16,12 +16,12 @@ import { RecordTable } from './record-table.js';
 export function extractCanonical(prefixes: readonly Name[], onStep?: () => void): Name[] {
   const converted = new ConvertedName();
   const fitting = prefixes.filter((prefix) => !converted.fromName(prefix).cut);
-  const census = new PositionCensus();
+  const histogram = new PositionHistogram();
   const components = fitting.map((prefix) => {
     onStep?.();
-    return census.add(prefix);
+    return histogram.add(prefix);
   });
-  const weights = components.map((ids) => census.weightOf(ids));
+  const weights = components.map((ids) => histogram.weightOf(ids));
   const lightestFirst = [...fitting.keys()].sort(
     (first, second) => weights[first] - weights[second],
   );
@@ -33,10 +33,10 @@ export function extractCanonical(prefixes: readonly Name[], onStep?: () => void)
   prefixes.filter((prefix) => converted.fromName(prefix).cut).forEach(sendToCfib);
   for (const index of lightestFirst) {
     onStep?.();
-    if (census.isCanonical(components[index])) {
+    if (histogram.isCanonical(components[index])) {
       canonical.add(index);
     } else {
-      census.remove(components[index]);
+      histogram.remove(components[index]);
       sendToCfib(fitting[index]);
     }
   }
@@ -45,7 +45,7 @@ export function extractCanonical(prefixes: readonly Name[], onStep?: () => void)
 }
 
 /** The thesis's NCH: how often each component is at each position. */
-class PositionCensus {
+class PositionHistogram {
   private readonly ids = new NameTable();
   private readonly totals = [0];
   private readonly counts = new RecordTable(1);

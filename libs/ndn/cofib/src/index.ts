@@ -1,14 +1,11 @@
 export { askPlane, extendPath } from './cad.js';
 export { Cofib } from './cofib.js';
-export { edgeSetOf } from './edge-sets.js';
-export type { EdgeSet } from './edge-sets.js';
+export { type EdgeSet, edgeSetOf } from './edge-sets.js';
 export { builtPlacement, CofibEntries } from './entries.js';
-export { parseDestination, parseNameList, readNameList } from './name-list.js';
-export { passesOf, placementOf, stageOf, tableLengths } from './placement.js';
-export type { Placement, Stage } from './placement.js';
+export { parseDestination, readNameList } from './name-list.js';
+export { passesOf, placementOf } from './placement.js';
 export { placementSource } from './placement-source.js';
-export { reportOn } from './report.js';
-export type { FibReport } from './report.js';
+export { type FibReport, reportOn } from './report.js';
 export { Rib } from './rib.js';
 export { seededRandom, syntheticPrefixes } from './synthetic-prefixes.js';
 export type { CofibTables } from './tables.js';

@@ -23,7 +23,7 @@ export function lengthsIn(placement: Placement, stage: Stage): number[] {
 export const linearPlacement = placementOf(tableLengths.slice(0, 14));
 
 /** How many prefixes have each shape, which is all that placement depends on. */
-export class ShapeCensus {
+export class ShapeHistogram {
   private readonly byShape = new Map<number, { lengths: number[]; prefixes: number }>();
 
   add(prefix: ConvertedName): void {
@@ -59,9 +59,9 @@ export function passesOf(placement: Placement, lengths: readonly number[]): Pass
 }
 
 /** Algorithm 6: pairs of length and position, the commonest first, go to each stage in turn. */
-export function thesisPlacement(census: ShapeCensus): Placement {
+export function thesisPlacement(histogram: ShapeHistogram): Placement {
   const frequencies = new Map<number, number>();
-  for (const { lengths, prefixes } of census.shapes) {
+  for (const { lengths, prefixes } of histogram.shapes) {
     lengths.forEach((length, position) => {
       const cell = length * 8 + position;
       frequencies.set(cell, (frequencies.get(cell) ?? 0) + prefixes);
@@ -82,8 +82,8 @@ export function thesisPlacement(census: ShapeCensus): Placement {
  * Moves one table at a time while that matches more prefixes in one pass, or as many in fewer
  * passes overall. It starts from the thesis's two placements too, so it is never worse than they.
  */
-export function searchPlacement(census: ShapeCensus): Placement {
-  const { shapes } = census;
+export function searchPlacement(histogram: ShapeHistogram): Placement {
+  const { shapes } = histogram;
   const scoreOf = (placement: Placement): number => {
     let [inOnePass, passes] = [0, 0];
     for (const { lengths, prefixes } of shapes) {
@@ -101,7 +101,7 @@ export function searchPlacement(census: ShapeCensus): Placement {
     const best = bestOf([start, ...tableLengths.map((length) => start ^ bitOf(length))]);
     return best === start ? start : climb(best);
   };
-  return bestOf([placementOf([]), linearPlacement, thesisPlacement(census)].map(climb));
+  return bestOf([placementOf([]), linearPlacement, thesisPlacement(histogram)].map(climb));
 }
 
 function bitOf(length: number): number {

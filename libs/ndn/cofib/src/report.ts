@@ -9,7 +9,7 @@ import {
   passesOf,
   type Placement,
   searchPlacement,
-  ShapeCensus,
+  ShapeHistogram,
   tableLengths,
   thesisPlacement,
 } from './placement.js';
@@ -56,29 +56,24 @@ export function reportOn(
     }
   };
   const converted = new ConvertedName();
-  const censusOf = (included: (prefix: Name) => boolean): ShapeCensus => {
-    const census = new ShapeCensus();
+  const histogramOf = (included: (prefix: Name) => boolean): ShapeHistogram => {
+    const histogram = new ShapeHistogram();
     for (const prefix of prefixes) {
       if (included(prefix)) {
-        census.add(converted.fromName(prefix));
+        histogram.add(converted.fromName(prefix));
       }
       onStep();
     }
-    return census;
+    return histogram;
   };
-  const fitting = censusOf((prefix) => !converted.fromName(prefix).cut);
+  const fitting = histogramOf((prefix) => !converted.fromName(prefix).cut);
   const placements = {
     linear: linearPlacement,
     thesis: thesisPlacement(fitting),
     searched: searchPlacement(fitting),
   };
-  const byPlacement = <Value>(measure: (placement: Placement) => Value): ByPlacement<Value> => ({
-    linear: measure(placements.linear),
-    thesis: measure(placements.thesis),
-    searched: measure(placements.searched),
-  });
 
-  const memory = new MemoryAccount();
+  const memory = new MemoryCounter();
   const cofib = new Cofib(placements.searched, memory);
   const edges = edgeSetOf(['edge']);
   for (const prefix of prefixes) {
@@ -86,8 +81,8 @@ export function reportOn(
     onStep();
   }
   const onSwitch = cofib.size - cofib.cfibSize;
-  const { shapes } = censusOf((prefix) => cofib.isOnSwitch(prefix));
-  const measured = byPlacement((placement) => {
+  const { shapes } = histogramOf((prefix) => cofib.isOnSwitch(prefix));
+  const measured = byPlacement(placements, (placement) => {
     const counts = [0];
     let portPasses = 0;
     for (const shape of shapes) {
@@ -98,11 +93,6 @@ export function reportOn(
     const share = (count = 0): number => count / Math.max(1, prefixes.length);
     return { passes: Array.from(counts, (count) => share(count)), portPass: share(portPasses) };
   });
-  const pick = <Value>(part: (of: typeof measured.linear) => Value): ByPlacement<Value> => ({
-    linear: part(measured.linear),
-    thesis: part(measured.thesis),
-    searched: part(measured.searched),
-  });
 
   const tables = memory.list();
   return {
@@ -110,36 +100,43 @@ export function reportOn(
     canonical: extractCanonical(prefixes, onStep).length,
     onSwitch,
     bytesPerPrefix: onSwitch && tables.reduce((sum, { bytes }) => sum + bytes, 0) / onSwitch,
-    onePass: pick(({ passes }) => passes[0]),
-    passes: pick(({ passes }) => passes),
-    portPass: pick(({ portPass }) => portPass),
-    ingress: byPlacement((placement) => lengthsIn(placement, 'ingress')),
+    onePass: byPlacement(measured, ({ passes }) => passes[0]),
+    passes: byPlacement(measured, ({ passes }) => passes),
+    portPass: byPlacement(measured, ({ portPass }) => portPass),
+    ingress: byPlacement(placements, (placement) => lengthsIn(placement, 'ingress')),
     tables,
   };
 }
 
+function byPlacement<From, To>(
+  values: ByPlacement<From>,
+  map: (value: From) => To,
+): ByPlacement<To> {
+  return { linear: map(values.linear), thesis: map(values.thesis), searched: map(values.searched) };
+}
+
 /** The thesis's accounting (section 6.4.3): each entry's key and action data, and no overhead. */
-class MemoryAccount implements CofibTables {
+class MemoryCounter implements CofibTables {
   private readonly keys = new Map<string, Set<number | string>>();
 
   edgeSet(output: number, edges: readonly string[] | undefined): void {
-    this.note('edge sets', output, edges !== undefined);
+    this.record('edge sets', output, edges !== undefined);
   }
 
   conflict(stage: string, path: number, output: number | undefined): void {
-    this.note('HCT', stage === 'ingress' ? path : -1 - path, output !== undefined);
+    this.record('HCT', stage === 'ingress' ? path : -1 - path, output !== undefined);
   }
 
   component(length: number, key: number, cad: number | undefined): void {
-    this.note(`T${length}`, key | 0, cad !== undefined);
+    this.record(`T${length}`, key | 0, cad !== undefined);
   }
 
   shape(shape: number, _count: number, present: boolean): void {
-    this.note('DPST', shape, present);
+    this.record('DPST', shape, present);
   }
 
   cutShape(shape: number, digest: number, present: boolean): void {
-    this.note('CPST', `${shape} ${digest}`, present);
+    this.record('CPST', `${shape} ${digest}`, present);
   }
 
   list(): TableMemory[] {
@@ -156,7 +153,7 @@ class MemoryAccount implements CofibTables {
     });
   }
 
-  private note(table: string, key: number | string, present: boolean): void {
+  private record(table: string, key: number | string, present: boolean): void {
     const keys = getOrCreate(this.keys, table, () => new Set());
     if (present) {
       keys.add(key);

@@ -220,7 +220,10 @@ test('a restart of the plane costs no key, no route and no write to a switch', a
   await exchange.process('ndn').kill();
   // Past the time in which a router loses a silent neighbour, the NPC greets it for the plane.
   const killedAt = Date.now();
-  await until('hellos in the outage', () => north.router.neighbors[0]?.heardAt > killedAt + 3500);
+  await until(
+    'hellos in the outage',
+    () => north.router.neighbors[0]?.lastSeenAt > killedAt + 3500,
+  );
   expect(await north.fetch('/south')).toBe('south');
 
   await exchange.process('ndn').start();

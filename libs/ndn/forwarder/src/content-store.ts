@@ -25,7 +25,7 @@ export class ContentStore {
   private readonly fields: Float64Array;
   private readonly index: Float64Array;
   private readonly buckets: number;
-  /** Counts all bytes ever written. It starts a lap in, so that position 0 is never held. */
+  /** Counts all bytes ever written. It starts past the ring's size, so 0 is never valid. */
   private head: number;
   private latest = 0;
 
@@ -63,12 +63,12 @@ export class ContentStore {
     data.bytes.copy(ring, at + headerBytes, data.start, data.end);
     this.latest = this.head;
     this.head += size;
-    this.fileLatestUnder(data.name);
+    this.indexLatestUnder(data.name);
     return true;
   }
 
   /** Makes the Data last added findable by a prefix of its name. */
-  fileLatestUnder(name: string): void {
+  indexLatestUnder(name: string): void {
     const { index } = this;
     const hash = hashName(name, name.length, this.seed);
     const bucket = this.bucketOf(hash);

@@ -27,9 +27,8 @@ export const npcDropReasons = {
 } as const;
 
 export type NpcDropReason = keyof typeof npcDropReasons;
-export type DropCounts = Partial<Record<NpcDropReason, number>>;
 
-export class PacketCounts {
+class PacketCounts {
   interest = 0;
   data = 0;
   nack = 0;
@@ -39,7 +38,7 @@ export class PacketCounts {
 export class Counts {
   readonly received = new PacketCounts();
   readonly sent = new PacketCounts();
-  readonly drops: DropCounts = {};
+  readonly drops: Partial<Record<NpcDropReason, number>> = {};
   storeHits = 0;
   /** Pending Interests that ended with no answer. */
   expired = 0;

@@ -3,14 +3,14 @@ import { type DataView, type InterestView, NackReason, type Span, spanOf } from 
 import type { NpcDropReason } from './counts.js';
 import { EthernetTransport } from './ethernet.js';
 import type { Face } from './face.js';
-import { cache, type Parts } from './parts.js';
+import { cache, type ForwarderContext } from './context.js';
 import {
   attemptBits,
   lessSevere,
   type PitEntry,
   unitsOf,
-  type Upstream,
-  Visit,
+  type OutRecord,
+  CoreRecord,
 } from './pit-records.js';
 import { noHint } from './switch-link.js';
 
@@ -25,10 +25,10 @@ export class Egress {
   /** Interests that waited for the answer to another consumer's. */
   aggregated = 0;
 
-  constructor(private readonly parts: Parts) {}
+  constructor(private readonly context: ForwarderContext) {}
 
   onInterest(header: P4nfHeader, interest: InterestView, hint: number, now: number): void {
-    const { pit, link, store } = this.parts;
+    const { pit, link, store } = this.context;
     const entry = pit.find(interest);
     const routed: Span | undefined = hint === noHint ? undefined : interest.hints[hint];
     const start = routed?.start ?? interest.nameStart;
@@ -47,50 +47,52 @@ export class Egress {
       link.sendData(header, stored, stored.origin, noHint, true);
       return;
     }
-    const previous = entry?.visits.find((visit) => isSameRequest(visit, header));
-    if (entry?.visits.some(({ nonce, from }) => nonce === interest.nonce && from !== header.from)) {
+    const previous = entry?.coreRecords.find((record) => isSameInterest(record, header));
+    if (
+      entry?.coreRecords.some(({ nonce, from }) => nonce === interest.nonce && from !== header.from)
+    ) {
       link.counts.drop('duplicate_nonce');
       link.sendNack(header, interest, NackReason.Duplicate);
-    } else if (!pit.visitQuota.allows(header.member, unitsOf(interest) - (previous?.units ?? 0))) {
+    } else if (!pit.coreQuota.allows(header.member, unitsOf(interest) - (previous?.units ?? 0))) {
       link.counts.drop('pit_quota');
       link.sendNack(header, interest, NackReason.Congestion);
     } else {
-      const awaited = faces.map((face) => upstreamOf(entry, face));
-      const visit = new Visit(entry ?? pit.create(interest), interest, header, hint, awaited);
-      pit.add(visit, interest.lifetimeMs, now);
+      const awaited = faces.map((face) => outRecordOf(entry, face));
+      const record = new CoreRecord(entry ?? pit.create(interest), interest, header, hint, awaited);
+      pit.add(record, interest.lifetimeMs, now);
       if (previous) {
-        pit.remove(previous, previous.nonce !== visit.nonce);
+        pit.remove(previous, previous.nonce !== record.nonce);
       }
       // A member that announces the very name of the hint is the producer's region.
       const hasArrived = routed !== undefined && matchEnd === end;
       const packet = hasArrived ? spanOf(interest.rewrite({ dropHint: true })) : interest;
-      this.forward(visit, packet, previous !== undefined, now);
+      this.forward(record, packet, previous !== undefined, now);
     }
   }
 
   /** Any face of the port that was asked may answer, as NFD's multicast and unicast faces do. */
   onData(face: Face, data: DataView, now: number): void {
-    const { pit, plane, link, store } = this.parts;
+    const { pit, plane, link, store } = this.context;
     const entries = pit.matching(data);
     const origin = face.member;
     /** The edges that have a copy for all their consumers. */
     const served: number[] = [];
     let outcome: NpcDropReason | undefined = 'unsolicited_data';
     for (const entry of entries) {
-      for (const visit of entry.visits) {
-        if (visit.expiresAt < now || !visit.awaited.some((up) => up.face.port === face.port)) {
+      for (const record of entry.coreRecords) {
+        if (record.expiresAt < now || !record.awaited.some((out) => out.face.port === face.port)) {
           continue;
         }
-        if (!plane.peers(visit.member, origin)) {
+        if (!plane.peers(record.member, origin)) {
           outcome &&= 'policy';
           continue;
         }
         outcome = undefined;
-        pit.remove(visit, entry.mustBeFresh);
-        if (!served.includes(visit.from)) {
-          link.sendData(visit, data, origin, visit.hint);
-          if (visit.hint === noHint) {
-            served.push(visit.from);
+        pit.remove(record, entry.mustBeFresh);
+        if (!served.includes(record.from)) {
+          link.sendData(record, data, origin, record.hint);
+          if (record.hint === noHint) {
+            served.push(record.from);
           }
         }
       }
@@ -103,22 +105,22 @@ export class Egress {
   }
 
   onNack(face: Face, interest: InterestView, reason: number): void {
-    const { pit, link } = this.parts;
-    const visits = pit.find(interest)?.visits ?? [];
-    const asked = visits
+    const { pit, link } = this.context;
+    const coreRecords = pit.find(interest)?.coreRecords ?? [];
+    const asked = coreRecords
       .flatMap(({ awaited }) => awaited)
-      .filter((up) => up.face.port === face.port && up.nonce === interest.nonce);
-    const nacked = asked.find((up) => up.face === face) ?? asked.at(0);
+      .filter((out) => out.face.port === face.port && out.nonce === interest.nonce);
+    const nacked = asked.find((out) => out.face === face) ?? asked.at(0);
     if (!nacked) {
       face.port.counts.drop('unsolicited_nack');
       return;
     }
-    for (const visit of visits.filter(({ awaited }) => awaited.includes(nacked))) {
-      visit.awaited = visit.awaited.filter((up) => up !== nacked);
-      visit.reason = lessSevere(visit.reason, reason);
-      if (visit.awaited.length === 0) {
-        pit.remove(visit, true);
-        link.sendNack(visit, interest, visit.reason);
+    for (const record of coreRecords.filter(({ awaited }) => awaited.includes(nacked))) {
+      record.awaited = record.awaited.filter((out) => out !== nacked);
+      record.reason = lessSevere(record.reason, reason);
+      if (record.awaited.length === 0) {
+        pit.remove(record, true);
+        link.sendNack(record, interest, record.reason);
       }
     }
   }
@@ -131,20 +133,20 @@ export class Egress {
     start: number,
     end: number,
   ): Face[] {
-    const { plane, link } = this.parts;
+    const { plane, link } = this.context;
     const source =
       header.from === link.edgeId
-        ? entry?.requests.find((request) => request.token >> attemptBits === requestOf(header))
+        ? entry?.faceRecords.find((record) => record.token >> attemptBits === interestIdOf(header))
             ?.face
         : undefined;
     const faces: Face[] = [];
     for (const origin of plane.originsOf(bytes, start, end)) {
-      const face = this.parts.faces.find(origin.port.id, origin.face);
+      const face = this.context.faces.find(origin.port.id, origin.face);
       if (
         face &&
         plane.peers(header.member, face.member) &&
         !faces.includes(face) &&
-        !(source && isWayBack(source, face, origin.face === ''))
+        !(source && isIncomingLink(source, face, origin.face === ''))
       ) {
         faces.push(face);
       }
@@ -152,43 +154,48 @@ export class Egress {
     return faces;
   }
 
-  private forward(visit: Visit, interest: Span, isRetransmission: boolean, now: number): void {
-    for (const upstream of visit.awaited) {
-      const age = now - upstream.sentAt;
-      if (isRetransmission && age < upstream.suppressMs) {
-        this.parts.link.counts.drop('suppressed');
-      } else if (!isRetransmission && canJoin(upstream, visit, age)) {
+  private forward(
+    record: CoreRecord,
+    interest: Span,
+    isRetransmission: boolean,
+    now: number,
+  ): void {
+    for (const outRecord of record.awaited) {
+      const age = now - outRecord.sentAt;
+      if (isRetransmission && age < outRecord.suppressMs) {
+        this.context.link.counts.drop('suppressed');
+      } else if (!isRetransmission && canAggregate(outRecord, record, age)) {
         this.aggregated += 1;
       } else {
-        upstream.nonce = visit.nonce;
-        upstream.sentAt = now;
-        upstream.expiresAt = visit.expiresAt;
-        upstream.suppressMs = Math.min(2 * upstream.suppressMs || firstSuppressMs, maxSuppressMs);
-        upstream.face.sendInterest(interest);
+        outRecord.nonce = record.nonce;
+        outRecord.sentAt = now;
+        outRecord.expiresAt = record.expiresAt;
+        outRecord.suppressMs = Math.min(2 * outRecord.suppressMs || firstSuppressMs, maxSuppressMs);
+        outRecord.face.sendInterest(interest);
       }
     }
   }
 }
 
-function requestOf({ token }: { token: number }): number {
+function interestIdOf({ token }: { token: number }): number {
   return token >> attemptBits;
 }
 
-function isSameRequest(visit: Visit, header: P4nfHeader): boolean {
-  return visit.from === header.from && requestOf(visit) === requestOf(header);
+function isSameInterest(record: CoreRecord, header: P4nfHeader): boolean {
+  return record.from === header.from && interestIdOf(record) === interestIdOf(header);
 }
 
 /** A port's own Ethernet is one link, whichever MAC an Interest was sent to. */
-function isWayBack(source: Face, face: Face, isOwnEthernet: boolean): boolean {
+function isIncomingLink(source: Face, face: Face, isOwnEthernet: boolean): boolean {
   return (
     source === face ||
     (isOwnEthernet && source.port === face.port && source.transport instanceof EthernetTransport)
   );
 }
 
-function upstreamOf(entry: PitEntry | undefined, face: Face): Upstream {
-  for (const { awaited } of entry?.visits ?? []) {
-    const known = awaited.find((upstream) => upstream.face === face);
+function outRecordOf(entry: PitEntry | undefined, face: Face): OutRecord {
+  for (const { awaited } of entry?.coreRecords ?? []) {
+    const known = awaited.find((outRecord) => outRecord.face === face);
     if (known) {
       return known;
     }
@@ -196,11 +203,11 @@ function upstreamOf(entry: PitEntry | undefined, face: Face): Upstream {
   return { face, nonce: 0, sentAt: -Infinity, expiresAt: -Infinity, suppressMs: 0 };
 }
 
-/** Whether the origin has only just been asked, and will remember it for about as long as needed. */
-function canJoin(upstream: Upstream, visit: Visit, ageMs: number): boolean {
+/** Whether the origin was only just asked, and its PIT entry will last about long enough. */
+function canAggregate(outRecord: OutRecord, record: CoreRecord, ageMs: number): boolean {
   return (
     ageMs < maxSuppressMs &&
-    upstream.expiresAt > upstream.sentAt + ageMs &&
-    upstream.expiresAt > visit.expiresAt - maxSuppressMs
+    outRecord.expiresAt > outRecord.sentAt + ageMs &&
+    outRecord.expiresAt > record.expiresAt - maxSuppressMs
   );
 }

@@ -47,7 +47,7 @@ export class EthernetTransport implements Transport {
     return this.port.config.mtu;
   }
 
-  /** Whether a frame is this face's, and would teach it nothing new. */
+  /** Whether a frame is this face's, and has the MACs that the face already knows. */
   expects(frame: Buffer, offset: number): boolean {
     const { macs } = this;
     if (isGroup(frame, offset)) {

@@ -8,7 +8,7 @@ import type { SwitchLink } from './switch-link.js';
 /** NFD reserves the ids below this. */
 const firstFaceId = 256;
 
-export interface FaceTableParts {
+export interface FaceTableOptions {
   plane: Plane;
   limits: Limits;
   link: SwitchLink;
@@ -22,18 +22,18 @@ export class FaceTable {
   /** By id. */
   ports = new Map<number, PortState>();
   private portsByNumber = new Map<number, PortState>();
-  /** The face of each port's latest frame, which spares nearly every frame a look-up by name. */
+  /** The face of each port's latest frame, which saves a lookup by name for nearly every frame. */
   private readonly latestEthernet = new WeakMap<PortState, Face>();
   private nextId = firstFaceId;
 
-  constructor(private readonly parts: FaceTableParts) {}
+  constructor(private readonly options: FaceTableOptions) {}
 
   configure(configs: readonly MemberPort[]): void {
     const before = this.ports;
     const ports = configs.map((config) => {
       const known = before.get(config.id);
       if (known?.config.member !== config.member) {
-        return new PortState(config, this.parts.limits);
+        return new PortState(config, this.options.limits);
       }
       known.config = config;
       before.delete(config.id);
@@ -50,11 +50,18 @@ export class FaceTable {
 
   /** Undefined, and counted as a drop, if the port has no room for another. */
   open(port: PortState, name: string, transport: FaceTransport): Face | undefined {
-    if (port.faces.size >= this.parts.limits.facesPerPort && !this.makeRoom(port)) {
+    if (port.faces.size >= this.options.limits.maxFacesPerPort && !this.makeRoom(port)) {
       port.counts.drop('face_limit');
       return undefined;
     }
-    const face = new Face(this.nextId, name, port, transport, this.parts.writer, this.parts.now());
+    const face = new Face(
+      this.nextId,
+      name,
+      port,
+      transport,
+      this.options.writer,
+      this.options.now(),
+    );
     this.nextId += 1;
     port.faces.set(name, face);
     return face;
@@ -72,7 +79,7 @@ export class FaceTable {
       return known;
     }
     const transport =
-      EthernetTransport.named(name, this.parts.link, port) ?? this.parts.reopen?.(port, name);
+      EthernetTransport.named(name, this.options.link, port) ?? this.options.reopen?.(port, name);
     return transport && this.open(port, name, transport);
   }
 
@@ -100,17 +107,17 @@ export class FaceTable {
       face.port.faces.delete(face.name);
       face.transport.close?.();
       if (face.hasRoutes) {
-        this.parts.plane.closeFace({ port: face.port.config.id, face: face.name });
+        this.options.plane.closeFace({ port: face.port.config.id, face: face.name });
       }
     }
   }
 
-  /** The port's own Ethernet face stays, for it knows which MAC the member addresses. */
+  /** The port's own Ethernet face stays, because it knows which MAC the member addresses. */
   closeIdle(now: number): void {
     for (const port of this.ports.values()) {
       const own = ownFaceName(port);
       for (const face of port.faces.values()) {
-        const isIdle = now - face.heardAt >= this.parts.limits.idleMs;
+        const isIdle = now - face.lastSeenAt >= this.options.limits.idleMs;
         if (isIdle && !face.transport.close && face.name !== own) {
           this.close(face);
         }
@@ -118,18 +125,18 @@ export class FaceTable {
     }
   }
 
-  /** Closes the quietest face that has neither routes nor a connection. */
+  /** Closes the idlest face that has neither routes nor a connection. */
   private makeRoom(port: PortState): boolean {
-    let quietest: Face | undefined;
+    let idlest: Face | undefined;
     for (const face of port.faces.values()) {
       const isSpare = !face.hasRoutes && !face.transport.close;
-      if (isSpare && face.heardAt < (quietest?.heardAt ?? Infinity)) {
-        quietest = face;
+      if (isSpare && face.lastSeenAt < (idlest?.lastSeenAt ?? Infinity)) {
+        idlest = face;
       }
     }
-    if (quietest) {
-      this.close(quietest);
+    if (idlest) {
+      this.close(idlest);
     }
-    return quietest !== undefined;
+    return idlest !== undefined;
   }
 }

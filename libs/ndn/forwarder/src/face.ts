@@ -4,7 +4,7 @@ import { Counts } from './counts.js';
 import type { Limits } from './limits.js';
 import type { MemberPort } from './plane.js';
 
-const assembliesPerPort = 128;
+const maxAssembliesPerPort = 128;
 const burstSeconds = 4;
 
 export interface FaceTransport extends Transport {
@@ -12,12 +12,14 @@ export interface FaceTransport extends Transport {
   close?(): void;
 }
 
-/** All that the faces of one port share, so that no member can use up what another needs. */
+/** All that the faces of one port share, so that one member cannot exhaust another's resources. */
 export class PortState {
   /** By name. */
   readonly faces = new Map<string, Face>();
   readonly counts = new Counts();
-  readonly reassembler = new Reassembler(assembliesPerPort, () => this.counts.drop('incomplete'));
+  readonly reassembler = new Reassembler(maxAssembliesPerPort, () =>
+    this.counts.drop('incomplete'),
+  );
   readonly commandRate: TokenBucket;
   readonly localRate: TokenBucket;
   slowLookups = 0;
@@ -43,7 +45,7 @@ export class Face {
     readonly port: PortState,
     readonly transport: FaceTransport,
     private readonly writer: LinkWriter,
-    public heardAt: number,
+    public lastSeenAt: number,
   ) {}
 
   get member(): number {
@@ -62,7 +64,7 @@ export class Face {
     this.port.counts.sent.nack += this.send(interest, token, reason);
   }
 
-  /** Gives how many packets were sent. */
+  /** Returns how many packets were sent. */
   private send(packet: Span, token: string, nack: number): number {
     if (this.closed) {
       this.port.counts.drop('face_closed');

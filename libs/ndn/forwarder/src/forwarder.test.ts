@@ -96,7 +96,7 @@ describe('routing', () => {
   });
 
   test('Nacks what needs the slow path while the plane is away or the port has too many', async () => {
-    const network = new Network({ limits: { slowLookups: 1 } });
+    const network = new Network({ limits: { maxSlowLookups: 1 } });
     const consumer = network.peer(1, 1);
     const producer = network.peer(2, 2).announce('/slow', '/fast');
     network.slowPrefixes.add(parseName('/slow'));
@@ -200,8 +200,8 @@ describe('quotas', () => {
     expect([first, second, producer].map((peer) => peer.take().length)).toEqual([1, 1, 4]);
   });
 
-  test('a full port closes its quietest face without routes; an idle face loses its routes', () => {
-    const network = new Network({ limits: { facesPerPort: 2, idleMs: 20_000 } });
+  test('a full port closes its idlest face without routes; an idle face loses its routes', () => {
+    const network = new Network({ limits: { maxFacesPerPort: 2, idleMs: 20_000 } });
     const [producer, quiet] = [network.peer(1, 1), network.peer(1, 1)];
     producer.face.hasRoutes = true;
     const newest = network.peer(1, 1);

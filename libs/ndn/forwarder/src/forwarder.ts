@@ -11,15 +11,15 @@ import {
   Tlv,
 } from '@fixp/ndn/wire';
 import { ContentStore } from './content-store.js';
-import type { Counts, DropCounts, NpcDropReason } from './counts.js';
+import type { Counts } from './counts.js';
 import { Egress } from './egress.js';
 import { FaceTable } from './face-table.js';
 import type { Face, FaceTransport, PortState } from './face.js';
 import { Ingress } from './ingress.js';
 import { defaultLimits, type Limits } from './limits.js';
 import { isScoped, type LocalHandlers, type LocalPacket, LocalPackets } from './local.js';
-import type { Parts } from './parts.js';
-import { Request } from './pit-records.js';
+import type { ForwarderContext } from './context.js';
+import { FaceRecord } from './pit-records.js';
 import { Pit } from './pit.js';
 import type { ForwarderConfig, Plane } from './plane.js';
 import { hintOfToken, type SendFrame, SwitchLink } from './switch-link.js';
@@ -40,7 +40,7 @@ export interface ForwarderOptions extends LocalHandlers {
   random?(): number;
   /** Makes the transport of a face that has routes but is not open, if it needs no connection. */
   reopen?(port: PortState, name: string): FaceTransport | undefined;
-  /** Without this, an error in handling a packet is thrown at whoever brought the packet. */
+  /** Without this, an error in handling a packet is thrown to the caller. */
   onError?(error: unknown): void;
 }
 
@@ -55,7 +55,7 @@ export class Forwarder {
   private readonly reader = new LinkReader();
   private readonly interest = new InterestView();
   private readonly data = new DataView();
-  /** Views and scratch buffers are shared, so what arrives during a turn waits for its own. */
+  /** Views and scratch buffers are shared, so a packet that arrives while busy is queued. */
   private busy = false;
   private readonly waiting: (() => void)[] = [];
   private idleCheckAt = 0;
@@ -65,7 +65,7 @@ export class Forwarder {
     const limits = { ...defaultLimits, ...options.limits };
     const writer = new LinkWriter(random() >>> 0);
     const link = new SwitchLink(options.sendFrame, writer);
-    const parts: Parts = {
+    const context: ForwarderContext = {
       plane,
       limits,
       link,
@@ -73,14 +73,14 @@ export class Forwarder {
       pit: new Pit(limits),
       store: new ContentStore(limits.storeBytes, plane, random()),
       random,
-      resume: (work) => this.takeTurn(work),
+      resume: (work) => this.enqueue(work),
     };
-    this.faces = parts.faces;
-    this.pit = parts.pit;
+    this.faces = context.faces;
+    this.pit = context.pit;
     this.link = link;
-    this.ingress = new Ingress(parts);
-    this.egress = new Egress(parts);
-    this.local = new LocalPackets(parts, options);
+    this.ingress = new Ingress(context);
+    this.egress = new Egress(context);
+    this.local = new LocalPackets(context, options);
   }
 
   configure({ edgeId, corePayloadBytes, core, ports }: ForwarderConfig): void {
@@ -100,7 +100,7 @@ export class Forwarder {
     } catch (error) {
       this.fail(error);
     } finally {
-      this.endTurn();
+      this.drain();
     }
   }
 
@@ -116,13 +116,13 @@ export class Forwarder {
     } catch (error) {
       this.fail(error);
     } finally {
-      this.endTurn();
+      this.drain();
     }
   }
 
   /** Takes a packet from the plane. */
   sendLocal({ port, face: name, packet, standing }: LocalPacket): void {
-    this.takeTurn(() => {
+    this.enqueue(() => {
       const face = this.faces.find(port, name);
       if (face) {
         this.local.send(face, packet, this.options.now(), standing);
@@ -132,11 +132,11 @@ export class Forwarder {
     });
   }
 
-  /** Ends what has run out of time. */
+  /** Expires PIT records, partial packets and idle faces. */
   tick(): void {
     const now = this.options.now();
     this.pit.expire(now, (record) => {
-      (record instanceof Request ? record.face.port : this.link).counts.expired += 1;
+      (record instanceof FaceRecord ? record.face.port : this.link).counts.expired += 1;
     });
     this.link.reassembler.expire(now);
     this.faces.ports.forEach(({ reassembler }) => reassembler.expire(now));
@@ -144,17 +144,6 @@ export class Forwarder {
       this.idleCheckAt = now + idleCheckMs;
       this.faces.closeIdle(now);
     }
-  }
-
-  /** The drops of all ports and the core together. */
-  drops(): DropCounts {
-    const totals: DropCounts = {};
-    for (const { counts } of [this.link, ...this.faces.ports.values()]) {
-      for (const [reason, count] of Object.entries(counts.drops) as [NpcDropReason, number][]) {
-        totals[reason] = (totals[reason] ?? 0) + count;
-      }
-    }
-    return totals;
   }
 
   private onFrame(frame: Buffer, offset: number, end: number): void {
@@ -215,7 +204,7 @@ export class Forwarder {
   private onFacePacket(face: Face, packet: LinkPacket | undefined, now: number): void {
     const { interest, data, local } = this;
     const { counts } = face.port;
-    face.heardAt = now;
+    face.lastSeenAt = now;
     const view = packet && this.parse(packet, counts);
     if (!view) {
       return;
@@ -276,15 +265,15 @@ export class Forwarder {
     this.waiting.push(() => work(copy));
   }
 
-  private takeTurn(work: () => void): void {
+  private enqueue(work: () => void): void {
     this.waiting.push(work);
     if (!this.busy) {
       this.busy = true;
-      this.endTurn();
+      this.drain();
     }
   }
 
-  private endTurn(): void {
+  private drain(): void {
     try {
       while (this.waiting.length > 0) {
         try {

@@ -1,10 +1,5 @@
-export { npcDropReasons } from './counts.js';
-export type { Counts, DropCounts, NpcDropReason } from './counts.js';
-export { ethernetFaceName, ndnGroupMac, npcMac } from './ethernet.js';
+export type { Counts } from './counts.js';
+export { ndnGroupMac, npcMac } from './ethernet.js';
 export type { Face, FaceTransport, PortState } from './face.js';
 export { Forwarder, tickMs } from './forwarder.js';
-export type { ForwarderOptions } from './forwarder.js';
-export { defaultLimits } from './limits.js';
-export type { Limits } from './limits.js';
-export type { LocalPacket, LocalPrefix } from './local.js';
-export type { ForwarderConfig, MemberPort, Plane } from './plane.js';
+export { defaultLimits, type Limits } from './limits.js';

@@ -2,29 +2,36 @@ import { noBound, type P4nfHeader, P4nfKind } from '@fixp/ndn/p4nf';
 import { type DataView, InterestView, NackReason, type Span, spanOf } from '@fixp/ndn/wire';
 import type { NpcDropReason } from './counts.js';
 import type { Face } from './face.js';
-import { cache, type Parts } from './parts.js';
-import { attemptBits, lessSevere, none, type PitEntry, Request, unitsOf } from './pit-records.js';
+import { cache, type ForwarderContext } from './context.js';
+import {
+  attemptBits,
+  lessSevere,
+  none,
+  type PitEntry,
+  FaceRecord,
+  unitsOf,
+} from './pit-records.js';
 import { noHint } from './switch-link.js';
 
 const attemptMask = 2 ** attemptBits - 1;
 /** Tokens stay below 2^31, so that the runtime need not box them. */
 const tokenMask = 0x7fffffff;
 
-/** The consumers' half of an NPC: it sends Interests into the core and hands out the answers. */
+/** The consumers' half of an NPC: it sends Interests into the core and delivers the answers. */
 export class Ingress {
   slowLookups = 0;
   private latestToken: number;
   private readonly rewritten = new InterestView();
 
-  constructor(private readonly parts: Parts) {
-    this.latestToken = parts.random() & tokenMask & ~attemptMask;
+  constructor(private readonly context: ForwarderContext) {
+    this.latestToken = context.random() & tokenMask & ~attemptMask;
   }
 
   onInterest(face: Face, received: InterestView, token: string, now: number): void {
-    const { pit, store } = this.parts;
+    const { pit, store } = this.context;
     const { counts } = face.port;
     const entry = pit.find(received);
-    const previous = entry?.requests.find((request) => request.face === face);
+    const previous = entry?.faceRecords.find((record) => record.face === face);
     if (this.hasLooped(received, entry, previous)) {
       this.refuse(face, received, token, 'duplicate_nonce', NackReason.Duplicate);
       return;
@@ -44,37 +51,37 @@ export class Ingress {
       counts.drop('oversize');
       return;
     }
-    if (!pit.requestQuota.allows(face.member, unitsOf(interest) - (previous?.units ?? 0))) {
+    if (!pit.faceQuota.allows(face.member, unitsOf(interest) - (previous?.units ?? 0))) {
       this.refuse(face, received, token, 'pit_quota', NackReason.Congestion);
       return;
     }
     const coreToken = previous ? nextAttempt(previous.token) : this.newToken();
-    const request = new Request(entry ?? pit.create(interest), interest, face, token, coreToken);
-    pit.add(request, interest.lifetimeMs, now);
+    const record = new FaceRecord(entry ?? pit.create(interest), interest, face, token, coreToken);
+    pit.add(record, interest.lifetimeMs, now);
     if (previous) {
-      pit.remove(previous, previous.nonce !== request.nonce);
+      pit.remove(previous, previous.nonce !== record.nonce);
     }
-    this.lookUp(request, interest);
+    this.lookUp(record, interest);
   }
 
   /**
    * Data that was routed on its own name serves all who peer with its origin. Anyone can be named
-   * in a hint, so Data that was fetched by one serves only the request that gave it.
+   * in a hint, so Data that was fetched by one serves only the Interest that had it.
    */
   onData(header: P4nfHeader, data: DataView, hint: number, now: number): void {
-    const { pit, plane, link, store } = this.parts;
+    const { pit, plane, link, store } = this.context;
     const entries = pit.matching(data);
     let outcome: NpcDropReason | undefined = 'unsolicited_data';
     for (const entry of entries) {
-      for (const request of entry.requests) {
-        const isAnswer = request.token >> attemptBits === header.token >> attemptBits;
-        if (request.expiresAt < now || (hint !== noHint && !isAnswer)) {
+      for (const record of entry.faceRecords) {
+        const isAnswer = record.token >> attemptBits === header.token >> attemptBits;
+        if (record.expiresAt < now || (hint !== noHint && !isAnswer)) {
           continue;
         }
-        if (plane.peers(request.member, header.member)) {
+        if (plane.peers(record.member, header.member)) {
           outcome = undefined;
-          pit.remove(request, entry.mustBeFresh);
-          request.face.sendData(data, request.faceToken);
+          pit.remove(record, entry.mustBeFresh);
+          record.face.sendData(data, record.faceToken);
         } else if (isAnswer) {
           outcome &&= 'policy';
         }
@@ -89,23 +96,25 @@ export class Ingress {
 
   /** An Interest is back from the switch or an edge, with no Data. */
   onReturn(header: P4nfHeader, interest: InterestView, nack: number): void {
-    const request = this.parts.pit.find(interest)?.requests.find((r) => r.token === header.token);
-    if (!request) {
+    const record = this.context.pit
+      .find(interest)
+      ?.faceRecords.find(({ token }) => token === header.token);
+    if (!record) {
       // A refusal often loses the race against another edge's Data.
       if (header.kind === P4nfKind.Nack) {
-        this.parts.link.counts.drop('unsolicited_nack');
+        this.context.link.counts.drop('unsolicited_nack');
       }
     } else if (header.kind === P4nfKind.NoRoute) {
-      this.tryNextHint(request);
+      this.tryNextHint(record);
     } else if (header.kind === P4nfKind.AskPlane) {
-      this.askPlane(request);
-    } else if (!request.answered.includes(header.from)) {
-      request.answered = [...request.answered, header.from];
+      this.askPlane(record);
+    } else if (!record.answered.includes(header.from)) {
+      record.answered = [...record.answered, header.from];
       if (header.kind === P4nfKind.Nack) {
-        request.reason = lessSevere(request.reason, Math.max(nack, 0));
+        record.reason = lessSevere(record.reason, Math.max(nack, 0));
       }
-      if (request.answered.length >= header.edges) {
-        this.conclude(request, header.matched);
+      if (record.answered.length >= header.edges) {
+        this.onAllAnswered(record, header.matched);
       }
     }
   }
@@ -113,16 +122,16 @@ export class Ingress {
   private hasLooped(
     { name, nonce }: InterestView,
     entry: PitEntry | undefined,
-    previous: Request | undefined,
+    previous: FaceRecord | undefined,
   ): boolean {
     if (nonce === undefined || nonce === previous?.nonce) {
       return false;
     }
     return (
-      this.parts.pit.deadNonces.has(name, nonce) ||
+      this.context.pit.deadNonces.has(name, nonce) ||
       (entry !== undefined &&
-        (entry.requests.some((request) => request.nonce === nonce) ||
-          entry.visits.some((visit) => visit.nonce === nonce)))
+        (entry.faceRecords.some((record) => record.nonce === nonce) ||
+          entry.coreRecords.some((record) => record.nonce === nonce)))
     );
   }
 
@@ -132,77 +141,77 @@ export class Ingress {
     if (nonce !== undefined && hopLimit === undefined) {
       return interest;
     }
-    const changes = { nonce: nonce ?? this.parts.random(), hopLimit: hopLimit && hopLimit - 1 };
+    const changes = { nonce: nonce ?? this.context.random(), hopLimit: hopLimit && hopLimit - 1 };
     return this.rewritten.read(spanOf(interest.rewrite(changes))) ? undefined : this.rewritten;
   }
 
-  private lookUp(request: Request, interest: InterestView): void {
-    if (request.hint === noHint) {
-      this.parts.link.lookUp(request, interest, interest.nameStart, interest.nameEnd);
+  private lookUp(record: FaceRecord, interest: InterestView): void {
+    if (record.hint === noHint) {
+      this.context.link.lookUp(record, interest, interest.nameStart, interest.nameEnd);
     } else {
-      const { start, end } = interest.hints[request.hint];
-      this.parts.link.lookUp(request, interest, start, end);
+      const { start, end } = interest.hints[record.hint];
+      this.context.link.lookUp(record, interest, start, end);
     }
   }
 
   /** Every edge of the match has answered. */
-  private conclude(request: Request, matched: number): void {
-    if (request.reason !== undefined) {
-      this.parts.pit.remove(request, true);
-      request.face.sendNack(this.recall(request), request.faceToken, request.reason);
-    } else if (matched > 0 && matched < request.below) {
-      this.retry(request, request.hint, matched);
+  private onAllAnswered(record: FaceRecord, matched: number): void {
+    if (record.reason !== undefined) {
+      this.context.pit.remove(record, true);
+      record.face.sendNack(this.interestOf(record), record.faceToken, record.reason);
+    } else if (matched > 0 && matched < record.below) {
+      this.retry(record, record.hint, matched);
     } else {
-      this.tryNextHint(request);
+      this.tryNextHint(record);
     }
   }
 
-  private tryNextHint(request: Request): void {
-    const hints = request.hint === noHint ? 0 : this.recall(request).hints.length;
-    if (request.hint + 1 < Math.min(hints, this.parts.limits.hints)) {
-      this.retry(request, request.hint + 1, noBound);
+  private tryNextHint(record: FaceRecord): void {
+    const hints = record.hint === noHint ? 0 : this.interestOf(record).hints.length;
+    if (record.hint + 1 < Math.min(hints, this.context.limits.maxHints)) {
+      this.retry(record, record.hint + 1, noBound);
     } else {
-      this.giveUp(request, 'no_route', NackReason.NoRoute);
+      this.giveUp(record, 'no_route', NackReason.NoRoute);
     }
   }
 
-  private retry(request: Request, hint: number, below: number): void {
-    request.token = nextAttempt(request.token);
-    request.hint = hint;
-    request.below = below;
-    request.answered = none;
-    this.lookUp(request, this.recall(request));
+  private retry(record: FaceRecord, hint: number, below: number): void {
+    record.token = nextAttempt(record.token);
+    record.hint = hint;
+    record.below = below;
+    record.answered = none;
+    this.lookUp(record, this.interestOf(record));
   }
 
-  private askPlane(request: Request): void {
-    const { plane, limits, link, resume } = this.parts;
-    const { port } = request.face;
-    if (port.slowLookups >= limits.slowLookups) {
-      this.giveUp(request, 'slow_path_busy', NackReason.Congestion);
+  private askPlane(record: FaceRecord): void {
+    const { plane, limits, link, resume } = this.context;
+    const { port } = record.face;
+    if (port.slowLookups >= limits.maxSlowLookups) {
+      this.giveUp(record, 'slow_path_busy', NackReason.Congestion);
       return;
     }
-    const { name, hints, bytes } = this.recall(request);
-    const hint = request.hint === noHint ? undefined : hints[request.hint];
+    const { name, hints, bytes } = this.interestOf(record);
+    const hint = record.hint === noHint ? undefined : hints[record.hint];
     const afterwards = (work: () => void): void => {
       port.slowLookups -= 1;
-      resume(() => request.entry.requests.includes(request) && work());
+      resume(() => record.entry.faceRecords.includes(record) && work());
     };
     port.slowLookups += 1;
     this.slowLookups += 1;
-    plane.lookUp(hint ? bytes.toString('latin1', hint.start, hint.end) : name, request.below).then(
+    plane.lookUp(hint ? bytes.toString('latin1', hint.start, hint.end) : name, record.below).then(
       (match) =>
         afterwards(() =>
           match
-            ? link.sendInterest(request, this.recall(request), match.matched, match.edges)
-            : this.tryNextHint(request),
+            ? link.sendInterest(record, this.interestOf(record), match.matched, match.edges)
+            : this.tryNextHint(record),
         ),
-      () => afterwards(() => this.giveUp(request, 'plane_away', NackReason.Congestion)),
+      () => afterwards(() => this.giveUp(record, 'plane_away', NackReason.Congestion)),
     );
   }
 
-  private giveUp(request: Request, why: NpcDropReason, reason: number): void {
-    this.parts.pit.remove(request, false);
-    this.refuse(request.face, this.recall(request), request.faceToken, why, reason);
+  private giveUp(record: FaceRecord, why: NpcDropReason, reason: number): void {
+    this.context.pit.remove(record, false);
+    this.refuse(record.face, this.interestOf(record), record.faceToken, why, reason);
   }
 
   private refuse(
@@ -216,7 +225,7 @@ export class Ingress {
     face.sendNack(interest, token, nack);
   }
 
-  private recall({ wire }: Request): InterestView {
+  private interestOf({ wire }: FaceRecord): InterestView {
     this.rewritten.read(spanOf(Buffer.from(wire, 'latin1')));
     return this.rewritten;
   }

@@ -12,10 +12,10 @@ export const defaultLimits = {
   /** 0 turns the content store off. */
   storeBytes: 64 * 2 ** 20,
   /** How many names of a ForwardingHint are tried. */
-  hints: 8,
-  /** One port's questions to the plane's slow path, at a time. */
-  slowLookups: 256,
-  facesPerPort: 1024,
+  maxHints: 8,
+  /** One port's concurrent lookups on the plane's slow path. */
+  maxSlowLookups: 256,
+  maxFacesPerPort: 1024,
   /** A UDP or Ethernet face that has been silent this long is closed, as in NFD. */
   idleMs: 600_000,
   /** One port's management commands. Up to four seconds' worth may come at once. */

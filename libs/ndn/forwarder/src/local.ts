@@ -2,7 +2,7 @@ import { randomInt } from 'node:crypto';
 import { type Name, parseName } from '@fixp/ndn/p4nf';
 import { DataView, InterestView, type Span, spanOf, Tlv } from '@fixp/ndn/wire';
 import type { Face, PortState } from './face.js';
-import type { Parts } from './parts.js';
+import type { ForwarderContext } from './context.js';
 import type { FaceId } from './plane.js';
 
 const localhost = parseName('/localhost');
@@ -58,7 +58,7 @@ export class LocalPackets {
   private readonly data = new DataView();
 
   constructor(
-    private readonly parts: Parts,
+    private readonly context: ForwarderContext,
     private readonly handlers: LocalHandlers,
   ) {}
 
@@ -72,7 +72,7 @@ export class LocalPackets {
     } else if (this.prefixes.length > 0 && this.isForPlane(name, port)) {
       if (this.pass(face, interest, now)) {
         this.remember(this.fromMember, face, interest, token, now);
-        this.standIn(face, now);
+        this.repeatStanding(face, now);
       }
     } else if (scoped) {
       port.counts.drop('scope');
@@ -105,14 +105,14 @@ export class LocalPackets {
         this.standing.set(face, { packet, sentAt: now });
       }
     } else {
-      const askers = take(this.fromMember, face.port, data, now);
-      askers.forEach((asker) => asker.face.sendData(data, asker.token));
-      face.port.counts.drop('unsolicited_data', askers.length === 0 ? 1 : 0);
+      const downstreams = take(this.fromMember, face.port, data, now);
+      downstreams.forEach((downstream) => downstream.face.sendData(data, downstream.token));
+      face.port.counts.drop('unsolicited_data', downstreams.length === 0 ? 1 : 0);
     }
   }
 
-  /** Keeps a member's router from losing the plane, and its routes, in a control outage. */
-  private standIn(face: Face, now: number): void {
+  /** Repeats the plane's hello in a control outage, so that a member's router keeps its routes. */
+  private repeatStanding(face: Face, now: number): void {
     const last = this.standing.get(face);
     if (last && now - last.sentAt > standingMs && !this.interest.read(spanOf(last.packet))) {
       last.sentAt = now;
@@ -141,9 +141,9 @@ export class LocalPackets {
       counts.drop('rate_limit');
     } else {
       onCommand(face, copyOf(interest)).then(
-        (reply) => this.parts.resume(() => face.sendData(spanOf(reply), token)),
+        (reply) => this.context.resume(() => face.sendData(spanOf(reply), token)),
         (error: unknown) =>
-          this.parts.resume(() => {
+          this.context.resume(() => {
             throw error;
           }),
       );
@@ -175,7 +175,7 @@ export class LocalPackets {
   }
 }
 
-/** Removes and gives the pending Interests of a port that the Data satisfies. */
+/** Removes and returns the pending Interests of a port that the Data satisfies. */
 function take(
   table: WeakMap<PortState, Pending[]>,
   port: PortState,

@@ -14,8 +14,21 @@ import {
 import * as p4nf from '@fixp/ndn/p4nf';
 import { formatName, type Name, P4nfKind, parseName, prefixesOf } from '@fixp/ndn/p4nf';
 import type { Face } from './face.js';
-import { Forwarder, type ForwarderOptions, tickMs } from './forwarder.js';
+import { Forwarder as BaseForwarder, type ForwarderOptions, tickMs } from './forwarder.js';
 import type { FaceId, Plane } from './plane.js';
+
+class Forwarder extends BaseForwarder {
+  /** The drops of all ports and the core together. */
+  drops(): Record<string, number> {
+    const totals: Record<string, number> = {};
+    for (const { counts } of [this.link, ...this.faces.ports.values()]) {
+      for (const [reason, count] of Object.entries(counts.drops)) {
+        totals[reason] = (totals[reason] ?? 0) + count;
+      }
+    }
+    return totals;
+  }
+}
 
 export interface Heard {
   type: 'interest' | 'data' | 'nack';

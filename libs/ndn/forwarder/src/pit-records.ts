@@ -4,10 +4,10 @@ import type { Face } from './face.js';
 import { type Attempt, type Label, noHint } from './switch-link.js';
 import type { Timed } from './timer-wheel.js';
 
-/** An Interest counts toward its sender's quota once for each of these that it has begun. */
+/** An Interest costs its sender one unit of quota for every 512 bytes, rounded up. */
 const bytesPerUnit = 512;
 
-/** The low bits of a token count a request's attempts. The rest stay when it is retransmitted. */
+/** The low bits of a token count attempts. The others stay the same in retransmissions. */
 export const attemptBits = 8;
 
 export function unitsOf(interest: InterestView): number {
@@ -21,8 +21,8 @@ export class PitEntry {
   readonly mustBeFresh: boolean;
   readonly hasDigest: boolean;
   /** Lists are replaced and never changed, so records may be removed while one is read. */
-  requests: readonly Request[] = none;
-  visits: readonly Visit[] = none;
+  faceRecords: readonly FaceRecord[] = none;
+  coreRecords: readonly CoreRecord[] = none;
 
   constructor(
     interest: InterestView,
@@ -38,44 +38,54 @@ export class PitEntry {
 
 export const none: readonly never[] = [];
 
-export type PitRecord = Request | Visit;
+export type PitRecord = FaceRecord | CoreRecord;
 
-/** An Interest from a face of this edge. */
-export class Request implements Attempt, Timed<PitRecord> {
+/** NFD's in-record: one pending Interest of one downstream. */
+abstract class InRecord implements Timed<PitRecord> {
   expiresAt = 0;
   slot = 0;
   earlier: PitRecord | undefined = undefined;
   later: PitRecord | undefined = undefined;
-  readonly member: number;
   readonly units: number;
   readonly nonce: number;
+  /** The least severe reason of the Nacks so far. */
+  reason: number | undefined = undefined;
+
+  constructor(
+    readonly entry: PitEntry,
+    interest: InterestView,
+    readonly member: number,
+  ) {
+    this.units = unitsOf(interest);
+    this.nonce = interest.nonce ?? 0;
+  }
+}
+
+/** The in-record of an Interest from a face of this edge. */
+export class FaceRecord extends InRecord implements Attempt {
   /** The whole Interest, one character a byte. */
   readonly wire: string;
   hint: number;
   below = noBound;
   /** The edges that have Nacked or refused this attempt. */
   answered: readonly number[] = none;
-  /** The least severe reason of their Nacks. */
-  reason: number | undefined = undefined;
 
   constructor(
-    readonly entry: PitEntry,
+    entry: PitEntry,
     interest: InterestView,
     readonly face: Face,
     /** The consumer's PIT token. */
     readonly faceToken: string,
     public token: number,
   ) {
-    this.member = face.member;
-    this.units = unitsOf(interest);
-    this.nonce = interest.nonce ?? 0;
+    super(entry, interest, face.member);
     this.wire = interest.bytes.toString('latin1', interest.start, interest.end);
     this.hint = interest.hints.length > 0 ? 0 : noHint;
   }
 }
 
-/** What was last sent to one origin. The visits of an entry share it. */
-export interface Upstream {
+/** NFD's out-record: what was last sent to one origin. The core records of an entry share it. */
+export interface OutRecord {
   readonly face: Face;
   nonce: number;
   sentAt: number;
@@ -84,33 +94,22 @@ export interface Upstream {
   suppressMs: number;
 }
 
-/** An Interest from the core, for origins at this edge. */
-export class Visit implements Label, Timed<PitRecord> {
-  expiresAt = 0;
-  slot = 0;
-  earlier: PitRecord | undefined = undefined;
-  later: PitRecord | undefined = undefined;
-  readonly member: number;
-  readonly units: number;
-  readonly nonce: number;
+/** The in-record of an Interest from the core, for origins at this edge. */
+export class CoreRecord extends InRecord implements Label {
   readonly from: number;
   readonly token: number;
   readonly matched: number;
   readonly edges: number;
-  /** The least severe reason of the origins' Nacks. */
-  reason: number | undefined = undefined;
 
   constructor(
-    readonly entry: PitEntry,
+    entry: PitEntry,
     interest: InterestView,
     header: P4nfHeader,
     readonly hint: number,
     /** The origins that have not Nacked it. */
-    public awaited: readonly Upstream[],
+    public awaited: readonly OutRecord[],
   ) {
-    this.member = header.member;
-    this.units = unitsOf(interest);
-    this.nonce = interest.nonce ?? 0;
+    super(entry, interest, header.member);
     this.from = header.from;
     this.token = header.token;
     this.matched = header.matched;

@@ -1,19 +1,19 @@
 import type { Name } from '@fixp/ndn/p4nf';
 import { type DataView, type InterestView, TlvReader } from '@fixp/ndn/wire';
-import { DeadNonces } from './dead-nonces.js';
+import { DeadNonceList } from './dead-nonce-list.js';
 import type { Limits } from './limits.js';
-import { none, PitEntry, type PitRecord, Request } from './pit-records.js';
+import { none, PitEntry, type PitRecord, FaceRecord } from './pit-records.js';
 import { Quota } from './quota.js';
 import { TimerWheel } from './timer-wheel.js';
 
 /**
- * The pending Interests of an edge: requests on their way into the core, and visits on their way
- * out of it. They share entries, so that an Interest that a member sends back is seen to loop.
+ * The pending Interests of an edge: those from its faces to the core, and those from the core to
+ * its faces. They share entries, so that an Interest that a member sends back is seen to loop.
  */
 export class Pit {
-  readonly requestQuota: Quota;
-  readonly visitQuota: Quota;
-  readonly deadNonces = new DeadNonces();
+  readonly faceQuota: Quota;
+  readonly coreQuota: Quota;
+  readonly deadNonces = new DeadNonceList();
   private readonly entries = new Map<Name, PitEntry>();
   private readonly wheel = new TimerWheel<PitRecord>();
   /** How many entries have CanBePrefix, by the bytes in their name. */
@@ -23,8 +23,8 @@ export class Pit {
   private readonly component = new TlvReader();
 
   constructor(private readonly limits: Limits) {
-    this.requestQuota = new Quota(limits);
-    this.visitQuota = new Quota(limits);
+    this.faceQuota = new Quota(limits);
+    this.coreQuota = new Quota(limits);
   }
 
   get size(): number {
@@ -39,7 +39,7 @@ export class Pit {
     return entry;
   }
 
-  /** Add a record to it at once, for an entry goes only when its last record does. */
+  /** Add a record to it at once: an entry is erased only when its last record is removed. */
   create(interest: InterestView): PitEntry {
     const entry = new PitEntry(interest, this.entries.get(interest.name));
     this.entries.set(entry.name, entry);
@@ -69,30 +69,30 @@ export class Pit {
     const { entry } = record;
     record.expiresAt = now + Math.min(lifetimeMs, this.limits.maxLifetimeMs);
     this.wheel.add(record);
-    if (record instanceof Request) {
-      entry.requests = including(entry.requests, record);
-      this.requestQuota.add(record.member, record.units);
+    if (record instanceof FaceRecord) {
+      entry.faceRecords = including(entry.faceRecords, record);
+      this.faceQuota.add(record.member, record.units);
     } else {
-      entry.visits = including(entry.visits, record);
-      this.visitQuota.add(record.member, record.units);
+      entry.coreRecords = including(entry.coreRecords, record);
+      this.coreQuota.add(record.member, record.units);
     }
   }
 
-  /** With `mayLoop`, its nonce is remembered. */
+  /** With `mayLoop`, its nonce goes into the Dead Nonce List. */
   remove(record: PitRecord, mayLoop: boolean): void {
     const { entry } = record;
     this.wheel.remove(record);
-    if (record instanceof Request) {
-      entry.requests = without(entry.requests, record);
-      this.requestQuota.add(record.member, -record.units);
+    if (record instanceof FaceRecord) {
+      entry.faceRecords = without(entry.faceRecords, record);
+      this.faceQuota.add(record.member, -record.units);
     } else {
-      entry.visits = without(entry.visits, record);
-      this.visitQuota.add(record.member, -record.units);
+      entry.coreRecords = without(entry.coreRecords, record);
+      this.coreQuota.add(record.member, -record.units);
     }
     if (mayLoop) {
       this.deadNonces.add(entry.name, record.nonce);
     }
-    if (entry.requests.length + entry.visits.length === 0) {
+    if (entry.faceRecords.length + entry.coreRecords.length === 0) {
       this.erase(entry);
     }
   }

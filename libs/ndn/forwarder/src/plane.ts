@@ -1,18 +1,8 @@
+import type { busV1 } from '@fixp/api';
 import type { Name } from '@fixp/ndn/p4nf';
 
 /** A member's port on this edge. */
-export interface MemberPort {
-  id: number;
-  number: number;
-  /** `switch/number`. */
-  name: string;
-  /** The member's id. */
-  member: number;
-  memberName: string;
-  /** Empty if the port names none. */
-  mac: string;
-  mtu: number;
-}
+export type MemberPort = Omit<busV1.NdnEdgePort, 'faces'>;
 
 export interface ForwarderConfig {
   edgeId: number;
@@ -23,12 +13,9 @@ export interface ForwarderConfig {
 }
 
 /** A port's id and the name of one of its faces, which is empty for the port's own Ethernet. */
-export interface FaceId {
-  port: number;
-  face: string;
-}
+export type FaceId = busV1.NdnFace;
 
-/** What the forwarder needs of the `ndn` plane. `PlaneView` in `@fixp/ndn/bus` explains each. */
+/** What the forwarder needs of the `ndn` plane. `PlaneClient` in `@fixp/ndn/bus` provides it. */
 export interface Plane {
   originsOf(
     bytes: Uint8Array,

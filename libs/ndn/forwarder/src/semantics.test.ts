@@ -135,7 +135,7 @@ test('retransmission: forwarded after a suppression that grows from 10 to 250 ms
   }
   expect(forwardedAt).toEqual([0, 10, 30, 70, 150, 310, 560, 810]);
   expect([1, 2].map((edge) => network.npc(edge).pit.size)).toEqual([1, 1]);
-  expect(network.npc(2).pit.visitQuota.total).toBe(1);
+  expect(network.npc(2).pit.coreQuota.total).toBe(1);
 });
 
 test('lifetime: 4 s if absent, kept for each downstream; dead nonces are kept 6 s', () => {

@@ -14,7 +14,7 @@ const macPairBytes = 12;
 const ethernetBytes = 14;
 /** Ethernet's shortest payload. */
 const paddedBytes = 46;
-const assemblies = 4096;
+const maxAssemblies = 4096;
 
 /** In place of an index into the ForwardingHint, for an Interest that is routed on its name. */
 export const noHint = -1;
@@ -47,7 +47,7 @@ function tokenOfHint(hint: number): string {
 export class SwitchLink {
   edgeId = 0;
   readonly counts = new Counts();
-  readonly reassembler = new Reassembler(assemblies, () => this.counts.drop('incomplete'));
+  readonly reassembler = new Reassembler(maxAssemblies, () => this.counts.drop('incomplete'));
   private readonly frame = Buffer.alloc(adapBytes + lookupBytes + maxLinkBytes);
   private payloadAt = 0;
   private usesAdap = false;

@@ -49,7 +49,7 @@ export const portSchema = z.strictObject({
   routes: z.array(prefix).default([]),
   /** How many routes the port may hold, besides `routes`. */
   limit: z.int().min(0).max(maxRoutes).default(100_000),
-  /** Whether the route server speaks NDVR to the port. */
+  /** Whether the route server runs NDVR on the port. */
   ndvr: z.boolean().optional(),
 });
 

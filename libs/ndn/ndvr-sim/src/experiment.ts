@@ -4,9 +4,9 @@ import { Pings, pingTimeoutMs, type Traffic } from './pings.js';
 import type { Topology } from './topology.js';
 
 const pollMs = 50;
-/** In hello intervals: how long convergence may take, and the rest between it and the traffic. */
-const patience = 300;
-const rest = 5;
+/** In hello intervals: how long convergence may take, and the pause before the traffic. */
+const maxConvergenceHellos = 300;
+const pauseHellos = 5;
 const periodSeconds = 30;
 
 export type Failure = 'none' | 'single' | 'periodic';
@@ -53,25 +53,26 @@ export function simulate(
   const degrees = topology.nodes.map(
     (_, index) => topology.links.filter(({ ends }) => ends.includes(index)).length,
   );
-  const victim = scenario.failure === 'none' ? undefined : degrees.indexOf(Math.max(...degrees));
+  const failingNode =
+    scenario.failure === 'none' ? undefined : degrees.indexOf(Math.max(...degrees));
   const [single, multipath] = [0, 1].map((index) => {
     const random = seededRandom(scenario.seed);
     const network = new Network(topology, { ...scenario, multipath: index === 1, random });
-    const failing = victim === undefined ? undefined : network.nodes[victim];
+    const failing = failingNode === undefined ? undefined : network.nodes[failingNode];
     return run(network, scenario, failing, (share) => onProgress((index + share) / 2));
   });
   return {
     nodes: topology.nodes.length,
     links: topology.links.length,
     scenario,
-    failedNode: victim === undefined ? null : topology.nodes[victim],
+    failedNode: failingNode === undefined ? null : topology.nodes[failingNode],
     ...single,
     multipath,
   };
 }
 
-/** The seconds at which the node fails and returns, by turns. */
-export function turnsOf({ failure, seconds }: Scenario): number[] {
+/** The seconds at which the node alternately fails and recovers. */
+export function transitionTimes({ failure, seconds }: Scenario): number[] {
   const periods = Array.from(
     { length: Math.floor(seconds / periodSeconds) },
     (_, index) => (index + 1) * periodSeconds,
@@ -82,34 +83,34 @@ export function turnsOf({ failure, seconds }: Scenario): number[] {
 function run(
   network: Network,
   scenario: Scenario,
-  victim: Node | undefined,
+  failingNode: Node | undefined,
   onProgress: (share: number) => void,
 ): Run {
   const { clock, nodes } = network;
-  const convergedMs = converge(network, patience * scenario.helloMs);
-  clock.run(rest * scenario.helloMs);
+  const convergedMs = converge(network, maxConvergenceHellos * scenario.helloMs);
+  clock.run(pauseHellos * scenario.helloMs);
 
   const before = { ...network.sent };
   const pings = new Pings(network, { ...scenario, random: seededRandom(scenario.seed + 1) });
-  for (const producer of nodes.filter((node) => node !== victim)) {
+  for (const producer of nodes.filter((node) => node !== failingNode)) {
     for (const consumer of network.distancesTo(producer).keys()) {
-      if (consumer !== victim && consumer !== producer) {
+      if (consumer !== failingNode && consumer !== producer) {
         pings.begin(consumer, producer);
       }
     }
   }
-  const turns = turnsOf(scenario);
+  const transitions = transitionTimes(scenario);
   const reconvergedMs: (number | null)[] = [];
   for (let elapsedMs = 0; elapsedMs < scenario.seconds * 1000; elapsedMs += pollMs) {
-    const turn = turns.indexOf(elapsedMs / 1000);
-    if (victim && turn >= 0) {
-      setFailed(network, victim, scenario.failure, turn % 2 === 0);
+    const turn = transitions.indexOf(elapsedMs / 1000);
+    if (failingNode && turn >= 0) {
+      setFailed(network, failingNode, scenario.failure, turn % 2 === 0);
       reconvergedMs.push(null);
     }
     clock.run(pollMs);
     const latest = reconvergedMs.length - 1;
     if (reconvergedMs[latest] === null && network.isConverged()) {
-      reconvergedMs[latest] = elapsedMs + pollMs - turns[latest] * 1000;
+      reconvergedMs[latest] = elapsedMs + pollMs - transitions[latest] * 1000;
     }
     onProgress(elapsedMs / 1000 / scenario.seconds);
   }
@@ -131,12 +132,12 @@ function run(
   };
 }
 
-function converge(network: Network, mostMs: number): number {
+function converge(network: Network, maxMs: number): number {
   const { clock, nodes } = network;
   while (!(nodes.every(({ router }) => router) && network.isConverged())) {
-    if (clock.now() >= mostMs) {
+    if (clock.now() >= maxMs) {
       throw new Error(
-        `The routers have not converged after ${mostMs / 1000} virtual seconds; ` +
+        `The routers have not converged after ${maxMs / 1000} virtual seconds; ` +
           'links that lose many packets keep breaking their adjacencies',
       );
     }
@@ -145,12 +146,12 @@ function converge(network: Network, mostMs: number): number {
   return clock.now();
 }
 
-/** As in the authors' experiment, one failure silences the links and a periodic one stops the router. */
-function setFailed(network: Network, victim: Node, failure: Failure, failed: boolean): void {
+/** As in the authors' runs, a single failure cuts the links and a periodic one stops the router. */
+function setFailed(network: Network, failingNode: Node, failure: Failure, failed: boolean): void {
   if (failure === 'periodic') {
-    network[failed ? 'stop' : 'start'](victim);
+    network[failed ? 'stop' : 'start'](failingNode);
   } else {
-    victim.links.forEach(({ link }) => network.cut[failed ? 'add' : 'delete'](link));
+    failingNode.links.forEach(({ link }) => network.cut[failed ? 'add' : 'delete'](link));
   }
 }
 

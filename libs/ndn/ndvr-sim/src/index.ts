@@ -1,5 +1,4 @@
 export { simulate } from './experiment.js';
 export type { Report, Run, Scenario } from './experiment.js';
 export { lossChart } from './loss-chart.js';
-export { parseTopology, TopologyError, topologyLimits } from './topology.js';
-export type { Topology } from './topology.js';
+export { parseTopology, topologyLimits } from './topology.js';

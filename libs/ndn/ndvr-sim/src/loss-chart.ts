@@ -1,5 +1,5 @@
 import { lineChart, type LineSeries, renderCharts } from '@fixp/plot';
-import { type Report, type Run, turnsOf } from './experiment.js';
+import { type Report, type Run, transitionTimes } from './experiment.js';
 
 /** Loss over time, as SVG. */
 export function lossChart(report: Report, name: string): string {
@@ -9,7 +9,7 @@ export function lossChart(report: Report, name: string): string {
     points: lossBySecond.map((share, second) => [second, share * 100]),
     steps: true,
   });
-  const failures = turnsOf(scenario).filter((_, turn) => turn % 2 === 0);
+  const failures = transitionTimes(scenario).filter((_, turn) => turn % 2 === 0);
   const times = failures.length > 5 ? 'every 60 s' : `at ${failures.join(', ')} s`;
   const chart = lineChart({
     title: `Pings lost under NDVR on ${name}`,

@@ -1,7 +1,7 @@
 export type Cancel = () => void;
 
 export interface Clock {
-  /** Unix time in milliseconds. Certificates are judged by it. */
+  /** Unix time in milliseconds. Certificates are checked against it. */
   now(): number;
   after(delayMs: number, work: () => void): Cancel;
 }

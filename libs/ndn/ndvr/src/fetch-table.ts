@@ -23,10 +23,10 @@ export type Outcome =
   | { kind: 'unanswered'; reason: string };
 
 /** Yields each Interest, and is resumed with its Data or, if none came, with nothing. */
-export type Exchanges<Result> = Generator<InterestFields, Result, SignedData | undefined>;
+export type FetchSteps<Result> = Generator<InterestFields, Result, SignedData | undefined>;
 
 /** Fetches a neighbour's table and follows its chain of trust (sections 3.2 and 3.4). */
-export function* fetchTable(fetch: Fetch): Exchanges<Outcome> {
+export function* fetchTable(fetch: Fetch): FetchSteps<Outcome> {
   const entries: Entry[] = [];
   let { certificate } = fetch;
   let rest = { parts: 1, version: fetch.version };
@@ -74,8 +74,8 @@ export function* fetchTable(fetch: Fetch): Exchanges<Outcome> {
   }
 }
 
-/** Gives the certificate, or why there is none. */
-function* fetchCertificate(locator: Name, router: Name): Exchanges<Certificate | string> {
+/** Returns the certificate, or why there is none. */
+function* fetchCertificate(locator: Name, router: Name): FetchSteps<Certificate | string> {
   const data = yield { name: locator, canBePrefix: true, mustBeFresh: true };
   if (!data) {
     return 'no certificate: the router does not answer for its key';

@@ -11,25 +11,27 @@ import { encodeHello, type Hello, readHello } from './wire/hello.js';
 
 /** A neighbour is lost after this, plus the longer of our hello interval and its own. */
 const slackMs = 2000;
-/** Other routers ask once for each version, so one that has not asked is offered a new one. */
-const reminder = { afterMs: 5000, most: 3 };
-const invitations = 2;
+/** Other routers fetch each version only once, so an unread table gets a new version. */
+const reminderMs = 5000;
+const maxReminders = 3;
+/** A hello names this many neighbours, in rotation, which may fetch the table without waiting. */
+const maxInvited = 2;
 
-/** What decides the routes. */
+/** The route selection on top of the protocol: a router's, or the route server's. */
 export interface ProtocolHooks {
   entries(): OwnEntry[];
   /** A fetch of the neighbour's table has ended, in whatever way. */
   onTable(neighbor: Neighbor, before: Table): void;
   onLost(neighbor: Neighbor): void;
-  /** Whether a router that is heard for the first time may become a neighbour. */
+  /** Whether a newly discovered router may become a neighbour. */
   admits?(router: string): boolean;
-  /** Whether a neighbour that has fallen silent is kept for now. */
+  /** Whether a neighbour that has timed out is kept for now. */
   isInGrace?(neighbor: Neighbor): boolean;
   /** By default versions count from 1. */
   versionAfter?(version: number): number;
 }
 
-/** NDVR less its choice of routes: hellos, neighbours, and the exchange of signed tables. */
+/** NDVR without route selection: hellos, neighbours, and the exchange of signed tables. */
 export class NdvrProtocol {
   readonly uri: string;
   /** By face and name. */
@@ -45,7 +47,7 @@ export class NdvrProtocol {
 
   constructor(
     private readonly context: RouterContext,
-    private readonly owner: ProtocolHooks,
+    private readonly hooks: ProtocolHooks,
   ) {
     this.uri = formatName(context.name);
     this.publisher = new Publisher(
@@ -63,18 +65,18 @@ export class NdvrProtocol {
 
   get snapshot(): TableSnapshot {
     if (!this.latest) {
-      this.version = this.owner.versionAfter?.(this.version) ?? this.version + 1;
-      this.latest = new TableSnapshot(this.owner.entries(), this.version);
-      this.reminders.at = this.context.clock.now() + reminder.afterMs;
+      this.version = this.hooks.versionAfter?.(this.version) ?? this.version + 1;
+      this.latest = new TableSnapshot(this.hooks.entries(), this.version);
+      this.reminders.at = this.context.clock.now() + reminderMs;
     }
     return this.latest;
   }
 
-  /** Says that the entries have changed. Changes in one turn share a version and a hello. */
+  /** Says that the entries have changed. Changes in one tick share a version and a hello. */
   announce(): void {
     this.latest = undefined;
-    this.reminders.left = reminder.most;
-    this.greetIn(0);
+    this.reminders.left = maxReminders;
+    this.scheduleHello(0);
   }
 
   /** Takes an Interest or Data. Whatever is not NDVR's is ignored. */
@@ -90,12 +92,12 @@ export class NdvrProtocol {
       if (!hello) {
         this.publisher.answer(face, this.interest.name);
       } else if (hello.router !== this.context.name) {
-        this.hear(face, hello);
+        this.onHello(face, hello);
       }
     }
   }
 
-  /** Loses the face's neighbours without waiting for their silence. */
+  /** Removes the face's neighbours without waiting for their timeout. */
   closeFace(face: string): void {
     this.neighborsOn(face).forEach((neighbor) => this.lose(neighbor));
   }
@@ -114,68 +116,68 @@ export class NdvrProtocol {
     return this.neighbors.filter((neighbor) => neighbor.face === face);
   }
 
-  private hear(face: string, { router, summary, invited }: Hello): void {
+  private onHello(face: string, { router, summary, invited }: Hello): void {
     const { clock, timers } = this.context;
     const key = keyOf({ face, name: router });
     let known = this.known.get(key);
     if (!known) {
-      if (this.owner.admits?.(formatName(router)) === false) {
+      if (this.hooks.admits?.(formatName(router)) === false) {
         return;
       }
       const created: Neighbor = new Neighbor(router, face, this.context, (before) =>
-        this.owner.onTable(created, before),
+        this.hooks.onTable(created, before),
       );
       known = { neighbor: created };
       this.known.set(key, known);
-      this.reminders = { at: clock.now() + reminder.afterMs, left: reminder.most };
+      this.reminders = { at: clock.now() + reminderMs, left: maxReminders };
     }
     const entry = known;
     const { neighbor } = entry;
     const check = (): void => {
-      if (this.owner.isInGrace?.(neighbor)) {
+      if (this.hooks.isInGrace?.(neighbor)) {
         entry.cancelLoss = clock.after(timers.helloMs, check);
       } else {
         this.lose(neighbor);
       }
     };
-    const gapMs = Math.min(clock.now() - neighbor.heardAt, 2 * timers.helloMs);
+    const gapMs = Math.min(clock.now() - neighbor.lastSeenAt, 2 * timers.helloMs);
     entry.cancelLoss?.();
     entry.cancelLoss = clock.after(slackMs + Math.max(timers.helloMs, gapMs), check);
     // With our own digest, the table can differ from ours only in its costs.
-    const hasNews = summary?.digest !== this.snapshot.summary.digest;
-    neighbor.hear(summary, hasNews && invited.includes(this.uri));
+    const differs = summary?.digest !== this.snapshot.summary.digest;
+    neighbor.onHello(summary, differs && invited.includes(this.uri));
   }
 
   private lose(neighbor: Neighbor): void {
     neighbor.stop();
     this.known.get(keyOf(neighbor))?.cancelLoss?.();
     this.known.delete(keyOf(neighbor));
-    this.owner.onLost(neighbor);
+    this.hooks.onLost(neighbor);
   }
 
-  private greetIn(delayMs: number): void {
+  private scheduleHello(delayMs: number): void {
     this.cancelHello?.();
     if (!this.stopped) {
-      this.cancelHello = this.context.clock.after(delayMs, () => this.greet());
+      this.cancelHello = this.context.clock.after(delayMs, () => this.sendHello());
     }
   }
 
-  private greet(): void {
+  private sendHello(): void {
     const { context, neighbors } = this;
-    this.remindIfUnread();
+    this.reannounceIfUnread();
     const invited = neighbors
-      .slice(0, invitations)
+      .slice(0, maxInvited)
       .map((_, index) => neighbors[(this.nextInvited + index) % neighbors.length].uri);
-    this.nextInvited += invitations;
+    this.nextInvited += maxInvited;
     const hello = { router: context.name, summary: this.snapshot.summary, invited };
     const packet = encodeHello(hello, nonceOf(context));
     for (const face of new Set([...context.faces(), ...neighbors.map((other) => other.face)])) {
       context.send(face, packet, 'hello');
     }
-    this.greetIn(context.timers.helloMs);
+    this.scheduleHello(context.timers.helloMs);
   }
 
-  private remindIfUnread(): void {
+  private reannounceIfUnread(): void {
     const { snapshot, reminders } = this;
     if (
       reminders.left > 0 &&

@@ -37,7 +37,7 @@ function generationOf(seq: number): number {
  * A router's choice for one prefix (section 3.3). An even sequence number and the odd one after it
  * make a generation. Within one, a next hop must be nearer than this router has ever been, or with
  * multipath as near and earlier by name. So next hops form no loop and costs cannot climb. A router
- * that needs a longer way goes odd, which spreads until the originator starts a new generation.
+ * that needs a longer path advertises the odd number, and the originator then starts the next.
  */
 export class Route {
   seq = 0;
@@ -45,8 +45,8 @@ export class Route {
   /** The best first. */
   hops: NextHop[] = [];
   private originator: string | undefined;
-  /** The lowest cost that this router has had in this generation. */
-  private floor = infinity;
+  /** The feasibility distance: this router's lowest cost in this generation. */
+  private feasibleCost = infinity;
 
   constructor(
     readonly prefix: string,
@@ -75,16 +75,16 @@ export class Route {
 
   choose(offers: Offer[]): void {
     const { uri, multipath } = this.self;
-    const highest = offers.reduce((most, { entry }) => Math.max(most, entry.seq), this.seq);
+    const highest = offers.reduce((max, { entry }) => Math.max(max, entry.seq), this.seq);
     if (this.isLocal) {
       this.seq = Math.max(2, evenFrom(highest));
-      this.floor = 0;
+      this.feasibleCost = 0;
       this.hops = [];
       this.originator = uri;
       return;
     }
     if (generationOf(highest) > generationOf(this.seq)) {
-      this.floor = infinity;
+      this.feasibleCost = infinity;
     }
     const inUse = this.hops.at(0)?.router;
     const current = offers
@@ -95,20 +95,20 @@ export class Route {
           first.entry.cost - second.entry.cost ||
           Number(second.router === inUse) - Number(first.router === inUse),
       );
-    this.floor = Math.min(this.floor, (current.at(0)?.entry.cost ?? infinity) + 1);
+    this.feasibleCost = Math.min(this.feasibleCost, (current.at(0)?.entry.cost ?? infinity) + 1);
     const chosen = current
       .filter(
         ({ router, entry: { cost } }) =>
-          cost < this.floor || (multipath && cost === this.floor && router < uri),
+          cost < this.feasibleCost || (multipath && cost === this.feasibleCost && router < uri),
       )
       .slice(0, multipath ? undefined : 1);
     this.hops = chosen.map(({ router, face, entry }) => ({ router, face, cost: entry.cost + 1 }));
     this.originator = chosen.at(0)?.entry.originator ?? this.originator;
-    this.seq = this.cost === infinity || this.cost > this.floor ? oddFrom(highest) : highest;
+    this.seq = this.cost === infinity || this.cost > this.feasibleCost ? oddFrom(highest) : highest;
   }
 }
 
-/** Whether a neighbour has a way to the prefix that does not start with this router. */
+/** Whether a neighbour has a path to the prefix that does not start with this router. */
 export function isUsable({ cost, bestNextHop }: Entry, router: string): boolean {
   return cost + 1 < infinity && bestNextHop !== router;
 }

@@ -103,14 +103,14 @@ export class Router {
     route.choose(this.offersOf(prefix));
     if (!sameEntry(entry, route.entry)) {
       this.protocol.announce();
-      this.planRemoval(route);
+      this.scheduleRemoval(route);
     }
     if (!isDeepStrictEqual(hops, route.hops)) {
       this.options.onRoute?.(prefix, route.hops);
     }
   }
 
-  private planRemoval({ prefix, cost }: Route): void {
+  private scheduleRemoval({ prefix, cost }: Route): void {
     const { clock, timers } = this.options;
     this.removals.get(prefix)?.();
     this.removals.delete(prefix);

@@ -2,7 +2,7 @@ import { digestOf, encodeEntry, encodeRest, infinity, type OwnEntry } from './wi
 import type { Summary } from './wire/hello.js';
 
 /**
- * A router that knows nothing of parts reads only the first. It must fit what it learns, with a
+ * A router that does not support parts reads only the first. It must fit what it learns, with a
  * next hop added to each entry, and its own prefixes into one packet: hence half a packet.
  */
 const firstPartBytes = 4400;

@@ -1,4 +1,4 @@
-export type Range = readonly [least: number, most: number];
+export type Range = readonly [min: number, max: number];
 
 export interface Timers {
   helloMs: number;
@@ -18,6 +18,6 @@ export const defaultTimers: Timers = {
   answerMs: [100, 150],
 };
 
-export function within([least, most]: Range, random: () => number): number {
-  return least + (most - least) * random();
+export function within([min, max]: Range, random: () => number): number {
+  return min + (max - min) * random();
 }

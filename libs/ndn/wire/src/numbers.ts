@@ -33,7 +33,7 @@ export const Tlv = {
 
 /** In rising order of severity. A Nack may also give no reason, which reads as 0. */
 export const NackReason = { Congestion: 50, Duplicate: 100, NoRoute: 150 } as const;
-/** In place of a reason, for a packet that is no Nack. */
+/** In place of a reason, for a packet that is not a Nack. */
 export const notNack = -1;
 
 /** The longest Interest or Data. */

@@ -20,16 +20,16 @@ export class Reassembler {
   private readonly assemblies = new Map<string, Assembly>();
 
   constructor(
-    /** The most packets under way. One more pushes out the oldest. */
+    /** The limit on partial packets. One more evicts the oldest. */
     private readonly capacity: number,
-    private readonly onGivenUp: () => void,
+    private readonly onDropped: () => void,
   ) {}
 
   get size(): number {
     return this.assemblies.size;
   }
 
-  /** Gives the packet if this fragment completes it. */
+  /** Returns the packet if this fragment completes it. */
   add(sender: number, fragment: LinkReader, now: number): LinkPacket | WireProblem | undefined {
     const { fragmentIndex: index, fragmentCount: count, bytes, start, end } = fragment;
     const key = `${sender} ${(fragment.sequence - index + sequenceSpace) % sequenceSpace}`;
@@ -65,7 +65,7 @@ export class Reassembler {
   expire(now: number): void {
     for (const [key, { expiresAt }] of this.assemblies) {
       if (expiresAt <= now) {
-        this.giveUp(key);
+        this.drop(key);
       }
     }
   }
@@ -73,7 +73,7 @@ export class Reassembler {
   private begin(key: string, count: number): Assembly {
     if (this.assemblies.size >= this.capacity) {
       const [oldest] = this.assemblies.keys();
-      this.giveUp(oldest);
+      this.drop(oldest);
     }
     const parts = new Map<number, Buffer>();
     const assembly = { count, parts, byteCount: 0, token: '', nack: notNack, expiresAt: 0 };
@@ -81,8 +81,8 @@ export class Reassembler {
     return assembly;
   }
 
-  private giveUp(key: string): void {
+  private drop(key: string): void {
     this.assemblies.delete(key);
-    this.onGivenUp();
+    this.onDropped();
   }
 }

@@ -12,7 +12,7 @@ export class StreamSplitter {
 
   constructor(private readonly onPacket: (bytes: Buffer, start: number, end: number) => void) {}
 
-  /** After a problem the stream cannot be read further, for nothing marks the next packet. */
+  /** After a problem the stream cannot be read further, because nothing marks the next packet. */
   push(chunk: Buffer): WireProblem | undefined {
     const { element } = this;
     const bytes = this.rest.length > 0 ? Buffer.concat([this.rest, chunk]) : chunk;

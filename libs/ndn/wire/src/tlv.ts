@@ -31,7 +31,7 @@ export class TlvReader {
     return isInteger ? bigEndian(bytes, this.start, this.end) : -1;
   }
 
-  /** Gives -1 for what is cut short, padded, or longer than 32 bits. */
+  /** Returns -1 for what is cut short, padded, or longer than 32 bits. */
   private readNumber(bytes: Uint8Array, limit: number): number {
     const at = this.start;
     if (at >= limit) {
@@ -52,6 +52,17 @@ export class TlvReader {
   }
 }
 
+/** The first element of a type, with an empty value if there is none. */
+export function findTlv(bytes: Buffer, type: number): { at: number; value: Buffer } {
+  const field = new TlvReader();
+  for (let at = 0; field.read(bytes, at, bytes.length); at = field.end) {
+    if (field.type === type) {
+      return { at, value: bytes.subarray(field.start, field.end) };
+    }
+  }
+  return { at: 0, value: bytes.subarray(0, 0) };
+}
+
 export function bigEndian(bytes: Uint8Array, start: number, end: number): number {
   let number = 0;
   for (let at = start; at < end; at += 1) {
@@ -60,7 +71,7 @@ export function bigEndian(bytes: Uint8Array, start: number, end: number): number
   return number;
 }
 
-/** Whether a packet must be dropped by one who does not know a field of this type. */
+/** Whether an unknown field of this type makes the packet invalid (the evolvability rule). */
 export function isCritical(type: number): boolean {
   return type <= 31 || type % 2 === 1;
 }

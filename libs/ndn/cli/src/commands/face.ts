@@ -7,7 +7,7 @@ export interface FaceOptions extends ConnectionOptions {
   member?: string;
 }
 
-/** Adds the flags that say where to speak NDN. */
+/** Adds the flags that say which face to use. */
 export function onFace(command: Command): Command {
   return connected(
     command

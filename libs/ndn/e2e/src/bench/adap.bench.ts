@@ -26,7 +26,7 @@ function figuresOf(samples: Sample[]): Figures {
   };
 }
 
-/** They take turns, so that a noisy spell hurts them all alike. The first round only warms up. */
+/** They take turns, so that noise affects them all alike. The first round only warms up. */
 async function compare(
   title: string,
   measure: (carrier: Carrier) => Sample | Promise<Sample>,

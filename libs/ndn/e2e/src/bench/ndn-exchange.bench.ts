@@ -6,7 +6,7 @@ import { waitFor } from '@fixp/util';
 import { type Contender, startFixp, startNfds } from './ndn-exchange/contenders.js';
 
 const seconds = Number(process.env.FIXP_BENCH_SECONDS ?? 3);
-/** Each contender is judged by the window that suits it best. */
+/** Each forwarder is measured with its best window. */
 const windows = [1, 16, 64, 256];
 const contentSizes = [100, 1024];
 

@@ -25,21 +25,18 @@ export interface Key extends Signer {
   certificate: Certificate;
 }
 
-/** Its message gives the cause. */
-export class CertificateError extends Error {}
-
 export function readCertificate(packet: Buffer): Certificate {
   const data = readSignedData(packet);
   if (!data) {
-    throw new CertificateError('it is not an NDN Data packet');
+    throw new Error('it is not an NDN Data packet');
   }
   const components = componentsOf(data.name);
   const identity = join(components.slice(0, -4));
   if (components.length < 4 || !data.name.startsWith(keysOf(identity))) {
-    throw new CertificateError('its name is not <identity>/KEY/<id>/<issuer>/<version>');
+    throw new Error('its name is not <identity>/KEY/<id>/<issuer>/<version>');
   }
   if (!data.validity) {
-    throw new CertificateError('it has no validity period');
+    throw new Error('it has no validity period');
   }
   const keyName = join(components.slice(0, -2));
   return { ...data, identity, keyName, publicKey: readKey(data.content), validity: data.validity };
@@ -76,10 +73,10 @@ function readKey(content: Buffer): KeyObject {
   try {
     key = createPublicKey({ key: content, type: 'spki', format: 'der' });
   } catch {
-    throw new CertificateError('it holds no public key');
+    throw new Error('it holds no public key');
   }
   if (key.asymmetricKeyType !== 'ec') {
-    throw new CertificateError('its key is not an ECDSA key, which NDVR requires');
+    throw new Error('its key is not an ECDSA key, which NDVR requires');
   }
   return key;
 }

@@ -1,6 +1,6 @@
 import { type KeyObject, sign, verify } from 'node:crypto';
 import { type Name, nameBytes, nameFromBytes } from '@fixp/ndn/p4nf';
-import { DataView, encodeInteger, encodeTlv, spanOf, Tlv, TlvReader } from '@fixp/ndn/wire';
+import { DataView, encodeInteger, encodeTlv, findTlv, spanOf, Tlv } from '@fixp/ndn/wire';
 
 const types = { contentType: 24, keyLocator: 28, validity: 253, notBefore: 254, notAfter: 255 };
 const ecdsaSha256 = 3;
@@ -64,20 +64,20 @@ export function readSignedData(packet: Buffer): SignedData | undefined {
   if (view.read(spanOf(packet))) {
     return undefined;
   }
-  const body = fieldOf(packet, Tlv.Data).value;
-  const info = fieldOf(body, Tlv.SignatureInfo);
-  const signatureType = fieldOf(info.value, Tlv.SignatureType).value;
-  const signature = fieldOf(body, Tlv.SignatureValue);
-  const period = fieldOf(info.value, types.validity).value;
-  const notBefore = readTime(fieldOf(period, types.notBefore).value);
-  const notAfter = readTime(fieldOf(period, types.notAfter).value);
+  const body = findTlv(packet, Tlv.Data).value;
+  const info = findTlv(body, Tlv.SignatureInfo);
+  const signatureType = findTlv(info.value, Tlv.SignatureType).value;
+  const signature = findTlv(body, Tlv.SignatureValue);
+  const period = findTlv(info.value, types.validity).value;
+  const notBefore = readTime(findTlv(period, types.notBefore).value);
+  const notAfter = readTime(findTlv(period, types.notAfter).value);
   try {
     return {
       packet,
       name: view.name,
       content: packet.subarray(view.contentStart, view.contentEnd),
       isEcdsa: signatureType.length === 1 && signatureType[0] === ecdsaSha256,
-      locator: nameFromBytes(fieldOf(fieldOf(info.value, types.keyLocator).value, Tlv.Name).value),
+      locator: nameFromBytes(findTlv(findTlv(info.value, types.keyLocator).value, Tlv.Name).value),
       validity: Number.isNaN(notBefore + notAfter) ? undefined : { notBefore, notAfter },
       covered: body.subarray(0, signature.at),
       signature: signature.value,
@@ -89,17 +89,6 @@ export function readSignedData(packet: Buffer): SignedData | undefined {
 
 export function isSignedBy(data: SignedData, publicKey: KeyObject): boolean {
   return data.isEcdsa && verify('sha256', data.covered, publicKey, data.signature);
-}
-
-/** The first element of a type, with an empty value if there is none. */
-function fieldOf(bytes: Buffer, type: number): { at: number; value: Buffer } {
-  const field = new TlvReader();
-  for (let at = 0; field.read(bytes, at, bytes.length); at = field.end) {
-    if (field.type === type) {
-      return { at, value: bytes.subarray(field.start, field.end) };
-    }
-  }
-  return { at: 0, value: bytes.subarray(0, 0) };
 }
 
 function encodeValidity({ notBefore, notAfter }: Validity): Buffer {

@@ -1,5 +1,5 @@
 import { componentsOf, type Name } from '@fixp/ndn/p4nf';
-import { encodeInterest, type InterestView, Tlv, TlvReader } from '@fixp/ndn/wire';
+import { encodeInterest, findTlv, type InterestView, Tlv } from '@fixp/ndn/wire';
 import {
   ehloPrefix,
   helloPrefix,
@@ -10,7 +10,7 @@ import {
   textComponent,
 } from './names.js';
 
-/** What a hello says of its sender's table. */
+/** A hello's summary of its sender's table. */
 export interface Summary {
   prefixes: number;
   digest: string;
@@ -47,7 +47,9 @@ export function readHello(interest: InterestView): Hello | undefined {
   if (!isRouterName(router)) {
     return undefined;
   }
-  const invited = parametersOf(interest).split('&').slice(0, -1).filter(Boolean);
+  const fields = interest.bytes.subarray(interest.nameEnd, interest.end);
+  const parameters = findTlv(fields, Tlv.ApplicationParameters).value.toString('latin1');
+  const invited = parameters.split('&').slice(0, -1).filter(Boolean);
   if (prefix === ehloPrefix && components.length === 0) {
     return { router, summary: undefined, invited };
   }
@@ -58,14 +60,4 @@ export function readHello(interest: InterestView): Hello | undefined {
     return undefined;
   }
   return { router, summary: { prefixes, digest: components[digestAt].value, version }, invited };
-}
-
-function parametersOf({ bytes, nameEnd, end }: InterestView): string {
-  const field = new TlvReader();
-  for (let at = nameEnd; field.read(bytes, at, end); at = field.end) {
-    if (field.type === Tlv.ApplicationParameters) {
-      return bytes.toString('latin1', field.start, field.end);
-    }
-  }
-  return '';
 }

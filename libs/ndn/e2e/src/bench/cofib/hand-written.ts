@@ -40,7 +40,7 @@ class WordTable {
 }
 
 /**
- * The yardstick: the same match as plain code, with no stages, passes, shapes or counters, and with
+ * The baseline: the same match as plain code, with no stages, passes, shapes or counters, and with
  * nothing sent. It takes insertions only.
  */
 export class HandWrittenCofib implements CofibTables {

@@ -1,19 +1,19 @@
 import type { Name } from '@fixp/ndn/p4nf';
 import { hashName } from './name-hash.js';
 
-const keptMs = 6000;
+const rotationMs = 6000;
 const maxPerGeneration = 100_000;
 
-/** The nonces of Interests that have lately ended, kept 6 to 12 s to catch a slow loop. */
-export class DeadNonces {
+/** NFD's Dead Nonce List: the nonces of ended Interests, kept 6 to 12 s to detect loops. */
+export class DeadNonceList {
   /** From a nonce to the hash of its name. */
   private newer = new Map<number, number>();
   private older = new Map<number, number>();
-  private turnedAt = -Infinity;
+  private rotatedAt = -Infinity;
 
   add(name: Name, nonce: number): void {
     if (this.newer.size >= maxPerGeneration) {
-      this.turn();
+      this.rotate();
     }
     this.newer.set(nonce, hashName(name, name.length, 0));
   }
@@ -24,13 +24,13 @@ export class DeadNonces {
   }
 
   expire(now: number): void {
-    if (now - this.turnedAt >= keptMs) {
-      this.turnedAt = now;
-      this.turn();
+    if (now - this.rotatedAt >= rotationMs) {
+      this.rotatedAt = now;
+      this.rotate();
     }
   }
 
-  private turn(): void {
+  private rotate(): void {
     this.older = this.newer;
     this.newer = new Map();
   }

@@ -8,7 +8,7 @@ import type { Plane } from './plane.js';
 import type { SwitchLink } from './switch-link.js';
 
 /** What the two halves of the forwarder share. */
-export interface Parts {
+export interface ForwarderContext {
   plane: Plane;
   limits: Limits;
   link: SwitchLink;
@@ -17,7 +17,7 @@ export interface Parts {
   store: ContentStore;
   /** A random 32-bit integer. */
   random(): number;
-  /** Runs the sequel of an asynchronous step, as if it were a packet's turn. */
+  /** Runs the continuation of an asynchronous step between packets, never during one. */
   resume(work: () => void): void;
 }
 
@@ -32,7 +32,7 @@ export function cache(
   if (store.add(data, origin, now)) {
     for (const { name } of entries) {
       if (name.length < data.name.length) {
-        store.fileLatestUnder(name);
+        store.indexLatestUnder(name);
       }
     }
   }
