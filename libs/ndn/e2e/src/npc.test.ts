@@ -280,8 +280,9 @@ describe('ndn.yaml', () => {
     );
     await put.printed(/Serving \/br\/north\/file\//);
     const south = ['--face', faceOf('south', 'udp').href];
-    const [got, pinged, nacked, refused] = await Promise.all([
-      exchange.cli(['ndn', 'get', '/br/north/file', copy, ...south]),
+    // Alone, because the Data of a ping under the same prefix would satisfy its first Interest.
+    const got = await exchange.cli(['ndn', 'get', '/br/north/file', copy, ...south]);
+    const [pinged, nacked, refused] = await Promise.all([
       exchange.cli(['ndn', 'ping', '/br/north/file', '-c', '2', '-i', '0', '--json', ...south]),
       exchange.cli(['ndn', 'get', '/nowhere', original, ...south]),
       exchange.cli(['ndn', 'put', '/br/north/x', original, ...south]),
