@@ -7,7 +7,6 @@ import {
   lengthsIn,
   linearPlacement,
   passesOf,
-  type Placement,
   searchPlacement,
   ShapeHistogram,
   tableLengths,

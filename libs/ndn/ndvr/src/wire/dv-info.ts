@@ -43,8 +43,7 @@ export function encodeEntry(entry: Entry): Uint8Array {
     bestNextHop: entry.bestNextHop || undefined,
     secondCost: entry.secondCost || undefined,
   });
-  const entries = [Buffer.from(encoded.finish())];
-  return wireV1.NdvrDvInfo.encode({ entries, parts: 0, version: 0 }).finish();
+  return wireV1.NdvrDvInfo.encode({ entries: [Buffer.from(encoded.finish())] }).finish();
 }
 
 export function encodeRest(parts: number, version: number): Uint8Array {
@@ -53,14 +52,13 @@ export function encodeRest(parts: number, version: number): Uint8Array {
 
 /** Throws if the bytes are not a DvInfo. */
 export function decodeDvInfo(content: Uint8Array): DvInfo {
-  const { entries: encoded, ...rest } = wireV1.NdvrDvInfo.decode(checkFields(content));
-  const entries = encoded.map((bytes) => {
-    const { seq, ...entry } = wireV1.NdvrEntry.decode(checkFields(bytes));
-    if (Number(seq) > maxSeq) {
-      throw new RangeError('a sequence number is above 2^52');
-    }
-    return { ...entry, seq: Number(seq) };
-  });
+  const entries = [];
+  let rest = { parts: 1, version: 0 };
+  for (const field of fieldsOf(content)) {
+    const decoded = wireV1.NdvrDvInfo.decode(field);
+    entries.push(...decoded.entries.map(decodeEntry));
+    rest = { parts: decoded.parts ?? rest.parts, version: decoded.version ?? rest.version };
+  }
   return rest.parts > 1 ? { entries, rest } : { entries };
 }
 
@@ -87,19 +85,25 @@ export function sameEntry(first: OwnEntry | undefined, second: OwnEntry | undefi
   );
 }
 
+function decodeEntry(bytes: Uint8Array): Entry {
+  const { seq, ...entry } = wireV1.NdvrEntry.decode(Buffer.concat([...fieldsOf(bytes)]));
+  if (Number(seq) > maxSeq) {
+    throw new RangeError('a sequence number is above 2^52');
+  }
+  return { ...entry, seq: Number(seq) };
+}
+
 /**
  * The generated decoder stops without an error at an end-group tag or a tag of 0, which would cut
  * a table short. This throws for the first, and leaves out the second.
  */
-function checkFields(message: Uint8Array): Uint8Array {
+function* fieldsOf(message: Uint8Array): Generator<Uint8Array> {
   const reader = new BinaryReader(message);
-  const fields = [];
   for (let start = 0; start < message.length; start = reader.pos) {
     const tag = reader.uint32();
     reader.skip(tag & 7, tag >>> 3);
     if (tag !== 0) {
-      fields.push(message.subarray(start, reader.pos));
+      yield message.subarray(start, reader.pos);
     }
   }
-  return Buffer.concat(fields);
 }
