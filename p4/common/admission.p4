@@ -108,7 +108,7 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
             } else {
                 read_fabric_header();
                 if (frame.architecture == Architecture_t.FABRIC && frame.label == NO_LABEL) {
-                    // A probe goes there and back, and says where it turned: one tests both
+                    // A probe is returned with this link end's id, so one probe tests both
                     // directions and the cabling.
                     frame.label = RETURNING_PROBE;
                     frame.source_port = link_end;

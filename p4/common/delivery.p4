@@ -1,6 +1,6 @@
 #define MAX_PEERING_PAIRS 1048576
 
-// Readies each copy of a frame for its port, or drops it. An architecture's egress control runs
+// Prepares each copy of a frame for its port, or drops it. An architecture's egress control runs
 // first, and can have the copy dropped and counted by calling `drop_frame`.
 control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t frame,
                  inout standard_metadata_t standard) {
@@ -72,7 +72,7 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
     apply {
         bool goes_back = standard.egress_port == frame.ingress_port && frame.step != Step_t.ANSWER;
         if (goes_back && standard.mcast_grp != 0) {
-            // A group holds the port that the frame came from too. Leaving that out loses nothing.
+            // A group includes the ingress port. That copy is discarded, and not counted as a drop.
             mark_to_drop(standard);
         } else {
             if (frame.step != Step_t.DROP) {

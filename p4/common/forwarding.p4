@@ -22,7 +22,7 @@ control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
         standard.mcast_grp = group;
     }
 
-    // The tree that each next uses at present. Changing this entry moves its traffic at one stroke.
+    // The tree that each next uses at present. Changing this entry moves its traffic atomically.
     table nexts {
         key = {
             frame.next: exact @name("id");

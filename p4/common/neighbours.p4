@@ -100,9 +100,9 @@ parser NeighbourParser(packet_in packet, inout neighbour_headers_t hdr, in bit<1
     }
 }
 
-// Answers questions sent to everyone, and drops false claims to an address. `handled` is false
-// for a frame that the caller should forward: that includes honest unicast ARP and discovery.
-// A `domain` is a set of addresses that are distinct from each other.
+// Answers broadcast and multicast requests, and drops spoofed claims to an address. `handled` is
+// false for a frame that the caller should forward, such as valid unicast ARP and discovery.
+// Addresses are unique within one `domain`.
 control Neighbours(inout ethernet_t ethernet, inout neighbour_headers_t hdr, inout frame_t frame,
                    in standard_metadata_t standard, in bit<16> domain, out bool handled) {
     bit<128> address = 0;

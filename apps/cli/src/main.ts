@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { messageOf, escapeControls } from '@fixp/util';
+import { escapeControls, messageOf } from '@fixp/util';
 import { commands } from './gen/commands.js';
 
 /** What each `commands/<name>.command.ts` exports as `command`. */
@@ -12,7 +12,7 @@ for (const addCommand of commands as AddCommand[]) {
   addCommand(program);
 }
 
-// The reader has had enough, as in `fixp history | head`.
+// The reader has closed the pipe, as in `fixp history | head`.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   process.exit(error.code === 'EPIPE' ? 0 : 1);
 });

@@ -11,7 +11,7 @@ const defaultSeconds = 3600;
 const maxMs = 2 ** 31 - 1;
 const maxCapturesPerPort = 8;
 const sendIntervalMs = 20;
-/** What may wait for one response. It stays below gRPC's default limit on a message. */
+/** The most bytes queued for one response. It stays below gRPC's default limit on a message. */
 const maxWaitingBytes = 2 << 20;
 const bytesPerRecord = 32;
 
@@ -57,14 +57,14 @@ export function capture(devices: DeviceSet, call: Call): void {
     port.taps = port.taps.filter((other) => other !== tap);
   };
   const timer = setInterval(() => {
-    const isGone = devices.get(deviceId)?.port(number) !== port;
-    const isOver = isGone || framesLeft === 0 || performance.now() >= deadline;
-    if (frames.length > 0 && (isOver || call.writableLength === 0)) {
+    const isRemoved = devices.get(deviceId)?.port(number) !== port;
+    const isFinished = isRemoved || framesLeft === 0 || performance.now() >= deadline;
+    if (frames.length > 0 && (isFinished || call.writableLength === 0)) {
       call.write({ frames, missed: BigInt(missed) });
       frames = [];
       waitingBytes = missed = 0;
     }
-    if (isOver) {
+    if (isFinished) {
       stop();
       call.end();
     }

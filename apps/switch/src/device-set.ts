@@ -14,6 +14,7 @@ import {
 import type { P4RuntimeServer } from '@fixp/p4/runtime';
 import type { Log } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
+import { Mutex } from 'async-mutex';
 import { checkDeclaration, portKey } from './declaration.js';
 import { Device } from './device.js';
 
@@ -26,7 +27,7 @@ export class DeviceSet {
   private readonly cut = new Set<string>();
   private readonly links = new LinkQueue();
   private readonly listeners: VxlanListeners;
-  private latest: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new Mutex();
   private errorLoggedAt = -Infinity;
 
   constructor(
@@ -48,13 +49,11 @@ export class DeviceSet {
   /** Throws at once if the list is malformed. Declarations take effect in the order made. */
   declare(declared: switchV1.Device[]): Promise<switchV1.PortProblem[]> {
     checkDeclaration(declared);
-    const applied = this.latest.then(async () => {
-      // Removals come first, since a new port may want the address of an old one.
-      await this.removeUnwanted(declared);
+    return this.mutex.runExclusive(async () => {
+      // Removals come first, since a new port may need the address of an old one.
+      await this.removeUndeclared(declared);
       return this.addMissing(declared);
     });
-    this.latest = applied.catch(() => undefined);
-    return applied;
   }
 
   setCarrier(deviceId: bigint, number: number, up: boolean): void {
@@ -73,17 +72,19 @@ export class DeviceSet {
     await this.declare([]);
   }
 
-  private async removeUnwanted(declared: switchV1.Device[]): Promise<void> {
-    const wanted = new Map(declared.map(({ deviceId, ports }) => [Number(deviceId), ports]));
+  private async removeUndeclared(declared: switchV1.Device[]): Promise<void> {
+    const desired = new Map(declared.map(({ deviceId, ports }) => [Number(deviceId), ports]));
     for (const device of this.all()) {
-      const kept = new Map(wanted.get(device.id)?.map((port) => [port.number, attachmentOf(port)]));
+      const kept = new Map(
+        desired.get(device.id)?.map((port) => [port.number, attachmentOf(port)]),
+      );
       for (const [number, port] of device.ports()) {
         if (kept.get(number) !== this.attachments.get(port)) {
-          await device.unplug(number);
-          await breatheAfter(port);
+          await device.removePort(number);
+          await yieldAfter(port);
         }
       }
-      if (!wanted.has(device.id)) {
+      if (!desired.has(device.id)) {
         this.devices.delete(device.id);
         this.runtime.removeDevice(device.id);
       }
@@ -105,7 +106,7 @@ export class DeviceSet {
       }
       if (port.problem !== undefined) {
         await port.open();
-        await breatheAfter(port);
+        await yieldAfter(port);
       }
       if (port.problem !== undefined) {
         problems.push({ deviceId, number: spec.number, problem: port.problem });
@@ -129,7 +130,7 @@ export class DeviceSet {
       port = this.createPort(spec);
       port.cut = this.cut.has(portKey(device.id, spec.number));
       this.attachments.set(port, attachmentOf(spec));
-      device.plug(spec.number, port);
+      device.addPort(spec.number, port);
     }
     port.mtu = spec.mtu || defaultMtu;
     return port;
@@ -155,7 +156,7 @@ function attachmentOf({ vxlan, interface: linux, peer }: switchV1.Port): string 
 }
 
 /** Linux takes milliseconds to open or close a packet socket. Forwarding gets a turn after each. */
-async function breatheAfter(port: Port): Promise<void> {
+async function yieldAfter(port: Port): Promise<void> {
   if (port instanceof InterfacePort) {
     await nextTurn();
   }

@@ -38,7 +38,7 @@ export class Device {
     );
   }
 
-  plug(number: number, port: Port): void {
+  addPort(number: number, port: Port): void {
     this.byNumber[number] = port;
     port.onError = this.onError;
     port.onFrame = (buffer, offset, length) => {
@@ -50,7 +50,7 @@ export class Device {
     };
   }
 
-  async unplug(number: number): Promise<void> {
+  async removePort(number: number): Promise<void> {
     const port = this.byNumber[number];
     this.byNumber[number] = undefined;
     await port?.close();

@@ -31,17 +31,15 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
   const helpers = new AttachServer({
     secret: options.attachSecret,
     findPort: (name, number) => {
-      const port = devices
-        .all()
-        .find((device) => device.name === name)
-        ?.port(number);
+      const device = devices.all().find((candidate) => candidate.name === name);
+      const port = device?.port(number);
       return port instanceof ServicePort ? port : undefined;
     },
   });
   const { host, port } = splitAddress(options.attachAddress ?? withPort(options.address, 0));
   const attachAddress = await helpers.listen(host, port);
 
-  const server = new Server({ ...p4RuntimeServerOptions });
+  const server = new Server(p4RuntimeServerOptions);
   runtime.addTo(server);
   server.addService(switchV1.PortServiceService, portService(devices, attachAddress));
   new HealthImplementation({ '': 'SERVING' }).addToServer(server);

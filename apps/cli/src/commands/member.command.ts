@@ -27,17 +27,11 @@ export function command(program: Command): void {
 }
 
 function list(options: ListingOptions): Promise<void> {
-  const withModeNames = (
-    rule: v1.PeeringRule,
-  ): Omit<v1.PeeringRule, 'mode'> & { mode: string } => ({
-    ...rule,
-    mode: modes[rule.mode - 1],
-  });
   return withClient(options, ({ members }) =>
     printList(options, {
       fetch: (pageToken) => members.listMembers({ pageToken, pageSize: 1000 }),
       items: (page) =>
-        page.members.map((member) => ({ ...member, peering: member.peering.map(withModeNames) })),
+        page.members.map((member) => ({ ...member, peering: member.peering.map(withModeName) })),
       columns: {
         MEMBER: ({ name }) => name,
         ASN: ({ asn }) => asn || undefined,
@@ -51,6 +45,10 @@ function list(options: ListingOptions): Promise<void> {
       empty: 'There are no members.',
     }),
   );
+}
+
+function withModeName(rule: v1.PeeringRule): Omit<v1.PeeringRule, 'mode'> & { mode: string } {
+  return { ...rule, mode: modes[rule.mode - 1] };
 }
 
 function setPeering(name: string, options: PeeringOptions): Promise<void> {

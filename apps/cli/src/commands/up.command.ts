@@ -1,6 +1,9 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type { UpFlags } from './up/run.js';
 
+const parseCount = numberLike(/^[1-9]$/, 'Give a number from 1 to 9.');
+const parseNodes = numberLike(/^[135]$/, 'Give 1, 3 or 5.');
+
 export function command(program: Command): void {
   program
     .command('up')
@@ -16,16 +19,11 @@ export function command(program: Command): void {
     });
 }
 
-function parseCount(text: string): number {
-  if (!/^[1-9]$/.test(text)) {
-    throw new InvalidArgumentError('Give a number from 1 to 9.');
-  }
-  return Number(text);
-}
-
-function parseNodes(text: string): number {
-  if (!/^[135]$/.test(text)) {
-    throw new InvalidArgumentError('Give 1, 3 or 5.');
-  }
-  return Number(text);
+function numberLike(pattern: RegExp, advice: string): (text: string) => number {
+  return (text) => {
+    if (!pattern.test(text)) {
+      throw new InvalidArgumentError(advice);
+    }
+    return Number(text);
+  };
 }

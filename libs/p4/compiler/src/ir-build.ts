@@ -24,10 +24,7 @@ export function not(operand: Expr): Expr {
   return operand.op === 'not' ? operand.operand : { op: 'not', width: operand.width, operand };
 }
 
-export const constantFolders: Record<
-  BinaryOperator,
-  (left: bigint, right: bigint) => bigint | boolean
-> = {
+export const constantFolders: Record<BinaryOperator, (a: bigint, b: bigint) => bigint | boolean> = {
   '+': (a, b) => a + b,
   '-': (a, b) => a - b,
   '*': (a, b) => a * b,
@@ -68,11 +65,8 @@ export const equal = (left: Expr, right: Expr): Expr => binary('==', left, right
 function combine(op: '&' | '|', terms: readonly Expr[], empty: Expr): Expr {
   if (terms.length < 2) return terms[0] ?? empty;
   const half = terms.length >> 1;
-  return binary(
-    op,
-    combine(op, terms.slice(0, half), empty),
-    combine(op, terms.slice(half), empty),
-  );
+  const left = combine(op, terms.slice(0, half), empty);
+  return binary(op, left, combine(op, terms.slice(half), empty));
 }
 
 export const all = (conditions: readonly Expr[]): Expr => combine('&', conditions, trueExpr);

@@ -3,7 +3,7 @@
 import type { SourceLine } from './diagnostics.js';
 import type { MatchType, Preamble, SerializableEnumInfo } from './p4info.js';
 
-/** The first words of the state, through which a program and its target talk. */
+/** The first words of the state, which the generated code and the engine share. */
 export const controlWords = {
   /** Where the parser is in the input buffer, and where the frame ends. */
   cursor: 0,
@@ -22,6 +22,9 @@ export const controlWords = {
   /** 0, or 1 + the length to cut the frame to. */
   truncate: 9,
 } as const;
+
+/** The value of `egress_spec` that drops a frame. */
+export const dropPort = 511;
 
 /** The field list of a clone that preserves nothing. */
 export const noFieldList = 256;
@@ -168,6 +171,7 @@ export interface ConstantEntry {
 export interface TableDefinition extends Entity {
   readonly index: number;
   readonly keys: readonly KeyDefinition[];
+  readonly hasPriorities: boolean;
   readonly keyWords: number;
   readonly rowWords: number;
   readonly actions: readonly ActionReference[];

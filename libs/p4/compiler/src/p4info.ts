@@ -20,16 +20,10 @@ export interface MatchFieldInfo extends FieldInfo {
   matchType: MatchType;
 }
 
-export interface ActionRefInfo {
-  id: number;
-  annotations?: string[];
-  scope?: 'TABLE_ONLY' | 'DEFAULT_ONLY';
-}
-
 export interface TableInfo {
   preamble: Preamble;
   matchFields: MatchFieldInfo[];
-  actionRefs: ActionRefInfo[];
+  actionRefs: { id: number; annotations?: string[]; scope?: 'TABLE_ONLY' | 'DEFAULT_ONLY' }[];
   constDefaultActionId?: number;
   directResourceIds: number[];
   size: number;
@@ -42,39 +36,13 @@ export interface ActionInfo {
   params: FieldInfo[];
 }
 
-export interface CounterInfo {
-  preamble: Preamble;
-  spec: { unit: 'BYTES' | 'PACKETS' | 'BOTH' };
-  size: number;
-}
+type CounterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' | 'BOTH' } };
+type MeterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' } };
 
-export interface DirectCounterInfo {
-  preamble: Preamble;
-  spec: CounterInfo['spec'];
-  directTableId: number;
-}
-
-export interface MeterInfo {
-  preamble: Preamble;
-  spec: { unit: 'BYTES' | 'PACKETS' };
-  size: number;
-}
-
-export interface DirectMeterInfo {
-  preamble: Preamble;
-  spec: MeterInfo['spec'];
-  directTableId: number;
-}
-
-export interface RegisterInfo {
+interface RegisterInfo {
   preamble: Preamble;
   typeSpec: { bitstring: { bit?: { bitwidth: number }; int?: { bitwidth: number } } };
   size: number;
-}
-
-export interface ControllerPacketMetadataInfo {
-  preamble: Preamble;
-  metadata: FieldInfo[];
 }
 
 export interface SerializableEnumInfo {
@@ -87,12 +55,12 @@ export interface P4Info {
   pkgInfo: { arch: string };
   tables: TableInfo[];
   actions: ActionInfo[];
-  counters: CounterInfo[];
-  directCounters: DirectCounterInfo[];
-  meters: MeterInfo[];
-  directMeters: DirectMeterInfo[];
+  counters: (CounterInfo & { size: number })[];
+  directCounters: (CounterInfo & { directTableId: number })[];
+  meters: (MeterInfo & { size: number })[];
+  directMeters: (MeterInfo & { directTableId: number })[];
   registers: RegisterInfo[];
-  controllerPacketMetadata: ControllerPacketMetadataInfo[];
+  controllerPacketMetadata: { preamble: Preamble; metadata: FieldInfo[] }[];
   /** Holds every serialisable enum of the program, where p4c lists only some. */
   typeInfo: { serializableEnums: Record<string, SerializableEnumInfo> };
 }

@@ -1,3 +1,4 @@
+import { tryParseJson } from '@fixp/util';
 import { fail } from './diagnostics.js';
 import { limits } from './limits.js';
 
@@ -21,19 +22,11 @@ export function decodeProgram(bytes: Uint8Array): Program {
   if (bytes.length > 4 * limits.sourceLength) {
     fail(deviceConfigLine, `it is larger than ${4 * limits.sourceLength} bytes`);
   }
-  const value = parseJson(new TextDecoder().decode(bytes));
+  const value = tryParseJson(new TextDecoder().decode(bytes));
   if (!isProgram(value)) {
     fail(deviceConfigLine, "it is not a program in format 1 from FIXP's P4 compiler");
   }
   return value;
-}
-
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function isProgram(value: unknown): value is Program {

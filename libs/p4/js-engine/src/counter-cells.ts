@@ -1,9 +1,9 @@
 import type { ExternDefinition } from '@fixp/p4/compiler';
 import { withRoom } from './arrays.js';
 import { checkIndex } from './errors.js';
-import type { Counter, CounterData } from './types.js';
+import type { CounterData } from './types.js';
 
-export class CounterCells implements Counter {
+export class CounterCells {
   /** Packets, then bytes, for each index. Generated code adds to them directly. */
   cells: Float64Array;
   size: number;

@@ -1,11 +1,10 @@
-import { controlWords, type LoweredProgram } from '@fixp/p4/compiler';
+import { controlWords, dropPort, type LoweredProgram } from '@fixp/p4/compiler';
 import type { Device } from './device.js';
 import { generate, type GeneratedCode } from './generate/generate.js';
-import { FrameBuffer, Outbox } from './outbox.js';
+import { FrameBuffer, OutputQueue } from './output-queue.js';
 import type { Tracer } from './tracer.js';
 import type { Emit, Replica } from './types.js';
 
-export const dropPort = 511;
 export const maxFrameBytes = 10_240;
 
 /** How often a frame may be recirculated, resubmitted or cloned in a row. */
@@ -15,25 +14,12 @@ const maxCopies = 8192;
 
 const portMask = 0x1ff;
 const noWords: readonly number[] = [];
-const {
-  cursor: CURSOR,
-  end: END,
-  output: OUTPUT,
-  length: LENGTH,
-  receivedLength: RECEIVED_LENGTH,
-} = controlWords;
-const {
-  clone: CLONE,
-  cloneSession: CLONE_SESSION,
-  resubmit: RESUBMIT,
-  recirculate: RECIRCULATE,
-  truncate: TRUNCATE,
-} = controlWords;
+const { cursor, end, output: outputAt, length: egressLength, receivedLength } = controlWords;
+const { clone, cloneSession, resubmit, recirculate, truncate } = controlWords;
 
 /** The values of standard_metadata.instance_type. */
-const [NORMAL, INGRESS_CLONE, EGRESS_CLONE, RECIRCULATED, REPLICATED, RESUBMITTED] = [
-  0, 1, 2, 4, 5, 6,
-];
+const [normal, ingressClone, egressClone] = [0, 1, 2];
+const [recirculated, replicated, resubmitted] = [4, 5, 6];
 
 const metadataFields = [
   'ingress_port',
@@ -60,8 +46,8 @@ export class Engine {
   private readonly saved: Int32Array[] = [];
   private savedCount = 0;
   private readonly preserved: Int32Array;
-  private readonly outbox = new Outbox();
-  private lastInput = this.outbox.buffer;
+  private readonly outputs = new OutputQueue();
+  private lastInput = this.outputs.buffer;
   private device: Device | undefined;
   private copiesLeft = 0;
 
@@ -93,21 +79,21 @@ export class Engine {
       throw new RangeError(`a buffer of ${bytes.length} bytes has no ${length} bytes at ${offset}`);
     }
     if (device !== this.device) this.code.bind((this.device = device));
-    const { outbox } = this;
-    const { top, listed } = outbox;
-    if (bytes !== this.lastInput.bytes && bytes !== outbox.buffer.bytes)
+    const { outputs } = this;
+    const { top, listed } = outputs;
+    if (bytes !== this.lastInput.bytes && bytes !== outputs.buffer.bytes)
       this.lastInput = new FrameBuffer(bytes);
-    const input = bytes === outbox.buffer.bytes ? outbox.buffer : this.lastInput;
+    const input = bytes === outputs.buffer.bytes ? outputs.buffer : this.lastInput;
     this.copiesLeft = maxCopies;
     this.savedCount = 0;
     this.code.resetMetadata();
     this.state[this.at.ingress_port] = port & portMask;
     try {
       this.ingress(input, offset, length, 1);
-      outbox.emitFrom(listed, emit);
+      outputs.emitFrom(listed, emit);
     } finally {
-      outbox.top = top;
-      outbox.listed = listed;
+      outputs.top = top;
+      outputs.listed = listed;
     }
   }
 
@@ -119,30 +105,30 @@ export class Engine {
     tracer?.add({ kind: 'stage', stage: 'ingress', port });
     this.parse(input, offset, length);
     this.code.ingress(input.view);
-    if (state[CLONE] !== 0) this.cloneFromIngress(input, offset, length, port, pass);
-    if (state[RESUBMIT] !== 0) {
+    if (state[clone] !== 0) this.cloneFromIngress(input, offset, length, port, pass);
+    if (state[resubmit] !== 0) {
       tracer?.add({ kind: 'resubmit' });
-      this.restart(state[RESUBMIT], RESUBMITTED);
+      this.restart(state[resubmit], resubmitted);
       this.ingress(input, offset, length, pass + 1);
     } else if (state[at.mcast_grp] !== 0) {
       const group = state[at.mcast_grp];
       const replicas = this.device?.multicastGroups.get(group);
       tracer?.add({ kind: 'multicast', group, replicas: replicas ?? [] });
-      state[at.instance_type] = REPLICATED;
+      state[at.instance_type] = replicated;
       if (replicas) this.replicate(input, replicas, pass);
     } else if (state[at.egress_spec] === dropPort) {
       tracer?.add({ kind: 'drop', stage: 'ingress' });
     } else {
-      state[at.instance_type] = NORMAL;
+      state[at.instance_type] = normal;
       this.egress(input, state[at.egress_spec], pass);
     }
   }
 
   private parse(input: FrameBuffer, offset: number, length: number): void {
     const { state, at } = this;
-    state[CURSOR] = offset;
-    state[END] = offset + length;
-    state[RECEIVED_LENGTH] = state[LENGTH] = state[at.packet_length] = length;
+    state[cursor] = offset;
+    state[end] = offset + length;
+    state[receivedLength] = state[egressLength] = state[at.packet_length] = length;
     this.code.parse(input.view);
     if (this.tracer && state[at.parser_error] !== 0) {
       this.tracer.add({ kind: 'parser-error', error: this.program.errors[state[at.parser_error]] });
@@ -151,36 +137,36 @@ export class Engine {
   }
 
   private egress(input: FrameBuffer, port: number, pass: number): void {
-    const { state, at, code, outbox, tracer } = this;
+    const { state, at, code, outputs, tracer } = this;
     if (pass > maxPasses || this.copiesLeft-- <= 0)
       return tracer?.add({ kind: 'drop', stage: 'egress' });
     tracer?.add({ kind: 'stage', stage: 'egress', port });
     state[at.egress_port] = port & portMask;
     state[at.egress_spec] = 0;
-    state[at.packet_length] = state[LENGTH];
+    state[at.packet_length] = state[egressLength];
     code.egress(input.view);
-    if (state[CLONE] !== 0) {
+    if (state[clone] !== 0) {
       this.save();
-      this.clone(input, EGRESS_CLONE, pass);
+      this.clone(input, egressClone, pass);
       this.restore();
     }
     if (state[at.egress_spec] === dropPort) return tracer?.add({ kind: 'drop', stage: 'egress' });
 
     code.update(input.view);
-    const payload = state[END] - state[CURSOR];
-    const output = outbox.reserve(this.program.emittedBytes + payload + 4);
-    const offset = (state[OUTPUT] = outbox.top);
+    const payload = state[end] - state[cursor];
+    const output = outputs.reserve(this.program.emittedBytes + payload + 4);
+    const offset = (state[outputAt] = outputs.top);
     code.deparse(output.view);
-    input.copyTo(output, state[OUTPUT], state[CURSOR], state[END]);
-    let length = state[OUTPUT] + payload - offset;
-    if (state[TRUNCATE] !== 0) length = Math.min(length, state[TRUNCATE] - 1);
-    outbox.top += length;
-    if (state[RECIRCULATE] === 0) {
+    input.copyTo(output, state[outputAt], state[cursor], state[end]);
+    let length = state[outputAt] + payload - offset;
+    if (state[truncate] !== 0) length = Math.min(length, state[truncate] - 1);
+    outputs.top += length;
+    if (state[recirculate] === 0) {
       tracer?.add({ kind: 'output', port, frame: output.bytes.slice(offset, offset + length) });
-      return outbox.add(port, offset, length);
+      return outputs.add(port, offset, length);
     }
     tracer?.add({ kind: 'recirculate' });
-    this.restart(state[RECIRCULATE], RECIRCULATED);
+    this.restart(state[recirculate], recirculated);
     this.ingress(output, offset, length, pass + 1);
   }
 
@@ -207,19 +193,19 @@ export class Engine {
     this.code.resetMetadata();
     state[this.at.ingress_port] = port;
     this.parse(input, offset, length);
-    state.set(afterIngress.subarray(CLONE_SESSION, this.program.metadataEnd), CLONE_SESSION);
-    this.clone(input, INGRESS_CLONE, pass);
+    state.set(afterIngress.subarray(cloneSession, this.program.metadataEnd), cloneSession);
+    this.clone(input, ingressClone, pass);
     this.restore();
-    state[CLONE] = 0;
+    state[clone] = 0;
   }
 
   private clone(input: FrameBuffer, type: number, pass: number): void {
     const { state } = this;
-    const session = this.device?.cloneSessions.get(state[CLONE_SESSION]);
+    const session = this.device?.cloneSessions.get(state[cloneSession]);
     if (!session) return;
-    this.tracer?.add({ kind: 'clone', session: state[CLONE_SESSION] });
-    this.restart(state[CLONE], type);
-    if (session.packetLengthBytes) state[TRUNCATE] = session.packetLengthBytes + 1;
+    this.tracer?.add({ kind: 'clone', session: state[cloneSession] });
+    this.restart(state[clone], type);
+    if (session.packetLengthBytes) state[truncate] = session.packetLengthBytes + 1;
     this.replicate(input, session.replicas, pass + 1);
   }
 

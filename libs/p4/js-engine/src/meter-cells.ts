@@ -1,17 +1,16 @@
 import type { ExternDefinition } from '@fixp/p4/compiler';
 import { withRoom } from './arrays.js';
 import { checkIndex, refuse } from './errors.js';
-import type { Clock, Meter, MeterConfig } from './types.js';
+import type { Clock, MeterConfig } from './types.js';
 
-const [GREEN, YELLOW, RED] = [0, 1, 2];
+const [green, yellow, red] = [0, 1, 2];
 
-/** The numbers in a cell. */
-const [IS_SET, CIR, CBURST, PIR, PBURST, COMMITTED_TOKENS, PEAK_TOKENS, UPDATED_MS, CELL] = [
-  0, 1, 2, 3, 4, 5, 6, 7, 8,
-];
+/** The offset of each number in a cell. */
+const [isSetAt, cirAt, cburstAt, pirAt, pburstAt] = [0, 1, 2, 3, 4];
+const [committedAt, peakAt, updatedAt, cellSize] = [5, 6, 7, 8];
 
-/** Colour-blind two-rate three-colour meters (RFC 2698). */
-export class MeterCells implements Meter {
+/** Colour-blind two-rate three-colour meters (RFC 2698). An unconfigured cell is always green. */
+export class MeterCells {
   size: number;
   /** Reaches only as far as the last cell that was configured. */
   private cells = new Float64Array(0);
@@ -33,25 +32,25 @@ export class MeterCells implements Meter {
 
   /** The colour of a frame. A trace asks without taking tokens. */
   mark(index: number, bytes: number, takesTokens: boolean): number {
-    if (!this.isSet(index)) return GREEN;
+    if (!this.isSet(index)) return green;
     const { cells } = this;
-    const cell = index * CELL;
+    const cell = index * cellSize;
     const now = this.clock();
-    const seconds = Math.max(0, now - cells[cell + UPDATED_MS]) / 1000;
+    const seconds = Math.max(0, now - cells[cell + updatedAt]) / 1000;
     const committed = Math.min(
-      cells[cell + CBURST],
-      cells[cell + COMMITTED_TOKENS] + seconds * cells[cell + CIR],
+      cells[cell + cburstAt],
+      cells[cell + committedAt] + seconds * cells[cell + cirAt],
     );
     const peak = Math.min(
-      cells[cell + PBURST],
-      cells[cell + PEAK_TOKENS] + seconds * cells[cell + PIR],
+      cells[cell + pburstAt],
+      cells[cell + peakAt] + seconds * cells[cell + pirAt],
     );
     const cost = this.countsBytes ? bytes : 1;
-    const color = peak < cost ? RED : committed < cost ? YELLOW : GREEN;
+    const color = peak < cost ? red : committed < cost ? yellow : green;
     if (takesTokens) {
-      cells[cell + UPDATED_MS] = now;
-      cells[cell + PEAK_TOKENS] = color === RED ? peak : peak - cost;
-      cells[cell + COMMITTED_TOKENS] = color === GREEN ? committed - cost : committed;
+      cells[cell + updatedAt] = now;
+      cells[cell + peakAt] = color === red ? peak : peak - cost;
+      cells[cell + committedAt] = color === green ? committed - cost : committed;
     }
     return color;
   }
@@ -59,15 +58,15 @@ export class MeterCells implements Meter {
   read(index: number): MeterConfig | undefined {
     checkIndex(index, this.size, this.definition.preamble.name);
     if (!this.isSet(index)) return undefined;
-    const cell = this.cells.subarray(index * CELL);
-    return { cir: cell[CIR], cburst: cell[CBURST], pir: cell[PIR], pburst: cell[PBURST] };
+    const cell = this.cells.subarray(index * cellSize);
+    return { cir: cell[cirAt], cburst: cell[cburstAt], pir: cell[pirAt], pburst: cell[pburstAt] };
   }
 
   write(index: number, config: MeterConfig | undefined): void {
     const { name } = this.definition.preamble;
     checkIndex(index, this.size, name);
     if (!config) {
-      if (this.isSet(index)) this.cells[index * CELL + IS_SET] = 0;
+      if (this.isSet(index)) this.cells[index * cellSize + isSetAt] = 0;
       return;
     }
     const { cir, cburst, pir, pburst } = config;
@@ -77,11 +76,11 @@ export class MeterCells implements Meter {
         `${name} needs rates and bursts of at least 0, and pir of at least cir`,
       );
     }
-    this.cells = withRoom(this.cells, (index + 1) * CELL);
-    this.cells.set([1, cir, cburst, pir, pburst, cburst, pburst, this.clock()], index * CELL);
+    this.cells = withRoom(this.cells, (index + 1) * cellSize);
+    this.cells.set([1, cir, cburst, pir, pburst, cburst, pburst, this.clock()], index * cellSize);
   }
 
   private isSet(index: number): boolean {
-    return index * CELL < this.cells.length && this.cells[index * CELL + IS_SET] !== 0;
+    return index * cellSize < this.cells.length && this.cells[index * cellSize + isSetAt] !== 0;
   }
 }

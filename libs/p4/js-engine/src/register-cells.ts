@@ -1,9 +1,8 @@
 import type { ExternDefinition, Piece } from '@fixp/p4/compiler';
 import { getBytes, putBytes } from './byte-strings.js';
 import { checkIndex } from './errors.js';
-import type { Register } from './types.js';
 
-export class RegisterCells implements Register {
+export class RegisterCells {
   /** Whole words for each index, least significant first. Generated code uses them directly. */
   readonly cells: Int32Array;
   readonly size: number;

@@ -1,23 +1,13 @@
 import type { ExternKind } from '@fixp/p4/compiler';
+import type { CounterCells } from './counter-cells.js';
 import { Device } from './device.js';
 import type { Engine } from './engine.js';
 import { refuse } from './errors.js';
+import type { MeterCells } from './meter-cells.js';
 import type { Pipeline } from './pipeline.js';
-import type {
-  Clock,
-  CloneSession,
-  Counter,
-  Emit,
-  Meter,
-  Register,
-  Replica,
-  Table,
-  TraceEvent,
-} from './types.js';
-
-export interface TargetOptions {
-  readonly clock?: Clock;
-}
+import type { RegisterCells } from './register-cells.js';
+import type { MatchTable } from './tables/match-table.js';
+import type { Clock, CloneSession, Emit, Replica, TraceEvent } from './types.js';
 
 /** One device that runs a pipeline: entries in, frames in, frames out. It knows nothing of I/O. */
 export class Target {
@@ -25,11 +15,11 @@ export class Target {
   readonly cloneSessions: Map<number, CloneSession>;
   private readonly device: Device;
   private readonly engine: Engine;
-  private readonly tables: ReadonlyMap<number, Table>;
+  private readonly tables: ReadonlyMap<number, MatchTable>;
 
   constructor(
     readonly pipeline: Pipeline,
-    { clock = () => performance.now() }: TargetOptions = {},
+    { clock = () => performance.now() }: { clock?: Clock } = {},
   ) {
     const device = new Device(pipeline.lowered, clock);
     const visible = pipeline.lowered.tables.filter(({ hidden }) => !hidden);
@@ -42,19 +32,19 @@ export class Target {
     this.cloneSessions = device.cloneSessions;
   }
 
-  table(id: number): Table {
+  table(id: number): MatchTable {
     return this.tables.get(id) ?? refuse('NOT_FOUND', `there is no table with id ${id}`);
   }
 
-  counter(id: number): Counter {
+  counter(id: number): CounterCells {
     return this.device.counters[this.indexOf('counter', id)];
   }
 
-  meter(id: number): Meter {
+  meter(id: number): MeterCells {
     return this.device.meters[this.indexOf('meter', id)];
   }
 
-  register(id: number): Register {
+  register(id: number): RegisterCells {
     return this.device.registers[this.indexOf('register', id)];
   }
 

@@ -21,7 +21,7 @@ export class Tracer {
     return events;
   }
 
-  remember(cells: Int32Array, at: number, count: number): void {
+  saveForUndo(cells: Int32Array, at: number, count: number): void {
     const before = cells.slice(at, at + count);
     this.undo.push(() => cells.set(before, at));
   }

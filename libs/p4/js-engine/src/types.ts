@@ -1,4 +1,4 @@
-import type { SourceLine, TableInfo } from '@fixp/p4/compiler';
+import type { SourceLine } from '@fixp/p4/compiler';
 
 // Byte strings are big-endian. They may come with leading zeros, and go out in the shortest form.
 
@@ -52,37 +52,6 @@ export interface CloneSession {
   replicas: readonly Replica[];
   packetLengthBytes?: number;
 }
-
-/** Enforces P4Runtime's rules for entries, by throwing a TargetError. */
-export interface Table {
-  readonly info: TableInfo;
-  readonly count: number;
-  insert(entry: TableEntry): void;
-  /** Without an action, keeps the action. The metadata is replaced. */
-  modify(entry: TableEntry): void;
-  delete(key: EntryKey): void;
-  get(key: EntryKey): StoredEntry | undefined;
-  /** Lazy, in no fixed order. An entry that is not written meanwhile comes exactly once. */
-  entries(): IterableIterator<StoredEntry>;
-  getDefault(): ActionCall;
-  /** Without an action, goes back to the program's. */
-  setDefault(action: ActionCall | undefined): void;
-  readCounter(key: EntryKey): CounterData;
-  writeCounter(key: EntryKey, data: CounterData): void;
-  readMeter(key: EntryKey): MeterConfig | undefined;
-  writeMeter(key: EntryKey, config: MeterConfig | undefined): void;
-}
-
-interface Cells<T> {
-  readonly size: number;
-  read(index: number): T;
-  write(index: number, value: T): void;
-}
-
-export type Counter = Cells<CounterData>;
-/** A cell without a configuration is always green. */
-export type Meter = Cells<MeterConfig | undefined>;
-export type Register = Cells<Uint8Array>;
 
 /** `buffer` is valid only during the call. The callee may process frames on any target. */
 export type Emit = (port: number, buffer: Uint8Array, offset: number, length: number) => void;

@@ -8,8 +8,8 @@ let depth = 0;
 let scheduled = false;
 
 /**
- * Has a batch flushed when the frames now being received have been handled or, outside a receive
- * handler, when the running code returns. Call it as a batch gets its first frame.
+ * Schedules a flush for the end of the current receive handler or, outside one, for the next tick.
+ * Call it when a batch gets its first frame.
  */
 export function flushSoon(batch: Batch): void {
   waiting.push(batch);

@@ -21,7 +21,7 @@ export const portDropReasons = {
 export type PortDropReason = keyof typeof portDropReasons;
 export type DropCounts = Partial<Record<PortDropReason, number>>;
 
-/** Told of frames that were accepted for sending and then could not be sent. */
+/** Notified of frames that were accepted for sending and then could not be sent. */
 export interface Sender {
   sendFailed(reason: PortDropReason, frames: number, bytes: number): void;
 }

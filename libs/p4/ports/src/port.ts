@@ -29,10 +29,10 @@ const retryMs = 500;
 export abstract class Port implements Sender {
   /** The most bytes after the Ethernet header and one VLAN tag. */
   mtu = defaultMtu;
-  /** As if its cable were pulled. */
+  /** Set by the operator to simulate a link failure. */
   cut = false;
   onFrame: FrameHandler = () => undefined;
-  /** Told when `onFrame` throws. The frame is counted as dropped, and the port carries on. */
+  /** Called when `onFrame` throws. The frame is counted as dropped, and the port carries on. */
   onError: (error: unknown) => void = () => undefined;
   /** These see each frame that passes, in both directions. */
   taps: readonly Tap[] = [];
@@ -49,9 +49,9 @@ export abstract class Port implements Sender {
   private bytesOut = 0;
   private readonly drops: DropCounts = {};
 
-  /** Takes what the port needs, or throws an error that names the address or interface. */
+  /** Opens what the port needs, or throws an error that names the address or interface. */
   protected abstract acquire(): Promise<void> | void;
-  /** Gives back what `acquire` took. */
+  /** Frees what `acquire` opened. */
   protected abstract release(): Promise<void> | void;
   protected abstract transmit(buffer: Uint8Array, offset: number, length: number): void;
 
@@ -86,7 +86,7 @@ export abstract class Port implements Sender {
     } else if (this.fits(buffer, offset, length)) {
       this.framesOut++;
       this.bytesOut += length;
-      this.show(true, buffer, offset, length);
+      this.runTaps(true, buffer, offset, length);
       this.transmit(buffer, offset, length);
     }
   }
@@ -99,7 +99,7 @@ export abstract class Port implements Sender {
       this.framesIn++;
       this.bytesIn += length;
       try {
-        this.show(false, buffer, offset, length);
+        this.runTaps(false, buffer, offset, length);
         this.onFrame(buffer, offset, length);
       } catch (error) {
         this.drop('pipeline_error');
@@ -141,7 +141,7 @@ export abstract class Port implements Sender {
     }
   }
 
-  private show(outgoing: boolean, buffer: Uint8Array, offset: number, length: number): void {
+  private runTaps(outgoing: boolean, buffer: Uint8Array, offset: number, length: number): void {
     for (let index = 0; index < this.taps.length; index++) {
       this.taps[index](outgoing, buffer, offset, length);
     }

@@ -1,41 +1,35 @@
 import { type Endpoint, formatEndpoint, readVni, vxlanHeaderBytes } from '@fixp/frames';
 import { getOrCreate } from '@fixp/util';
-import { receiveUndeclared } from './offload/undeclared.js';
-import type { Port } from './port.js';
+import { receiveFromTunnel } from './offload/tunnel.js';
 import { openUdpSocket, type UdpOptions } from './udp/open.js';
 import type { UdpSocket } from './udp/udp-socket.js';
-
-export interface Tunnel extends Port {
-  readonly listen: Endpoint;
-  readonly remote: Endpoint;
-  readonly vni: number;
-}
+import type { VxlanPort } from './vxlan-port.js';
 
 /** One listen address, and the ports that share it. */
 class Listener {
   readonly opened: Promise<UdpSocket>;
-  readonly tunnels = new Set<Tunnel>();
-  private readonly byVniAndHost = new Map<number, Map<string, Tunnel[]>>();
+  readonly tunnels = new Set<VxlanPort>();
+  private readonly byVniAndHost = new Map<number, Map<string, VxlanPort[]>>();
 
   constructor(listen: Endpoint, options: UdpOptions) {
     this.opened = openUdpSocket(listen, this.receive.bind(this), options);
   }
 
-  add(tunnel: Tunnel): void {
+  add(tunnel: VxlanPort): void {
     const { vni, remote, listen } = tunnel;
-    const byHost = getOrCreate(this.byVniAndHost, vni, () => new Map<string, Tunnel[]>());
-    const alike = getOrCreate(byHost, remote.host, () => []);
-    if (alike.some((other) => other.remote.port === remote.port)) {
+    const byHost = getOrCreate(this.byVniAndHost, vni, () => new Map<string, VxlanPort[]>());
+    const candidates = getOrCreate(byHost, remote.host, () => []);
+    if (candidates.some((other) => other.remote.port === remote.port)) {
       throw new Error(
         `Another port on ${formatEndpoint(listen)} has VNI ${vni} and the remote ` +
           `${formatEndpoint(remote)}; give each its own VNI`,
       );
     }
-    alike.push(tunnel);
+    candidates.push(tunnel);
     this.tunnels.add(tunnel);
   }
 
-  remove(tunnel: Tunnel): void {
+  remove(tunnel: VxlanPort): void {
     const { vni, remote } = tunnel;
     const byHost = this.byVniAndHost.get(vni);
     const others = byHost?.get(remote.host)?.filter((other) => other !== tunnel) ?? [];
@@ -50,11 +44,11 @@ class Listener {
   private receive(buffer: Uint8Array, offset: number, length: number, from: Endpoint): void {
     const vni = readVni(buffer, offset, length);
     const byHost = this.byVniAndHost.get(vni);
-    const alike = byHost?.get(from.host);
-    const tunnel = alike && closest(alike, from);
+    const candidates = byHost?.get(from.host);
+    const tunnel = candidates && closest(candidates, from);
     if (tunnel) {
       const frame = offset + vxlanHeaderBytes;
-      receiveUndeclared(buffer, frame, length - vxlanHeaderBytes, tunnel.mtu, tunnel);
+      receiveFromTunnel(buffer, frame, length - vxlanHeaderBytes, tunnel.mtu, tunnel);
     } else if (byHost) {
       const [[first]] = byHost.values();
       first.drop('wrong_remote');
@@ -66,8 +60,8 @@ class Listener {
 }
 
 /** Linux varies the source port by flow, so that only breaks a tie between ports of one host. */
-function closest(tunnels: Iterable<Tunnel>, from: Endpoint): Tunnel | undefined {
-  let found: Tunnel | undefined;
+function closest(tunnels: Iterable<VxlanPort>, from: Endpoint): VxlanPort | undefined {
+  let found: VxlanPort | undefined;
   for (const tunnel of tunnels) {
     if (tunnel.remote.host === from.host) {
       if (tunnel.remote.port === from.port) {
@@ -85,13 +79,10 @@ export class VxlanListeners {
 
   constructor(private readonly options: UdpOptions = {}) {}
 
-  async join(tunnel: Tunnel): Promise<UdpSocket> {
+  async join(tunnel: VxlanPort): Promise<UdpSocket> {
     const key = formatEndpoint(tunnel.listen);
-    const listener = getOrCreate(
-      this.listeners,
-      key,
-      () => new Listener(tunnel.listen, this.options),
-    );
+    const create = (): Listener => new Listener(tunnel.listen, this.options);
+    const listener = getOrCreate(this.listeners, key, create);
     listener.add(tunnel);
     try {
       return await listener.opened;
@@ -103,7 +94,7 @@ export class VxlanListeners {
     }
   }
 
-  async leave(tunnel: Tunnel): Promise<void> {
+  async leave(tunnel: VxlanPort): Promise<void> {
     const key = formatEndpoint(tunnel.listen);
     const listener = this.listeners.get(key);
     listener?.remove(tunnel);

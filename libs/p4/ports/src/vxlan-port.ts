@@ -1,9 +1,9 @@
 import { type Endpoint, parseEndpoint, vxlanHeader, type VxlanSettings } from '@fixp/frames';
 import { Port, type PortStatus } from './port.js';
 import type { UdpDestination, UdpSocket } from './udp/udp-socket.js';
-import type { Tunnel, VxlanListeners } from './vxlan-listeners.js';
+import type { VxlanListeners } from './vxlan-listeners.js';
 
-export class VxlanPort extends Port implements Tunnel {
+export class VxlanPort extends Port {
   readonly listen: Endpoint;
   readonly remote: Endpoint;
   readonly vni: number;

@@ -3,5 +3,4 @@ export type { KeyField, Match, PrefixMatch, RangeMatch, TernaryMatch } from './k
 export { PipelineSchema } from './pipeline-schema.js';
 export type { TableAction } from './table-actions.js';
 export { TableSchema } from './table-schema.js';
-export { widthOf, writeBytes } from './values.js';
-export type { Slot, Value } from './values.js';
+export { type Slot, type Value, writeBytes } from './values.js';

@@ -1,6 +1,5 @@
 import type { ActionInfo, TableInfo } from '@fixp/p4/compiler';
-import type { Slot } from './values.js';
-import { widthOf } from './values.js';
+import { type Slot, widthOf } from './values.js';
 
 /** How one action is laid out in a packed value. */
 export interface TableAction {

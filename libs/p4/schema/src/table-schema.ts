@@ -1,9 +1,7 @@
 import type { ActionInfo, TableInfo } from '@fixp/p4/compiler';
 import { messageOf } from '@fixp/util';
-import type { Match } from './key-field.js';
-import { KeyField } from './key-field.js';
-import type { TableAction } from './table-actions.js';
-import { layOutActions } from './table-actions.js';
+import { KeyField, type Match } from './key-field.js';
+import { layOutActions, type TableAction } from './table-actions.js';
 import type { Value } from './values.js';
 import { firstByteMask, isFilledWith, readNumber, readValue, writeValue } from './values.js';
 

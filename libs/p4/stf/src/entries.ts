@@ -41,12 +41,8 @@ export function parseEntry(p4info: P4Info, text: string): { table: TableInfo; en
     const [name, value] = splitPair(key);
     const indexed = name.replace(/\$(\d+)/g, '[$1]').replace(/\.valid$/, '.$$valid$$');
     const known = table.matchFields.some((field) => field.name.endsWith(name)) ? name : indexed;
-    return (
-      parseMatch(
-        byName(table.matchFields, (field) => field.name, known, 'key'),
-        value,
-      ) ?? []
-    );
+    const field = byName(table.matchFields, (info) => info.name, known, 'key');
+    return parseMatch(field, value) ?? [];
   });
   const action = parseAction(p4info, table, words.at(-1) ?? '', text.slice(open + 1, close));
   return { table, entry: { match, action, priority: hasPriorities ? priority : 0 } };

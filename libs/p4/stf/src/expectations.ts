@@ -12,15 +12,14 @@ interface Frame {
   readonly hex: string;
 }
 
+type PortRecord = { expected: Frame[]; sent: Frame[]; acceptsAny: boolean };
+
 /** The most output that a script may cause. */
 const maxOutputDigits = 2 ** 27;
 
 /** Compares what each port sent with what the script expects of it, in order. */
 export class Expectations {
-  private readonly ports = new Map<
-    number,
-    { expected: Frame[]; sent: Frame[]; takesAnything: boolean }
-  >();
+  private readonly ports = new Map<number, PortRecord>();
   private digits = 0;
 
   /** An empty pattern lets the port send anything. */
@@ -31,7 +30,7 @@ export class Expectations {
       );
     }
     if (pattern) this.port(port).expected.push({ line, hex: pattern.toLowerCase() });
-    else this.port(port).takesAnything = true;
+    else this.port(port).acceptsAny = true;
   }
 
   record(port: number, frame: Uint8Array, line: number): void {
@@ -42,20 +41,20 @@ export class Expectations {
   }
 
   *failures(): Generator<Failure> {
-    for (const [port, { expected, sent, takesAnything }] of this.ports) {
+    for (const [port, { expected, sent, acceptsAny }] of this.ports) {
       for (const [index, { line, hex }] of expected.entries()) {
         const frame = sent.at(index);
         const fault = frame ? difference(hex, frame.hex) : 'sent no packet for this';
         if (fault) yield { line, message: `port ${port} ${fault}` };
       }
-      for (const { line, hex } of takesAnything ? [] : sent.slice(expected.length)) {
+      for (const { line, hex } of acceptsAny ? [] : sent.slice(expected.length)) {
         yield { line, message: `port ${port} sent a packet that nothing expects: ${hex}` };
       }
     }
   }
 
-  private port(port: number): { expected: Frame[]; sent: Frame[]; takesAnything: boolean } {
-    return getOrCreate(this.ports, port, () => ({ expected: [], sent: [], takesAnything: false }));
+  private port(port: number): PortRecord {
+    return getOrCreate(this.ports, port, () => ({ expected: [], sent: [], acceptsAny: false }));
   }
 }
 

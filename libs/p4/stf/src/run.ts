@@ -12,10 +12,10 @@ export interface StfResult {
 
 /** Runs a script in p4c's Simple Test Framework on a new device. It stops at a faulty line. */
 export function runStf(pipeline: Pipeline, script: string): StfResult {
-  const run = new Run(new Target(pipeline));
+  const run = new StfRunner(new Target(pipeline));
   for (const command of commandsOf(script)) {
     try {
-      run.obey(command);
+      run.execute(command);
     } catch (error) {
       if (!(error instanceof StfError || error instanceof TargetError)) throw error;
       return { failures: [{ line: command.line, message: error.message }], packets: run.packets };
@@ -27,7 +27,7 @@ export function runStf(pipeline: Pipeline, script: string): StfResult {
   };
 }
 
-class Run {
+class StfRunner {
   readonly expectations = new Expectations();
   packets = 0;
   private readonly replication: Replication;
@@ -36,7 +36,7 @@ class Run {
     this.replication = new Replication(target);
   }
 
-  obey({ name, rest, line }: Command): void {
+  execute({ name, rest, line }: Command): void {
     const { target, replication } = this;
     const words = rest.split(/\s+/);
     switch (name) {

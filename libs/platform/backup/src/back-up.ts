@@ -10,7 +10,7 @@ import {
 } from './catalogue.js';
 import { endOfTable, formatName, formatVersion, type Contents } from './format.js';
 
-/** Hands `write` every service's data as of one instant, not yet gzipped. Services may be running. */
+/** Gives `write` a consistent, uncompressed snapshot of all services' data. They may be running. */
 export async function backUp(
   client: pg.ClientBase,
   write: (bytes: AsyncIterable<Buffer>) => Promise<void>,

@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { SchemaContents } from './format.js';
 
-/** COPY's text then reads back the same, whatever the server's own settings are. */
+/** Settings under which COPY's text reads back the same, whatever the server's own settings are. */
 export const portableText = `
   SET LOCAL DateStyle = 'ISO'; SET LOCAL IntervalStyle = 'postgres'; SET LOCAL TimeZone = 'UTC';
   SET LOCAL extra_float_digits = 3; SET LOCAL bytea_output = 'hex';
@@ -15,7 +15,7 @@ export function columnList(columns: string[]): string {
   return `(${columns.map(pg.escapeIdentifier).join(', ')})`;
 }
 
-/** Every schema that a FIXP service has migrated, whichever release it was of. */
+/** Every schema that a FIXP service has migrated, of any release. */
 export async function serviceSchemas(client: pg.ClientBase): Promise<string[]> {
   const { rows } = await client.query<{ name: string }>(`
     SELECT nspname AS name FROM pg_class JOIN pg_namespace ON relnamespace = pg_namespace.oid

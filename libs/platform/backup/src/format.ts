@@ -4,7 +4,7 @@ import { createHash } from 'node:crypto';
 import { pipeline, Readable } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { z } from 'zod';
-import { messageOf } from '@fixp/util';
+import { messageOf, tryParseJson } from '@fixp/util';
 
 export const formatName = 'fixp-backup';
 export const formatVersion = 1;
@@ -57,7 +57,8 @@ export class BackupReader {
         break;
       }
     }
-    const header = parseJson(this.take(this.unread.indexOf(newline) + 1).toString());
+    const line = this.take(this.unread.indexOf(newline) + 1).toString();
+    const header = tryParseJson(line) as Record<string, unknown> | undefined;
     if (header?.format !== formatName) {
       throw new Error(`${this.name} is not a file that "fixp backup" wrote, or it is cut short`);
     }
@@ -132,12 +133,4 @@ async function* unzipped(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> 
   const isGzip = first.value[0] === 0x1f;
   const gunzip = createGunzip({ chunkSize: 2 ** 20 });
   yield* isGzip ? pipeline(Readable.from(whole()), gunzip, () => undefined) : whole();
-}
-
-function parseJson(text: string): Record<string, unknown> | undefined {
-  try {
-    return JSON.parse(text) as Record<string, unknown>;
-  } catch {
-    return undefined;
-  }
 }

@@ -20,7 +20,7 @@ export interface RestoreOptions {
 }
 
 /**
- * Makes the database what it was at the backup, wholly or not at all. Each schema is rebuilt by
+ * Restores the database to the state of the backup, in one transaction. Each schema is rebuilt by
  * the migrations that it had then; its service applies any later ones when it starts.
  */
 export async function restore(
@@ -41,10 +41,10 @@ export async function restore(
       await refuseIfFilled(client, present);
     }
     for (const name of present.filter((old) => !plans.some(({ schema }) => schema.name === old))) {
-      await renewSchema(client, name, true);
+      await resetSchema(client, name, true);
     }
     for (const { schema, migrations } of plans) {
-      await renewSchema(client, schema.name, present.includes(schema.name));
+      await resetSchema(client, schema.name, present.includes(schema.name));
       for (const migration of migrations) {
         await applyMigration(client, migration);
       }
@@ -91,7 +91,7 @@ async function refuseIfFilled(client: pg.ClientBase, names: string[]): Promise<v
 }
 
 /** Empties a schema and enters it as its owner. Its epoch goes on rising, as switches require. */
-async function renewSchema(client: pg.ClientBase, name: string, migrated: boolean): Promise<void> {
+async function resetSchema(client: pg.ClientBase, name: string, migrated: boolean): Promise<void> {
   const schema = pg.escapeIdentifier(name);
   const leader = qualified(name, '_fixp_leader');
   await client.query('SET LOCAL ROLE NONE');

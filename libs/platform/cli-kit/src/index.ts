@@ -3,7 +3,6 @@ export type { ConnectionOptions, ListingOptions } from './connection.js';
 export type { Demo, DemoContext, DemoFile, DemoPort } from './demo.js';
 export { type MemberPort, withMemberPort } from './member-port.js';
 export { durationSeconds, wholeNumber } from './option-values.js';
-export { counted, printJson, printLines, printList, printTable } from './output.js';
-export type { Cell, Columns } from './output.js';
+export { type Columns, counted, printJson, printLines, printList, printTable } from './output.js';
 export { onPort, type PortFlags } from './port-flags.js';
 export { withProgress } from './progress.js';

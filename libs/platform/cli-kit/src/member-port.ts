@@ -12,12 +12,12 @@ export interface MemberPort {
   mac: string;
 }
 
-/** For a port that names no MAC, and so lets any in. */
+/** Used on a port that names no MAC, and so accepts any. */
 const anyMac = '02:00:00:00:00:00';
 
 /**
  * Runs `work` at the member's end of the port that the flags name. `check` sees the port if its
- * settings come from the exchange, and throws if it will not do.
+ * settings come from the exchange, and throws if the port is unsuitable.
  */
 export async function withMemberPort<Result>(
   flags: PortFlags,

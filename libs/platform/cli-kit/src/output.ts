@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { escapeControls } from '@fixp/util';
+import { escapeControls, escapeSerialized } from '@fixp/util';
 
 export type Cell = string | number | bigint | boolean | Date | undefined;
 
@@ -71,12 +71,7 @@ function toJson(value: unknown): string {
     }
     return typeof item === 'bigint' ? Number(item) : item;
   }
-  // JSON escapes only the first 32 of the characters that a terminal acts on.
-  return JSON.stringify(value, replace, 2).replace(/[^\n -~]/g, (character) =>
-    escapeControls(character) === character
-      ? character
-      : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  );
+  return escapeSerialized(JSON.stringify(value, replace, 2));
 }
 
 /** Columns only widen, so that later pages line up as far as they can. */
@@ -92,7 +87,7 @@ class Table<Item> {
       row.map(textOf),
     );
     const widths = getters.map((_, column) =>
-      rows.reduce((most, row) => Math.max(most, row[column].length), this.widths?.[column] ?? 0),
+      rows.reduce((max, row) => Math.max(max, row[column].length), this.widths?.[column] ?? 0),
     );
     this.widths = widths;
     const isNumeric = getters.map((_, column) =>

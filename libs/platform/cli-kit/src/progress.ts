@@ -1,6 +1,6 @@
 import { escapeControls } from '@fixp/util';
 
-/** Shows how long work is going, on standard error. Quick work shows nothing. */
+/** Shows the progress of long-running work on standard error. Quick work shows nothing. */
 class Progress {
   private readonly isTerminal = process.stderr.isTTY;
   private readonly intervalMs = this.isTerminal ? 200 : 5000;

@@ -10,7 +10,7 @@ export interface DemoResult {
   failure?: string;
 }
 
-/** Plays every member of a running demo exchange, one architecture after another. */
+/** Acts as every member of a running demo exchange, one architecture after another. */
 export async function runDemos(
   file: DemoFile,
   connection: Connection,
@@ -28,9 +28,8 @@ export async function runDemos(
     return { name: portName, port: file.members[name].ports[portName], end };
   };
   try {
-    for (const [name, port] of Object.values(file.members).flatMap(({ ports }) =>
-      Object.entries(ports),
-    )) {
+    const ports = Object.values(file.members).flatMap(({ ports }) => Object.entries(ports));
+    for (const [name, port] of ports) {
       ends.set(name, await VxlanMember.open(port.vxlan));
     }
     const results: DemoResult[] = [];

@@ -1,13 +1,13 @@
 import { Document, isScalar, visit } from 'yaml';
 import type { Exchange, Manifest, Problem } from '@fixp/model';
-import { decodeText, escapeControls, TextInputError } from '@fixp/util';
+import { decodeText, escapeControls, escapeSerialized, TextInputError } from '@fixp/util';
 import { buildExchange } from './build-exchange.js';
 import { checkConnections } from './checks/connections.js';
 import { checkPeering } from './checks/peering.js';
 import { checkPorts } from './checks/ports.js';
 import { checkSizes } from './checks/sizes.js';
 import { checkSwitches } from './checks/switches.js';
-import { conform } from './conform.js';
+import { coerce } from './coerce.js';
 import type { ExchangeDocument } from './document.js';
 import { noIds, type Ids } from './ids.js';
 import { layOut } from './layout.js';
@@ -67,15 +67,15 @@ export function compileDocument(
   { ids = noIds }: CompileOptions = {},
 ): Compiled {
   const schema = exchangeSchema(manifests);
-  const conformed = conform(schema, input);
-  const { output: canonical, problems } = parseWith(schema, conformed.value);
+  const coerced = coerce(schema, input);
+  const { output: canonical, problems } = parseWith(schema, coerced.value);
   if (!canonical) {
-    throw new ExchangeFileError([...conformed.problems, ...problems]);
+    throw new ExchangeFileError([...coerced.problems, ...problems]);
   }
   const layout = layOut(canonical, manifests);
   refuse([...checkSizes(canonical, layout)]);
   refuse([
-    ...conformed.problems,
+    ...coerced.problems,
     ...checkSwitches(layout, manifests),
     ...checkPorts(layout),
     ...checkPeering(canonical, manifests),
@@ -84,7 +84,7 @@ export function compileDocument(
   // A plane may rely on all of the above.
   const built = buildExchange(canonical, layout, manifests, ids);
   refuse(manifests.flatMap((manifest) => manifest.validate?.(built.exchange) ?? []));
-  return { document: conformed.value as ExchangeDocument, canonical, ...built };
+  return { document: coerced.value as ExchangeDocument, canonical, ...built };
 }
 
 export function formatExchangeFile(document: ExchangeDocument): string {
@@ -99,14 +99,7 @@ export function formatExchangeFile(document: ExchangeDocument): string {
       }
     },
   });
-  // Even in quotes, the library escapes only the first 32 of the characters that a terminal acts on.
-  return yaml
-    .toString({ lineWidth: 0, flowCollectionPadding: false })
-    .replace(/[^\n -~]/g, (character) =>
-      escapeControls(character) === character
-        ? character
-        : `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`,
-    );
+  return escapeSerialized(yaml.toString({ lineWidth: 0, flowCollectionPadding: false }));
 }
 
 function refuse(problems: Problem[]): void {

@@ -15,7 +15,7 @@ export const noIds: Ids = { members: none, ports: none, devices: none };
 
 /**
  * Keeps the id of each name that stays. New names take the ids in rotation, so that a freed id is
- * given out again as late as can be: frames and entries that carry it are long gone by then.
+ * given out again as late as possible: frames and entries that carry it are long gone by then.
  */
 export class IdAllocator {
   private readonly before: Map<string, number>;

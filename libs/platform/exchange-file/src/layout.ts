@@ -3,7 +3,7 @@ import { endsOf, linkName } from './document.js';
 import type { AttachmentEntry, ExchangeDocument, PortEntry, SwitchEntry } from './document.js';
 import type { Path } from './paths.js';
 
-/** Something in an exchange, with the place in the file that answers for it. */
+/** Something in an exchange, with the place in the file where its errors are reported. */
 export interface Placed<Entry> {
   name: string;
   entry: Entry;
@@ -14,14 +14,14 @@ export interface PlacedPort extends Placed<PortEntry> {
   member: string;
 }
 
-/** The switches, links and ports of a document, with those that its sections stand for. */
+/** The switches, links and ports of a document, including those that the planes' sections add. */
 export interface Layout {
   switches: Map<string, Placed<SwitchEntry>>;
   links: Placed<AttachmentEntry>[][];
   ports: PlacedPort[];
 }
 
-/** The file may name a switch or link that a section stands for, to give it settings. */
+/** The file may name a switch or link that a section adds, to give it settings. */
 export function layOut(document: ExchangeDocument, manifests: readonly Manifest[]): Layout {
   const switches: Layout['switches'] = new Map();
   const links: Layout['links'] = [];

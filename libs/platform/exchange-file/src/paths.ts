@@ -1,12 +1,7 @@
 export type Path = (string | number)[];
 
 export function isMapping(value: unknown): value is Record<string, unknown> {
-  return (
-    typeof value === 'object' &&
-    value !== null &&
-    !Array.isArray(value) &&
-    Object.prototype.toString.call(value) === '[object Object]'
-  );
+  return Object.prototype.toString.call(value) === '[object Object]';
 }
 
 /** As in `members.north.ports.s1/1.ip.addresses[0]`. */

@@ -23,32 +23,32 @@ export class ExchangeFileError extends Error {
 export function describeProblems(
   problems: LocatedProblem[],
   fileName: string | undefined,
-  most: number,
+  max: number,
 ): string {
   const count = problems.length === 1 ? '1 problem' : `${problems.length} problems`;
-  const lines = problems.slice(0, most).flatMap(({ line, path, cause, fix }) => {
+  const lines = problems.slice(0, max).flatMap(({ line, path, cause, fix }) => {
     const place = [line && `${fileName}:${line}`, formatPath(path)].filter(Boolean);
     return [[...place, cause].join(': '), `  fix: ${fix}`];
   });
-  const rest = problems.length > most ? [`and ${problems.length - most} more`] : [];
+  const rest = problems.length > max ? [`and ${problems.length - max} more`] : [];
   return [`${fileName ?? 'The change'} has ${count}`, ...lines, ...rest]
     .map((line) => escapeControls(shorten(line, 400)))
     .join('\n');
 }
 
-export function shorten(text: string, most: number): string {
-  return text.length > most ? `${text.slice(0, most - 1)}…` : text;
+export function shorten(text: string, max: number): string {
+  return text.length > max ? `${text.slice(0, max - 1)}…` : text;
 }
 
-/** The known word that `word` is most likely a slip for. */
+/** The known word that `word` is most likely a typo of. */
 export function nearest(word: string, known: string[]): string | undefined {
   const lowerCase = word.toLowerCase().slice(0, 100);
   const letters = (text: string): string => [...text.toLowerCase()].sort().join('');
   const best = closest(lowerCase, known) as string | undefined;
-  const slips = Math.max(1, Math.floor(lowerCase.length / 3));
+  const maxEdits = Math.max(1, Math.floor(lowerCase.length / 3));
   return (
     known.find((candidate) => letters(candidate) === letters(lowerCase)) ??
-    (best !== undefined && distance(lowerCase, best) <= slips ? best : undefined) ??
+    (best !== undefined && distance(lowerCase, best) <= maxEdits ? best : undefined) ??
     known.find(
       (candidate) =>
         Math.min(candidate.length, lowerCase.length) >= 3 &&

@@ -5,7 +5,7 @@ import { shorten, suggest } from './problems.js';
 
 type Issue = z.core.$ZodIssue;
 
-/** Marks the issues that have no message of their own, which are worded here. */
+/** Marks the issues that have no message of their own, which get their text here. */
 const noMessage = '\0';
 
 const kinds: Record<string, string> = {
@@ -19,20 +19,23 @@ const kinds: Record<string, string> = {
   boolean: 'true or false',
 };
 
-/** Parses, and words each failure. A schema's own message is read as `cause; fix`. */
+/** Parses, and describes each failure. A schema's own message is read as `cause; fix`. */
 export function parseWith<Output>(
   schema: z.ZodType<Output>,
   input: unknown,
 ): { output?: Output; problems: Problem[] } {
   const { data, error } = schema.safeParse(input, { error: () => noMessage });
-  return { output: data, problems: error?.issues.flatMap((issue) => word(issue, [], input)) ?? [] };
+  return {
+    output: data,
+    problems: error?.issues.flatMap((issue) => describeIssue(issue, [], input)) ?? [],
+  };
 }
 
-function word(issue: Issue, parent: Path, input: unknown): Problem[] {
+function describeIssue(issue: Issue, parent: Path, input: unknown): Problem[] {
   const path = [...parent, ...(issue.path as Path)];
   const value = valueAt(input, path);
   if (issue.code === 'invalid_key') {
-    return issue.issues.flatMap((inner) => word(inner, path, input));
+    return issue.issues.flatMap((inner) => describeIssue(inner, path, input));
   }
   if (issue.code === 'invalid_union') {
     const isOtherKind = (inner: Issue): boolean =>
@@ -41,12 +44,12 @@ function word(issue: Issue, parent: Path, input: unknown): Problem[] {
       .filter((issues) => !issues.some(isOtherKind))
       .sort((first, second) => first.length - second.length);
     if (closest) {
-      return closest.flatMap((inner) => word(inner, path, input));
+      return closest.flatMap((inner) => describeIssue(inner, path, input));
     }
   }
   if (value === undefined && issue.code !== 'custom' && path.length > 0) {
     const key = path[path.length - 1];
-    const fix = `add ${key}: with ${wanted(issue)}`;
+    const fix = `add ${key}: with ${expectedValue(issue)}`;
     return [{ path: path.slice(0, -1), cause: `"${key}" is missing`, fix }];
   }
   if (issue.message !== noMessage) {
@@ -72,15 +75,15 @@ function causeOf(issue: Issue, value: unknown): string {
 
 function fixFor(issue: Issue, value: unknown): string {
   if (issue.code === 'invalid_value' && typeof value === 'string') {
-    return suggest(value, issue.values.map(String), `write ${wanted(issue)}`);
+    return suggest(value, issue.values.map(String), `write ${expectedValue(issue)}`);
   }
   if (issue.code === 'invalid_type' && issue.expected === 'string' && isMapping(value)) {
     return 'put the text in quotes, since YAML reads a colon before a space or bracket as a key';
   }
-  return `write ${wanted(issue)}`;
+  return `write ${expectedValue(issue)}`;
 }
 
-function wanted(issue: Issue): string {
+function expectedValue(issue: Issue): string {
   switch (issue.code) {
     case 'invalid_type':
       return kinds[issue.expected] ?? issue.expected;
@@ -94,7 +97,7 @@ function wanted(issue: Issue): string {
       return issue.format === 'regex' ? `text that matches ${issue.pattern}` : `a ${issue.format}`;
     case 'invalid_union':
       if (issue.errors.length > 0) {
-        return [...new Set(issue.errors.map(([first]) => wanted(first)))].join(', or ');
+        return [...new Set(issue.errors.map(([first]) => expectedValue(first)))].join(', or ');
       }
   }
   return 'a value that docs/reference/exchange-file.md allows';

@@ -8,10 +8,10 @@ import { maxPortNumber } from './limits.js';
 const vxlanPort = 4789;
 const switchPattern = /^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$/;
 
-/** Text that is kept as it is, unless `faultOf` gives a `cause; fix`. */
-function checked(faultOf: (text: string) => string | false): z.ZodString {
+/** Text that is kept as it is, unless `problemOf` gives a `cause; fix`. */
+function checked(problemOf: (text: string) => string | false): z.ZodString {
   return z.string().superRefine((text, context) => {
-    const message = faultOf(text);
+    const message = problemOf(text);
     if (message) {
       context.addIssue({ code: 'custom', message });
     }

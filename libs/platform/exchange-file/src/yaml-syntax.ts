@@ -57,12 +57,12 @@ export function parseYamlSyntax(text: string, fileName: string): YamlSyntax {
     });
   }
   const tagWarnings = document.warnings.filter(({ code }) => code === 'TAG_RESOLVE_FAILED');
-  // What follows a syntax error is mostly its echo, so only the first few lines are named.
+  // One syntax error usually causes more, so only the first few lines are reported.
   const problems = new Map<number, LocatedProblem>();
   for (const { pos, message, code } of [...document.errors, ...tagWarnings]) {
     const line = lineAt(pos[0]);
     if (problems.size < 3 && !problems.has(line)) {
-      const problem = pastingSlip(text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]));
+      const problem = pasteProblem(text.slice(lines.lineStarts[line - 1], lines.lineStarts[line]));
       const general = { cause: `not valid YAML: ${message}`, fix: fixes[code] ?? generalFix };
       problems.set(line, { path: [], line, ...(problem ?? general) });
     }
@@ -73,8 +73,8 @@ export function parseYamlSyntax(text: string, fileName: string): YamlSyntax {
   return { document, lineAt };
 }
 
-/** What comes along when a file is copied from a web page, and cannot be told from the error. */
-function pastingSlip(line: string): { cause: string; fix: string } | undefined {
+/** Recognises what a copy from a web page leaves behind, which the parser's error does not name. */
+function pasteProblem(line: string): { cause: string; fix: string } | undefined {
   if (line.startsWith('```')) {
     return { cause: 'this is a Markdown fence, not YAML', fix: 'remove the line' };
   }

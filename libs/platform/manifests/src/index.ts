@@ -4,5 +4,4 @@ import { manifests as found } from './gen/registry.js';
 /** The manifest of every plane in the workspace. The build finds them: `libs/<plane>/manifest`. */
 export const manifests: readonly Manifest[] = found;
 
-export { publicMethods } from './public-methods.js';
-export type { PublicMethod } from './public-methods.js';
+export { type PublicMethod, publicMethods } from './public-methods.js';

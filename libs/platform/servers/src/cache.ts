@@ -20,17 +20,17 @@ export async function cached(
   if (existsSync(folder)) {
     return folder;
   }
-  const draft = await mkdtemp(join(cache, '.draft-'));
+  const temporary = await mkdtemp(join(cache, '.draft-'));
   try {
-    chmodSync(draft, 0o755);
-    await fill(draft);
-    await rename(draft, folder);
+    chmodSync(temporary, 0o755);
+    await fill(temporary);
+    await rename(temporary, folder);
   } catch (error) {
     if (!existsSync(folder)) {
       throw error;
     }
   } finally {
-    await rm(draft, { recursive: true, force: true });
+    await rm(temporary, { recursive: true, force: true });
   }
   return folder;
 }

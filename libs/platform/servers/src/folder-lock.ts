@@ -6,7 +6,7 @@ export class FolderInUseError extends Error {}
 
 /**
  * Takes a folder for this process, and gives the function that frees it. The lock is a symbolic
- * link `lock.<n>` that names its holder. A dead holder's is succeeded by `lock.<n + 1>`, which only
+ * link `lock.<n>` that names its holder. A stale lock is replaced by `lock.<n + 1>`, which only
  * one of several racing processes can create.
  */
 export function lockFolder(folder: string): () => void {

@@ -11,7 +11,7 @@ const claimed = new Set<number>();
 
 /**
  * Loopback ports that are free for both TCP and UDP. On Linux no other caller, in any process, is
- * given them while this process lives, so a server can be started or restarted on one at leisure.
+ * given them while this process lives, so a server can be started or restarted on one at any time.
  */
 export async function freePorts(count: number): Promise<number[]> {
   const ports: number[] = [];

@@ -39,7 +39,7 @@ export class Guardian {
     this.shell.stdin.write(`${pids.join(' ')}\n`);
   }
 
-  async dismiss(): Promise<void> {
+  async stop(): Promise<void> {
     this.shell.ref();
     this.shell.stdin.end('\n');
     await this.ended;

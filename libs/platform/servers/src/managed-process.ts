@@ -26,23 +26,23 @@ export interface ProcessEvents {
   onNotice(text: string): void;
 }
 
-const firstPauseMs = 100;
-const maxPauseMs = 10_000;
+const minBackoffMs = 100;
+const maxBackoffMs = 10_000;
 /** A process that was killed, or ran this long, is not failing to start: it restarts at once. */
-const steadyMs = 10_000;
+const stableAfterMs = 10_000;
 const stopTimeoutMs = 10_000;
 const readyTimeoutMs = 180_000;
 
-/** A child process that is restarted, with growing pauses, whenever it ends unasked. */
+/** A child process that is restarted, with exponential back-off, whenever it exits unexpectedly. */
 export class ManagedProcess {
   identity: string | undefined;
-  /** How often it has ended unasked. */
+  /** How often it has exited unexpectedly. */
   restarts = 0;
   private child: ChildProcess | undefined;
-  private wanted = false;
-  private pauseMs = firstPauseMs;
+  private shouldRun = false;
+  private backoffMs = minBackoffMs;
   private timer: NodeJS.Timeout | undefined;
-  private lastEnd = '';
+  private lastExit = '';
   private readonly changes = new Changes();
 
   constructor(
@@ -60,20 +60,20 @@ export class ManagedProcess {
   }
 
   start(): void {
-    this.wanted = true;
+    this.shouldRun = true;
     clearTimeout(this.timer);
     if (!this.child) {
       this.launch();
     }
   }
 
-  /** Rejects, with the process's last words, if it ends first. */
+  /** Rejects, with the end of its log, if the process exits first. */
   async ready(): Promise<void> {
-    await this.changes.until(() => this.child !== undefined || !this.wanted);
+    await this.changes.until(() => this.child !== undefined || !this.shouldRun);
     const { child } = this;
     const check = (): Promise<boolean> => {
       if (!child || this.child !== child) {
-        throw new Error(`${this.name} ${this.wanted ? this.lastEnd : 'was stopped'}`);
+        throw new Error(`${this.name} ${this.shouldRun ? this.lastExit : 'was stopped'}`);
       }
       return this.spec.isReady().catch(() => false);
     };
@@ -85,7 +85,7 @@ export class ManagedProcess {
 
   /** Ends it, and leaves it down until `start`. */
   async stop(signal: NodeJS.Signals = 'SIGINT'): Promise<void> {
-    this.wanted = false;
+    this.shouldRun = false;
     clearTimeout(this.timer);
     this.changes.notify();
     await this.kill(signal);
@@ -128,9 +128,9 @@ export class ManagedProcess {
     closeSync(log);
     const onEnd = (how: string, killed: boolean): void => {
       if (this.child === child) {
-        const lastWords = killed ? [] : lastWordsOf(tailOf(this.logPath, 20, logStart));
-        this.lastEnd = [`${how} (its log is ${this.logPath})`, ...lastWords].join('\n  ');
-        this.ended(killed || performance.now() - startedAt > steadyMs);
+        const errorLines = killed ? [] : errorLinesOf(tailOf(this.logPath, 20, logStart));
+        this.lastExit = [`${how} (its log is ${this.logPath})`, ...errorLines].join('\n  ');
+        this.ended(killed || performance.now() - startedAt > stableAfterMs);
       }
     };
     child.on('error', (error) => onEnd(`could not be started: ${messageOf(error)}`, false));
@@ -140,12 +140,12 @@ export class ManagedProcess {
     this.setChild(child);
   }
 
-  private ended(steady: boolean): void {
-    if (this.wanted) {
+  private ended(wasStable: boolean): void {
+    if (this.shouldRun) {
       this.restarts++;
-      this.pauseMs = steady ? firstPauseMs : Math.min(this.pauseMs * 2, maxPauseMs);
-      this.timer = setTimeout(() => this.relaunch(), this.pauseMs);
-      this.events.onNotice(`Restarting ${this.name}, which ${this.lastEnd}`);
+      this.backoffMs = wasStable ? minBackoffMs : Math.min(this.backoffMs * 2, maxBackoffMs);
+      this.timer = setTimeout(() => this.relaunch(), this.backoffMs);
+      this.events.onNotice(`Restarting ${this.name}, which ${this.lastExit}`);
     }
     this.setChild(undefined);
   }
@@ -154,7 +154,7 @@ export class ManagedProcess {
     try {
       this.launch();
     } catch (error) {
-      this.lastEnd = `could not be started: ${messageOf(error)}`;
+      this.lastExit = `could not be started: ${messageOf(error)}`;
       this.ended(false);
     }
   }
@@ -168,7 +168,7 @@ export class ManagedProcess {
 }
 
 /** A service's fatal error is a plain line after its JSON log. Stack frames are left out. */
-function lastWordsOf(lines: string[]): string[] {
+function errorLinesOf(lines: string[]): string[] {
   const plain = lines.filter((line) => !/^(\{|\s+at )/.test(line));
   return plain.length > 0 ? plain.slice(-6) : lines.slice(-1);
 }

@@ -55,7 +55,7 @@ export async function startNats(
       command,
       arguments: ['--config', path],
       environment: {},
-      isReady: () => greets(port),
+      isReady: () => sendsInfo(port),
     });
   });
   await Promise.all(processes.map((server) => server.ready()));
@@ -71,7 +71,7 @@ function clusterOf(ports: number[], index: number, password = 'open'): object {
   };
 }
 
-async function greets(port: number): Promise<boolean> {
+async function sendsInfo(port: number): Promise<boolean> {
   const socket = connect(port, '127.0.0.1');
   try {
     const [greeting] = await once(socket, 'data', { signal: AbortSignal.timeout(5000) });

@@ -1,16 +1,4 @@
-import {
-  chmodSync,
-  cpSync,
-  lchownSync,
-  lstatSync,
-  mkdirSync,
-  readdirSync,
-  readFileSync,
-  rmSync,
-  statSync,
-  symlinkSync,
-  writeFileSync,
-} from 'node:fs';
+import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import { cached } from './cache.js';
@@ -39,13 +27,13 @@ export function placeIn(folder: string): Placement {
   if (process.getuid?.() !== 0) {
     return { folder, user: undefined, environment };
   }
-  const { uid, gid } = statSync(folder);
+  const { uid, gid } = fs.statSync(folder);
   const user = uid === 0 ? nobody : { uid, gid };
   if (uid === 0) {
-    giveTo(user, folder);
+    chownAll(user, folder);
   }
-  const PGDATA = process.platform === 'linux' ? '/proc/self/cwd' : folder;
-  return { folder, user, environment: { ...environment, PGDATA } };
+  const data = process.platform === 'linux' ? '/proc/self/cwd' : folder;
+  return { folder, user, environment: { ...environment, PGDATA: data } };
 }
 
 export function runIn(
@@ -63,19 +51,19 @@ export function runIn(
  */
 export async function postgresPrograms(): Promise<string> {
   const source = findPackage();
-  const { version } = JSON.parse(readFileSync(join(source, 'package.json'), 'utf8')) as {
+  const { version } = JSON.parse(fs.readFileSync(join(source, 'package.json'), 'utf8')) as {
     version: string;
   };
   const installed = await cached(`postgres-${version}-${process.arch}`, async (folder) => {
-    cpSync(join(source, 'native'), join(folder, 'native'), {
+    fs.cpSync(join(source, 'native'), join(folder, 'native'), {
       recursive: true,
-      filter: (path) => !path.endsWith('.a') && !lstatSync(path).isSymbolicLink(),
+      filter: (path) => !path.endsWith('.a') && !fs.lstatSync(path).isSymbolicLink(),
     });
-    everythingIn(folder).forEach((path) => chmodSync(path, 0o755));
-    const list = readFileSync(join(folder, 'native', 'pg-symlinks.json'), 'utf8');
+    pathsBelow(folder).forEach((path) => fs.chmodSync(path, 0o755));
+    const list = fs.readFileSync(join(folder, 'native', 'pg-symlinks.json'), 'utf8');
     for (const link of JSON.parse(list) as { source: string; target: string }[]) {
-      rmSync(join(folder, link.target), { force: true });
-      symlinkSync(relative(dirname(link.target), link.source), join(folder, link.target));
+      fs.rmSync(join(folder, link.target), { force: true });
+      fs.symlinkSync(relative(dirname(link.target), link.source), join(folder, link.target));
     }
   });
   return join(installed, 'native', 'bin');
@@ -84,20 +72,20 @@ export async function postgresPrograms(): Promise<string> {
 /** Fills `folder` with an empty cluster. Copying one takes a tenth of the work of initdb. */
 export async function copyEmptyCluster(programs: string, folder: string): Promise<void> {
   const release = basename(join(programs, '../..'));
-  const template = await cached(`${release}-cluster-${process.getuid?.()}`, async (draft) => {
-    const cluster = join(draft, 'cluster');
-    mkdirSync(cluster, { mode: 0o700 });
+  const template = await cached(`${release}-cluster-${process.getuid?.()}`, async (temporary) => {
+    const cluster = join(temporary, 'cluster');
+    fs.mkdirSync(cluster, { mode: 0o700 });
     await runIn(placeIn(cluster), join(programs, 'initdb'), [
       ...['--username=postgres', '--auth=reject', '--encoding=UTF8', '--locale=C'],
       ...['--wal-segsize=4', '--no-instructions'],
     ]);
     if (process.getuid?.() === 0) {
-      giveTo({ uid: 0, gid: 0 }, cluster);
+      chownAll({ uid: 0, gid: 0 }, cluster);
     }
   });
-  cpSync(join(template, 'cluster'), folder, { recursive: true });
-  chmodSync(folder, 0o700);
-  writeFileSync(join(folder, 'pg_hba.conf'), 'host all all 127.0.0.1/32 scram-sha-256\n');
+  fs.cpSync(join(template, 'cluster'), folder, { recursive: true });
+  fs.chmodSync(folder, 0o700);
+  fs.writeFileSync(join(folder, 'pg_hba.conf'), 'host all all 127.0.0.1/32 scram-sha-256\n');
 }
 
 function findPackage(): string {
@@ -114,12 +102,12 @@ function findPackage(): string {
   }
 }
 
-function giveTo({ uid, gid }: User, folder: string): void {
-  [...everythingIn(folder), folder].forEach((path) => lchownSync(path, uid, gid));
+function chownAll({ uid, gid }: User, folder: string): void {
+  [...pathsBelow(folder), folder].forEach((path) => fs.lchownSync(path, uid, gid));
 }
 
-function everythingIn(folder: string): string[] {
-  return readdirSync(folder, { recursive: true, encoding: 'utf8' }).map((path) =>
-    join(folder, path),
-  );
+function pathsBelow(folder: string): string[] {
+  return fs
+    .readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .map((path) => join(folder, path));
 }

@@ -1,5 +1,6 @@
 import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import pRetry from 'p-retry';
 import { freePorts } from './free-ports.js';
 import type { ManagedProcess } from './managed-process.js';
 import { copyEmptyCluster, placeIn, postgresPrograms, runIn } from './postgres-files.js';
@@ -34,7 +35,7 @@ export async function startPostgres(
     port,
     unix_socket_directories: '',
     max_connections: 300,
-    // The usual kind stays behind in /dev/shm after kill -9.
+    // The default kind is left behind in /dev/shm after kill -9.
     dynamic_shared_memory_type: 'mmap',
     io_method: 'sync',
     max_logical_replication_workers: 0,
@@ -52,7 +53,12 @@ export async function startPostgres(
     prepare: () => rmSync(pidFile, { force: true }),
     isReady: async () => /^ready\s*$/m.test(readFileSync(pidFile, 'utf8')),
   });
-  await readyAfterCrash(server);
+  // PostgreSQL refuses to start until the workers of a killed server have exited.
+  await pRetry(() => server.ready(), {
+    retries: 6,
+    minTimeout: 0,
+    shouldRetry: ({ error }) => error.message.includes('pre-existing shared memory'),
+  });
   const url = `postgresql://postgres:${options.password}@127.0.0.1:${port}/postgres`;
   return { url, process: server };
 }
@@ -62,10 +68,10 @@ async function createCluster(
   folder: string,
   { password, disposable }: PostgresOptions,
 ): Promise<void> {
-  const draft = `${folder}.new`;
-  rmSync(draft, { recursive: true, force: true });
-  await copyEmptyCluster(programs, draft);
-  const placement = placeIn(draft);
+  const temporary = `${folder}.new`;
+  rmSync(temporary, { recursive: true, force: true });
+  await copyEmptyCluster(programs, temporary);
+  const placement = placeIn(temporary);
   await runIn(
     placement,
     join(programs, 'postgres'),
@@ -75,18 +81,5 @@ async function createCluster(
   if (!disposable) {
     await runIn(placement, join(programs, 'initdb'), ['--sync-only']);
   }
-  renameSync(draft, folder);
-}
-
-/** PostgreSQL refuses to start until the workers of a killed predecessor have noticed and left. */
-async function readyAfterCrash(server: ManagedProcess): Promise<void> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await server.ready();
-    } catch (error) {
-      if (attempt > 6 || !String(error).includes('pre-existing shared memory')) {
-        throw error;
-      }
-    }
-  }
+  renameSync(temporary, folder);
 }

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf, waitFor } from '@fixp/util';
 import { lockFolder } from './folder-lock.js';
@@ -24,7 +24,7 @@ const orphanGraceMs = 5000;
 
 /** The processes that work in one data folder. None outlives this process, however it ends. */
 export class ProcessGroup {
-  private readonly members = new Map<string, ManagedProcess>();
+  private readonly children = new Map<string, ManagedProcess>();
   private readonly guardian = new Guardian();
   private readonly rotation = setInterval(() => this.rotateLogs(), rotationIntervalMs).unref();
   private stopping: Promise<void> | undefined;
@@ -48,11 +48,11 @@ export class ProcessGroup {
   }
 
   get all(): ManagedProcess[] {
-    return [...this.members.values()];
+    return [...this.children.values()];
   }
 
   find(name: string): ManagedProcess | undefined {
-    return this.members.get(name);
+    return this.children.get(name);
   }
 
   start(spec: ProcessSpec): ManagedProcess {
@@ -60,19 +60,19 @@ export class ProcessGroup {
       throw new Error(`Cannot start ${spec.name} while stopping`);
     }
     const events = { onChange: () => this.record(), onNotice: this.onNotice };
-    const member = new ManagedProcess(spec, join(this.folder, 'logs', `${spec.name}.log`), events);
-    this.members.set(spec.name, member);
-    member.start();
-    return member;
+    const managed = new ManagedProcess(spec, join(this.folder, 'logs', `${spec.name}.log`), events);
+    this.children.set(spec.name, managed);
+    managed.start();
+    return managed;
   }
 
-  async remove(member: ManagedProcess): Promise<void> {
-    await member.stop();
-    this.members.delete(member.name);
+  async remove(managed: ManagedProcess): Promise<void> {
+    await managed.stop();
+    this.children.delete(managed.name);
     this.record();
   }
 
-  /** Stops the services, then the servers that they need to the last, and frees the folder. */
+  /** Stops the services, then NATS and PostgreSQL, and unlocks the folder. */
   stop(): Promise<void> {
     this.stopping ??= this.stopAll();
     return this.stopping;
@@ -81,9 +81,9 @@ export class ProcessGroup {
   private async stopAll(): Promise<void> {
     clearInterval(this.rotation);
     const services = this.all.filter(({ spec }) => !['nats', 'postgres'].includes(spec.service));
-    await Promise.all(services.map((member) => member.stop()));
-    await Promise.all(this.all.map((member) => member.stop()));
-    await this.guardian.dismiss();
+    await Promise.all(services.map((managed) => managed.stop()));
+    await Promise.all(this.all.map((managed) => managed.stop()));
+    await this.guardian.stop();
     rmSync(join(this.folder, 'processes.json'), { force: true });
     this.unlock();
   }
@@ -109,12 +109,11 @@ export class ProcessGroup {
 }
 
 function readRecords(folder: string): ProcessRecord[] {
-  const path = join(folder, 'processes.json');
   try {
-    const text = existsSync(path) ? readFileSync(path, 'utf8') : '{}';
+    const text = readFileSync(join(folder, 'processes.json'), 'utf8');
     return (JSON.parse(text) as { processes?: ProcessRecord[] }).processes ?? [];
   } catch {
-    // Only a power cut tears the file, and no process survives that.
+    // The file is missing, or was damaged by a power cut, which no process survives.
     return [];
   }
 }

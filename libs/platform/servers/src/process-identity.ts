@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 
-/** Tells a process from a later one with the same id. Nothing if it has ended. */
+/** Distinguishes a process from a later one with the same pid. Undefined if it has exited. */
 export function identityOf(pid: number): string | undefined {
   if (process.platform !== 'linux') {
     const listing = spawnSync('ps', ['-o', 'lstart=', '-p', String(pid)], { encoding: 'utf8' });

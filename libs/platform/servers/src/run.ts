@@ -1,7 +1,7 @@
 import { execFile, type ExecFileOptions } from 'node:child_process';
 import { basename } from 'node:path';
 
-/** Runs a program to its end. If it fails, the error holds what it said. */
+/** Runs a program to its end. If it fails, the error holds its standard error. */
 export function run(
   program: string,
   programArguments: string[],
@@ -9,9 +9,9 @@ export function run(
   input = '',
 ): Promise<void> {
   return new Promise((resolve, reject) => {
-    const child = execFile(program, programArguments, options, (error, _output, complaints) => {
+    const child = execFile(program, programArguments, options, (error, _output, stderr) => {
       if (error) {
-        const cause = complaints.toString().trim() || error.message;
+        const cause = stderr.toString().trim() || error.message;
         reject(new Error(`${basename(program)} failed: ${cause}`));
       } else {
         resolve();

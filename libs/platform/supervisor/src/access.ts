@@ -28,18 +28,18 @@ export function natsUsers(passwordOf: (user: string) => string): NatsUser[] {
 function natsPermissions(): Record<string, Permissions> {
   const planes = manifests.map(({ name }) => name);
   const users: Record<string, Permissions> = {
-    exchange: follower('exchange', {
+    exchange: withShared('exchange', {
       publish: [
         'fixp.exchange.>',
-        ...['fixp.fabric.settle', 'fixp.fabric.counters', 'fixp.fabric.calls'].flatMap(andBelow),
+        ...['fixp.fabric.settle', 'fixp.fabric.counters', 'fixp.fabric.calls'].flatMap(withSubtree),
         ...planes.flatMap((plane) => [
-          ...andBelow(`fixp.${plane}.settle`),
+          ...withSubtree(`fixp.${plane}.settle`),
           `fixp.${plane}.calls.>`,
         ]),
       ],
       subscribe: ['fixp.exchange.>'],
     }),
-    fabric: follower('fabric', {
+    fabric: withShared('fabric', {
       publish: [
         'fixp.fabric.>',
         ...planes.map((plane) => `fixp.${plane}.packets`),
@@ -52,25 +52,25 @@ function natsPermissions(): Record<string, Permissions> {
   };
   for (const { name, helper } of manifests) {
     const own = `fixp.${name}.>`;
-    users[name] = follower(name, {
+    users[name] = withShared(name, {
       publish: [
         own,
         `fixp.fabric.plane.${name}.>`,
         `fixp.exchange.plane.${name}.>`,
-        ...andBelow('fixp.fabric.counters'),
+        ...withSubtree('fixp.fabric.counters'),
         ...lease(name),
       ],
       subscribe: [own],
     });
     if (helper) {
-      users[helper.app] = follower(helper.app, { publish: [own], subscribe: [own] });
+      users[helper.app] = withShared(helper.app, { publish: [own], subscribe: [own] });
     }
   }
   return users;
 }
 
 /** Every service may answer calls, and follow the revision and the topology. */
-function follower(name: string, { publish, subscribe }: Permissions): Permissions {
+function withShared(name: string, { publish, subscribe }: Permissions): Permissions {
   const shared = ['fixp.exchange.revision', 'fixp.fabric.topology'];
   return {
     publish: [...publish, '_INBOX.>', ...shared.map((subject) => `${subject}.fetch.>`)],
@@ -78,8 +78,8 @@ function follower(name: string, { publish, subscribe }: Permissions): Permission
   };
 }
 
-/** A call that outgrows one message goes on below its subject. */
-function andBelow(subject: string): string[] {
+/** A call that is too large for one message continues on subjects below its own. */
+function withSubtree(subject: string): string[] {
   return [subject, `${subject}.>`];
 }
 

@@ -1,12 +1,9 @@
 export { controlServices, natsUsers } from './access.js';
 export { provisionDatabase, withDatabase } from './database.js';
-export { helpersOf } from './needs.js';
-export { answersOk } from './launcher.js';
+export { helpersOf } from './planes.js';
+export { answersOk, Launcher } from './launcher.js';
 export { withOwnDatabase } from './own-database.js';
 export { Supervisor } from './supervisor.js';
-export type { SupervisorOptions } from './options.js';
-export type { Connection } from './parts.js';
-export { bringUp } from './up.js';
-export type { ExchangeFile, UpOptions } from './up.js';
+export type { Connection } from './resources.js';
+export { bringUp, type UpOptions } from './up.js';
 export { stopSignal } from './stop-signal.js';
-export { Launcher } from './launcher.js';

@@ -4,10 +4,10 @@ import { totalmem } from 'node:os';
 import { freeAddress, type ManagedProcess, type ProcessGroup } from '@fixp/servers';
 import { packagePath } from '@fixp/util';
 
-/** What belongs to one service, and is not handed down to all from the supervisor's environment. */
+/** Settings that belong to one service, so the others do not inherit them from the supervisor. */
 const privateSettings = ['DATABASE_URL', 'FIXP_ADMIN_TOKEN', 'FIXP_ATTACH_SECRET'];
 
-/** A ceiling, not a reservation. Node's own, 2 to 4 GB, is too low for millions of routes. */
+/** A limit, not a reservation. Node's default, 2 to 4 GB, is too low for millions of routes. */
 const heapMegabytes = Math.floor(Math.min(16_384, (totalmem() / 2 ** 20) * 0.75));
 
 /** Starts the built apps as processes of a group. */

@@ -8,12 +8,12 @@ export interface SupervisorOptions {
   natsNodes?: number;
   /** PostgreSQL flushes nothing to disk, as suits a test or a demo. */
   disposable?: boolean;
-  /** Laid over this process's environment. `undefined` unsets a variable. */
+  /** Overrides this process's environment. `undefined` unsets a variable. */
   env?: NodeJS.ProcessEnv;
-  /** Told of restarts and other trouble, in words for the operator. */
+  /** Called with a message for the operator about a restart or another problem. */
   onNotice?(text: string): void;
-  /** Runs once the folder is ours and rid of orphans, before anything starts. */
+  /** Runs once the folder is locked and orphans are stopped, before anything starts. */
   preflight?(): Promise<void>;
-  /** Gives up starting, and stops what has started. */
+  /** Aborts the start, and stops what has started. */
   signal?: AbortSignal;
 }

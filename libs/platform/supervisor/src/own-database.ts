@@ -2,12 +2,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type pg from 'pg';
 import { FolderInUseError, ProcessGroup } from '@fixp/servers';
-import { ownPostgres } from './backing.js';
+import { ownPostgres } from './backing-services.js';
 import { withDatabase } from './database.js';
-import type { Connection } from './parts.js';
+import type { Connection } from './resources.js';
 import { openSecrets } from './secrets.js';
 
-/** Works on a data folder's database, which is started for the while unless `fixp up` has it. */
+/** Works on a data folder's database, which is started for the purpose unless `fixp up` is running it. */
 export async function withOwnDatabase<Result>(
   folder: string,
   work: (client: pg.Client) => Promise<Result>,

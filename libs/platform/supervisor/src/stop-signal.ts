@@ -4,7 +4,7 @@ export function stopSignal(): AbortSignal {
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) {
     process.on(name, () => stop.abort());
   }
-  // The exchange must not fall with whoever was reading its output.
+  // The exchange must keep running when the reader of its output exits.
   for (const stream of [process.stdout, process.stderr]) {
     stream.on('error', () => undefined);
   }

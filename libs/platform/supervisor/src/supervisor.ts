@@ -5,9 +5,9 @@ import { offerHandover, ProcessGroup, writePrivateFile, type ManagedProcess } fr
 import { ExchangeFeed, type Bus } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import { Launcher, replicaNames } from './launcher.js';
-import { choosePlanes, helpersOf, planesUsedBy } from './needs.js';
+import { choosePlanes, helpersOf, planesUsedBy } from './planes.js';
 import type { SupervisorOptions } from './options.js';
-import { assemble, type Connection, type Parts } from './parts.js';
+import { openResources, type Connection, type Resources } from './resources.js';
 
 /** Runs every process of an exchange, and starts planes and helpers as revisions need them. */
 export class Supervisor {
@@ -15,17 +15,17 @@ export class Supervisor {
   readonly feed: ExchangeFeed;
   private readonly launcher: Launcher;
   private readonly helpers = new Set<ManagedProcess>();
-  private readonly follower = new Rerunner(() => this.followRevision());
+  private readonly reconciler = new Rerunner(() => this.reconcile());
   private withdrawHandover: (() => void) | undefined;
   private stopping: Promise<void> | undefined;
 
   private constructor(
     private readonly options: SupervisorOptions,
-    private readonly parts: Parts,
+    private readonly resources: Resources,
   ) {
-    this.connection = parts.connection;
-    this.launcher = new Launcher(parts.group, parts.environment);
-    this.feed = new ExchangeFeed(parts.bus);
+    this.connection = resources.connection;
+    this.launcher = new Launcher(resources.group, resources.environment);
+    this.feed = new ExchangeFeed(resources.bus);
   }
 
   /** Resolves once every process is ready, which is before the switches are programmed. */
@@ -37,14 +37,14 @@ export class Supervisor {
         options.onNotice?.(text);
       }
     });
-    const giveUp = (): void => void group.stop();
-    options.signal?.addEventListener('abort', giveUp);
+    const abort = (): void => void group.stop();
+    options.signal?.addEventListener('abort', abort);
     let supervisor: Supervisor | undefined;
     try {
       options.signal?.throwIfAborted();
       rmSync(join(group.folder, 'connection.json'), { force: true });
       await options.preflight?.();
-      supervisor = new Supervisor(options, await assemble(group, options));
+      supervisor = new Supervisor(options, await openResources(group, options));
       await supervisor.launch(planes);
       started = true;
       return supervisor;
@@ -52,34 +52,37 @@ export class Supervisor {
       await (supervisor ?? group).stop();
       throw error;
     } finally {
-      options.signal?.removeEventListener('abort', giveUp);
+      options.signal?.removeEventListener('abort', abort);
     }
   }
 
   get data(): string {
-    return this.parts.group.folder;
+    return this.resources.group.folder;
   }
 
-  /** On the bus with full access. */
+  /** A connection to the bus with full access. */
   get bus(): Bus {
-    return this.parts.bus;
+    return this.resources.bus;
   }
 
   get processes(): ManagedProcess[] {
-    return this.parts.group.all;
+    return this.resources.group.all;
   }
 
   /** What a service is given to reach NATS and PostgreSQL. */
   credentialsOf(service: string): { NATS_URL: string; DATABASE_URL: string } {
-    return { NATS_URL: this.parts.natsUrl(service), DATABASE_URL: this.parts.databaseUrl(service) };
+    return {
+      NATS_URL: this.resources.natsUrl(service),
+      DATABASE_URL: this.resources.databaseUrl(service),
+    };
   }
 
   stop(): Promise<void> {
     this.stopping ??= (async () => {
       rmSync(join(this.data, 'connection.json'), { force: true });
       this.withdrawHandover?.();
-      await this.parts.bus.close();
-      await this.parts.group.stop();
+      await this.resources.bus.close();
+      await this.resources.group.stop();
     })();
     return this.stopping;
   }
@@ -90,7 +93,7 @@ export class Supervisor {
       FIXP_SWITCH_ADDRESS: connection.switch,
       FIXP_ATTACH_SECRET: this.attachSecret(),
     });
-    const { listeners } = this.parts;
+    const { listeners } = this.resources;
     for (const [index, name] of replicaNames('exchange', listeners.length).entries()) {
       await launcher.start('exchange', name, {
         ...this.credentialsOf('exchange'),
@@ -102,37 +105,37 @@ export class Supervisor {
     for (const plane of planes) {
       await this.startReplicas(plane);
     }
-    const ready = Promise.all(this.processes.map((member) => member.ready()));
+    const ready = Promise.all(this.processes.map((managed) => managed.ready()));
     this.feed.onChange(() => {
-      this.follower.run().catch((error: unknown) => {
+      this.reconciler.run().catch((error: unknown) => {
         if (!this.stopping) {
           this.options.onNotice?.(messageOf(error));
         }
       });
     });
     await ready;
-    this.withdrawHandover = await offerHandover(this.parts.group);
+    this.withdrawHandover = await offerHandover(this.resources.group);
     writePrivateFile(join(this.data, 'connection.json'), JSON.stringify(connection, null, 2));
   }
 
   /** A plane that falls out of use keeps running, since it has entries to withdraw. */
-  private async followRevision(): Promise<void> {
+  private async reconcile(): Promise<void> {
     const exchange = this.feed.current as Exchange;
-    const { group } = this.parts;
+    const { group } = this.resources;
     for (const plane of planesUsedBy(exchange).filter((name) => !group.find(name))) {
       await this.startReplicas(plane);
     }
-    const wanted = helpersOf(exchange);
-    for (const helper of wanted.filter(({ name }) => !group.find(name))) {
+    const desired = helpersOf(exchange);
+    for (const helper of desired.filter(({ name }) => !group.find(name))) {
       const settings = {
-        NATS_URL: this.parts.natsUrl(helper.app),
+        NATS_URL: this.resources.natsUrl(helper.app),
         FIXP_SWITCH: helper.switch,
         FIXP_ATTACH_SECRET: this.attachSecret(),
       };
       this.helpers.add(await this.launcher.start(helper.app, helper.name, settings));
     }
     for (const helper of this.helpers) {
-      if (!wanted.some(({ name }) => name === helper.name)) {
+      if (!desired.some(({ name }) => name === helper.name)) {
         this.helpers.delete(helper);
         await group.remove(helper);
       }
@@ -146,6 +149,6 @@ export class Supervisor {
   }
 
   private attachSecret(): string {
-    return this.parts.environment.FIXP_ATTACH_SECRET || this.parts.secrets('attach');
+    return this.resources.environment.FIXP_ATTACH_SECRET || this.resources.secrets('attach');
   }
 }

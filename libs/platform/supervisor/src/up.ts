@@ -8,7 +8,7 @@ import { parseEndpoint } from '@fixp/frames';
 import { manifests } from '@fixp/manifests';
 import type { Exchange } from '@fixp/model';
 import { waitFor } from '@fixp/util';
-import { choosePlanes, planesUsedBy } from './needs.js';
+import { choosePlanes, planesUsedBy } from './planes.js';
 import type { SupervisorOptions } from './options.js';
 import { Supervisor } from './supervisor.js';
 
@@ -61,7 +61,7 @@ export async function bringUp(options: UpOptions): Promise<Supervisor> {
 async function settle(client: FixpClient, options: UpOptions): Promise<number> {
   const { signal, settleSeconds = Infinity, onNotice } = options;
   const deadline = performance.now() + settleSeconds * 1000;
-  const told = new Set<string>();
+  const reported = new Set<string>();
   for (;;) {
     const { revision, problems } = await client.exchange
       .settle({ waitSeconds: settleRoundSeconds }, { signal })
@@ -77,8 +77,8 @@ async function settle(client: FixpClient, options: UpOptions): Promise<number> {
     if (performance.now() > deadline) {
       throw new Error(`The exchange does not forward:\n  ${problems.join('\n  ')}`);
     }
-    for (const problem of problems.filter((text) => !told.has(text))) {
-      told.add(problem);
+    for (const problem of problems.filter((text) => !reported.has(text))) {
+      reported.add(problem);
       onNotice?.(`Waiting: ${problem}`);
     }
     await delay(250, undefined, { signal });
@@ -89,13 +89,12 @@ async function refusePortsInUse(exchange: Exchange): Promise<void> {
   const local = exchange.switches.filter(({ address }) => !address).map(({ name }) => name);
   for (const port of [...exchange.ports, ...exchange.links.flatMap(({ ends }) => ends)]) {
     const { attachment } = port;
-    if (attachment?.kind === 'vxlan' && local.includes(port.switch)) {
-      if (await isInUse(attachment.listen)) {
-        throw new Error(
-          `Port ${port.switch}/${port.number} cannot listen on ${attachment.listen}: that UDP ` +
-            'port is in use. Stop the program that has it, or change "listen" in the file.',
-        );
-      }
+    const isLocal = attachment?.kind === 'vxlan' && local.includes(port.switch);
+    if (isLocal && (await isInUse(attachment.listen))) {
+      throw new Error(
+        `Port ${port.switch}/${port.number} cannot listen on ${attachment.listen}: that UDP ` +
+          'port is in use. Stop the program that has it, or change "listen" in the file.',
+      );
     }
   }
 }

@@ -1,4 +1,2 @@
 export { allDropReasons } from './drop-reasons.js';
-export type { LiveSwitch } from './switch-copy.js';
-export { traceFrame } from './walk.js';
-export type { TracedNetwork } from './walk.js';
+export { type TracedNetwork, traceFrame } from './trace-frame.js';

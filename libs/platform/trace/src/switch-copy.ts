@@ -22,29 +22,29 @@ const tablesByName = new Map(schema.tables.map((table) => [table.name, table]));
  */
 export class SwitchCopy {
   private readonly target: Target;
-  private readonly asked = new Set<string>();
+  private readonly fetched = new Set<string>();
 
   constructor(
     pipeline: Pipeline,
     private readonly live: LiveSwitch,
   ) {
-    // Time stands still, so that a burst is one instant.
+    // The clock is fixed, so that all frames of a burst arrive at once.
     this.target = new Target(pipeline, { clock: () => 0 });
   }
 
   /** What happens to the last of `burst` copies. P4Runtime cannot read a meter's level: all start full. */
   async trace(frame: Uint8Array, port: number, burst: number): Promise<TraceEvent[]> {
-    const first = await this.settle(frame, port);
+    const first = await this.traceAndFetch(frame, port);
     if (burst <= 1) {
       return first;
     }
     for (let sent = 1; sent < burst; sent++) {
       this.target.process(frame, 0, frame.length, port, () => undefined);
     }
-    return this.settle(frame, port);
+    return this.traceAndFetch(frame, port);
   }
 
-  private async settle(frame: Uint8Array, port: number): Promise<TraceEvent[]> {
+  private async traceAndFetch(frame: Uint8Array, port: number): Promise<TraceEvent[]> {
     for (;;) {
       const events = this.target.trace(frame, port);
       const fetches = events.flatMap((event) => this.fetchFor(event));
@@ -86,10 +86,10 @@ export class SwitchCopy {
   }
 
   private once(what: string, fetch: () => Promise<void>): Promise<void>[] {
-    if (this.asked.has(what)) {
+    if (this.fetched.has(what)) {
       return [];
     }
-    this.asked.add(what);
+    this.fetched.add(what);
     return [fetch()];
   }
 

@@ -2,7 +2,7 @@ import { v1 } from '@fixp/api';
 import { lookupBytes, nameBytes, p4nfEthertype, parseName, writeLookup } from '@fixp/ndn/p4nf';
 import { Architecture, schema } from '@fixp/pipeline';
 import { PipelineHarness } from '@fixp/pipeline-harness';
-import { traceFrame } from './walk.js';
+import { traceFrame } from './trace-frame.js';
 
 /** One pipeline, whose entries a trace can read. */
 class ReadableBench extends PipelineHarness {

@@ -42,7 +42,7 @@ export function completeReply(method: AnyMethod, reply: object): object {
   return complete(method, 'Response', reply, method.responseDeserialize);
 }
 
-/** The lint rules name a public method's messages after it. Others get top-level defaults only. */
+/** A public method's messages are found by its name. Other messages get top-level defaults only. */
 function complete(
   { path }: AnyMethod,
   kind: 'Request' | 'Response',

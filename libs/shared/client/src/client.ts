@@ -35,25 +35,22 @@ export class FixpClient {
   }
 
   /** Waits for the exchange to accept connections. */
-  ready(timeoutMs = 60_000): Promise<void> {
-    return new Promise((resolve, reject) => {
-      this.channel.waitForReady(Date.now() + timeoutMs, (error) =>
-        error
-          ? reject(new Error(`Cannot reach the exchange at ${this.connection.server}`))
-          : resolve(),
-      );
-    });
+  async ready(timeoutMs = 60_000): Promise<void> {
+    const deadline = Date.now() + timeoutMs;
+    if (await new Promise((resolve) => this.channel.waitForReady(deadline, resolve))) {
+      throw new Error(`Cannot reach the exchange at ${this.connection.server}`);
+    }
   }
 
   /** Applies a file, and throws unless the switches have it by the end of the wait. */
   async apply(file: string, options: Sparse<v1.ApplyRequest> = {}): Promise<v1.Outcome> {
     const { outcome = v1.Outcome.create() } = await this.exchange.apply({ ...options, file });
-    return settled(outcome);
+    return requireSettled(outcome);
   }
 
   /** Throws unless the switches have the current revision by the end of the wait. */
   async settle(waitSeconds?: number): Promise<v1.SettleResponse> {
-    return settled(await this.exchange.settle({ waitSeconds }));
+    return requireSettled(await this.exchange.settle({ waitSeconds }));
   }
 
   counters(filter: { switch?: string; member?: string } = {}): Promise<v1.SwitchCounters[]> {
@@ -68,7 +65,7 @@ export class FixpClient {
   }
 }
 
-function settled<Reply extends v1.SettleResponse>(reply: Reply): Reply {
+function requireSettled<Reply extends v1.SettleResponse>(reply: Reply): Reply {
   if (reply.problems.length > 0) {
     const heading = `Revision ${reply.revision} is stored, but the switches do not have all of it:`;
     throw new Error([heading, ...reply.problems].join('\n  '));

@@ -26,7 +26,7 @@ export function dataFolder(option?: string): string {
   return resolve(option ?? (process.env.FIXP_DATA || '.fixp'));
 }
 
-/** A flag outranks its environment variable, and a server outranks a data folder. */
+/** A flag overrides its environment variable, and a server overrides a data folder. */
 export function findConnection(options: ConnectionOptions = {}): Connection {
   const setting = (name: keyof ConnectionOptions): string | undefined =>
     options[name] ?? (process.env[`FIXP_${name.toUpperCase()}`] || undefined);

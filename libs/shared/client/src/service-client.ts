@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Metadata, type Client, type ServiceError } from '@grpc/grpc-js';
+import pRetry from 'p-retry';
 import { completeRequest } from '@fixp/api';
 import type { AnyMethod, ReplyOf, RequestOf, Sparse } from '@fixp/api';
 import { Changes } from '@fixp/util';
@@ -64,19 +65,17 @@ export function serviceClient<Definition extends object>(
     });
   }
 
-  async function unary(method: AnyMethod, request: object, options: CallOptions): Promise<unknown> {
+  function unary(method: AnyMethod, request: object, options: CallOptions): Promise<unknown> {
     const deadline = Date.now() + (options.timeoutMs ?? defaultTimeoutMs);
-    for (;;) {
-      try {
-        return await callOnce(method, request, deadline, options.signal);
-      } catch (error) {
-        const waitMs = error instanceof CallError ? error.retryAfterMs : undefined;
-        if (waitMs === undefined || options.retry === false) {
-          throw error;
-        }
-        await delay(waitMs + Math.random() * 100);
-      }
-    }
+    return pRetry(() => callOnce(method, request, deadline, options.signal), {
+      retries: options.retry === false ? 0 : Infinity,
+      // The server says how long to wait, so there is no back-off of our own.
+      minTimeout: 0,
+      shouldRetry: ({ error }) =>
+        error instanceof CallError &&
+        error.retryAfterMs !== undefined &&
+        delay(error.retryAfterMs + Math.random() * 100, true),
+    });
   }
 
   async function* stream(

@@ -8,14 +8,17 @@ export interface IpHost {
 }
 
 const ethertypes = { ipv4: 0x0800, arp: 0x0806, ipv6: 0x86dd };
-const protocols = { udp: 17, icmpv6: 58 };
+const protocols = {
+  udp: { number: 17, hopLimit: 64, checksumAt: 6 },
+  icmpv6: { number: 58, hopLimit: 255, checksumAt: 2 },
+};
 /** The discard service. */
 const udpPort = 9;
 
 /** A UDP datagram, over IPv4 or IPv6 as the addresses are. */
 export function udpFrame(from: IpHost, to: IpHost, payload: Uint8Array): Buffer {
   const segment = Buffer.concat([words(udpPort, udpPort, 8 + payload.length, 0), payload]);
-  return ipFrame(from, to, { protocol: protocols.udp, hopLimit: 64, segment, checksumAt: 6 });
+  return ipFrame(from, to, 'udp', segment);
 }
 
 /** A request with no `to.mac` is broadcast. */
@@ -43,14 +46,14 @@ export function neighbourMessage(
   from: IpHost,
   to: { mac?: string; address: string },
 ): Buffer {
-  const asks = kind === 'solicitation';
-  const target = bytesOf(asks ? to.address : from.address);
+  const isSolicitation = kind === 'solicitation';
+  const target = bytesOf(isSolicitation ? to.address : from.address);
   const flags = to.mac && parseMac(to.mac)[0] & 1 ? 0x2000 : 0x6000;
   const segment = Buffer.concat([
-    asks ? words(135 << 8, 0, 0, 0) : words(136 << 8, 0, flags, 0),
+    isSolicitation ? words(135 << 8, 0, 0, 0) : words(136 << 8, 0, flags, 0),
     target,
     // A host with no address yet must leave its MAC out.
-    ...(from.address === '::' ? [] : [words(asks ? 0x0101 : 0x0201), parseMac(from.mac)]),
+    ...(from.address === '::' ? [] : [words(isSolicitation ? 0x0101 : 0x0201), parseMac(from.mac)]),
   ]);
   const suffix = target.toString('hex', 13);
   const group = {
@@ -58,40 +61,28 @@ export function neighbourMessage(
     address: `ff02::1:ff${suffix.slice(0, 2)}:${suffix.slice(2)}`,
   };
   const receiver = to.mac ? { mac: to.mac, address: to.address } : group;
-  return ipFrame(from, receiver, {
-    protocol: protocols.icmpv6,
-    hopLimit: 255,
-    segment,
-    checksumAt: 2,
-  });
+  return ipFrame(from, receiver, 'icmpv6', segment);
 }
 
 function ipFrame(
   from: IpHost,
   to: IpHost,
-  {
-    protocol,
-    hopLimit,
-    segment,
-    checksumAt,
-  }: { protocol: number; hopLimit: number; segment: Buffer; checksumAt: number },
+  protocol: keyof typeof protocols,
+  segment: Buffer,
 ): Buffer {
+  const { number, hopLimit, checksumAt } = protocols[protocol];
   const addresses = Buffer.concat([bytesOf(from.address), bytesOf(to.address)]);
   const checksum = internetChecksum(
-    Buffer.concat([addresses, words(protocol, segment.length), segment]),
+    Buffer.concat([addresses, words(number, segment.length), segment]),
   );
   segment.writeUInt16BE(checksum || 0xffff, checksumAt);
   if (addresses.length === 32) {
-    const header = words(0x6000, 0, segment.length, (protocol << 8) | hopLimit);
-    return ethernetFrame(
-      to.mac,
-      from.mac,
-      ethertypes.ipv6,
-      Buffer.concat([header, addresses, segment]),
-    );
+    const header = words(0x6000, 0, segment.length, (number << 8) | hopLimit);
+    const packet = Buffer.concat([header, addresses, segment]);
+    return ethernetFrame(to.mac, from.mac, ethertypes.ipv6, packet);
   }
   const header = Buffer.concat([
-    words(0x4500, 20 + segment.length, 0, 0x4000, (hopLimit << 8) | protocol, 0),
+    words(0x4500, 20 + segment.length, 0, 0x4000, (hopLimit << 8) | number, 0),
     addresses,
   ]);
   header.writeUInt16BE(internetChecksum(header), 10);

@@ -28,21 +28,6 @@ export function neighbourKey(text: string): Buffer {
 
 /** The link-local address that a host makes from its MAC (RFC 4291, appendix A). */
 export function linkLocalAddress(mac: Buffer): string {
-  const bytes = [
-    0xfe,
-    0x80,
-    0,
-    0,
-    0,
-    0,
-    0,
-    0,
-    mac[0] ^ 2,
-    mac[1],
-    mac[2],
-    0xff,
-    0xfe,
-    ...mac.subarray(3),
-  ];
-  return new ipaddr.IPv6(bytes).toRFC5952String();
+  const eui64 = [mac[0] ^ 2, mac[1], mac[2], 0xff, 0xfe, ...mac.subarray(3)];
+  return new ipaddr.IPv6([0xfe, 0x80, 0, 0, 0, 0, 0, 0, ...eui64]).toRFC5952String();
 }

@@ -1,4 +1,4 @@
-/** The ethertypes that are spoken for, and by what. No guest or new plane may take one. */
+/** The ethertypes that are in use, and what uses each. No guest or new plane may take one. */
 export const takenEthertypes: ReadonlyMap<number, string> = new Map([
   [0x8100, 'VLAN tags'],
   [0x88a8, 'VLAN tags'],

@@ -29,12 +29,12 @@ export interface Manifest<Settings = unknown, Section = unknown> {
   memberKeys?: string[];
   /** Its top-level key, if it has one. */
   section?: { key: string; schema: ZodType<Section> };
-  /** The switches and links that its section stands for. */
+  /** The switches and links that its section adds to the exchange. */
   expand?(section: Section): Additions;
   /** Checks that need the whole exchange, such as a search for duplicate addresses. */
   validate?(exchange: Exchange): Problem[];
   /**
-   * For a plane whose looking glass reads almost any text: whether this text is plainly meant for
+   * For a plane whose looking glass reads almost any text: whether this text is clearly meant for
    * it. A trace that finds no route in any plane uses this to choose one.
    */
   isOwnDestination?(text: string): boolean;

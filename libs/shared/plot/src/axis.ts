@@ -16,7 +16,7 @@ export interface Scale {
 }
 
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
-const wantedTicks = 6;
+const targetTickCount = 6;
 
 export function scaleOf(axis: Axis, values: number[]): Scale {
   const shows = (value: number): boolean => Number.isFinite(value) && (!axis.log || value > 0);
@@ -34,8 +34,8 @@ export function scaleOf(axis: Axis, values: number[]): Scale {
 
 function rangeOf(values: number[]): [number, number] {
   return [
-    values.reduce((least, value) => Math.min(least, value), Infinity),
-    values.reduce((most, value) => Math.max(most, value), -Infinity),
+    values.reduce((min, value) => Math.min(min, value), Infinity),
+    values.reduce((max, value) => Math.max(max, value), -Infinity),
   ];
 }
 
@@ -44,7 +44,7 @@ function roundSteps(values: number[]): number[] {
   if (low === high) {
     return [0, 1];
   }
-  const rough = (high - low) / wantedTicks;
+  const rough = (high - low) / targetTickCount;
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = power * ([1, 2, 5].find((factor) => factor * power >= rough) ?? 10);
   return between(Math.floor(low / step), Math.ceil(high / step)).map((count) =>

@@ -1,7 +1,7 @@
 import { type Axis, scaleOf } from './axis.js';
 import type { Chart } from './document.js';
 import {
-  across,
+  xOf,
   defaultWidth,
   footerHeight,
   type Heading,
@@ -47,7 +47,7 @@ export function barChart(chart: BarChart): Chart {
         return [];
       }
       const y = top + groupGap / 2 + index * barHeight;
-      const end = value > 0 ? across(area, scale, value) : area.left;
+      const end = value > 0 ? xOf(area, scale, value) : area.left;
       const box = { x: area.left, y: y + 1, width: end - area.left, height: barHeight - 2 };
       return [
         element('rect', { ...box, rx: 2, class: seriesClass(index), fill: 'currentColor' }),

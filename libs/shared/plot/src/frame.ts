@@ -59,18 +59,18 @@ export function strokeOf(series: number, dashed = false): Record<string, string 
   };
 }
 
-export function across(area: Area, scale: Scale, value: number): number {
+export function xOf(area: Area, scale: Scale, value: number): number {
   return area.left + scale.share(value) * (area.right - area.left);
 }
 
-export function upward(area: Area, scale: Scale, value: number): number {
+export function yOf(area: Area, scale: Scale, value: number): number {
   return area.bottom - scale.share(value) * (area.bottom - area.top);
 }
 
 export function horizontalAxis(area: Area, scale: Scale, label: string): string {
   const centred = { 'text-anchor': 'middle', class: 'faint' };
   const ticks = scale.ticks.flatMap((tick) => {
-    const x = across(area, scale, tick);
+    const x = xOf(area, scale, tick);
     return [
       element('line', { class: 'grid', x1: x, x2: x, y1: area.top, y2: area.bottom }),
       text(scale.format(tick), { x, y: area.bottom + 17, ...centred }),
@@ -82,7 +82,7 @@ export function horizontalAxis(area: Area, scale: Scale, label: string): string 
 
 export function verticalAxis(area: Area, scale: Scale, label: string): string {
   const ticks = scale.ticks.flatMap((tick) => {
-    const y = upward(area, scale, tick);
+    const y = yOf(area, scale, tick);
     return [
       element('line', { class: 'grid', x1: area.left, x2: area.right, y1: y, y2: y }),
       text(scale.format(tick), {

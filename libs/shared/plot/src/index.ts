@@ -1,4 +1,3 @@
-export type { Axis } from './axis.js';
-export { barChart, type BarChart, type BarSeries } from './bar-chart.js';
+export { barChart } from './bar-chart.js';
 export { type Chart, renderCharts } from './document.js';
-export { lineChart, type LineChart, type LineSeries } from './line-chart.js';
+export { lineChart, type LineSeries } from './line-chart.js';

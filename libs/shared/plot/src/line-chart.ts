@@ -1,7 +1,7 @@
 import { type Axis, scaleOf } from './axis.js';
 import type { Chart } from './document.js';
 import {
-  across,
+  xOf,
   defaultWidth,
   footerHeight,
   type Heading,
@@ -9,7 +9,7 @@ import {
   horizontalAxis,
   margin,
   strokeOf,
-  upward,
+  yOf,
   verticalAxis,
 } from './frame.js';
 import { element, rounded, widestOf } from './svg.js';
@@ -36,14 +36,8 @@ const maxMarkedPoints = 24;
 export function lineChart(chart: LineChart): Chart {
   const { title, series, width = defaultWidth, height = 360 } = chart;
   const all = series.flatMap(({ points }) => points);
-  const xScale = scaleOf(
-    chart.x,
-    all.map(([x]) => x),
-  );
-  const yScale = scaleOf(
-    chart.y,
-    all.map(([, y]) => y),
-  );
+  const [xs, ys] = [all.map(([x]) => x), all.map(([, y]) => y)];
+  const [xScale, yScale] = [scaleOf(chart.x, xs), scaleOf(chart.y, ys)];
   const heading = headingOf(chart, series);
   const area = {
     left: margin + 28 + widestOf(yScale.ticks.map(yScale.format)),
@@ -54,7 +48,7 @@ export function lineChart(chart: LineChart): Chart {
   const lines = series.flatMap(({ points, dashed, steps }, index) => {
     const pixels = points
       .filter(([x, y]) => xScale.shows(x) && yScale.shows(y))
-      .map(([x, y]) => [rounded(across(area, xScale, x)), rounded(upward(area, yScale, y))]);
+      .map(([x, y]) => [rounded(xOf(area, xScale, x)), rounded(yOf(area, yScale, y))]);
     const moves = pixels.map(([x, y], position) => {
       if (position === 0) {
         return `M${x} ${y}`;

@@ -1,4 +1,4 @@
-const spellings = [
+const formats = [
   /^([0-9a-f]{1,2})[:\- ]([0-9a-f]{1,2})[:\- ]([0-9a-f]{1,2})[:\- ]([0-9a-f]{1,2})[:\- ]([0-9a-f]{1,2})[:\- ]([0-9a-f]{1,2})$/,
   /^([0-9a-f]{4})[.:-]([0-9a-f]{4})[.:-]([0-9a-f]{4})$/,
   /^([0-9a-f]{6})[:-]([0-9a-f]{6})$/,
@@ -8,7 +8,7 @@ const spellings = [
 /** Reads `02:00:00:00:00:01`, `02-00-…`, `0200.0000.0001`, `020000-000001` or bare hex. */
 export function parseMac(text: string): Buffer {
   const lowerCase = text.trim().toLowerCase();
-  const groups = spellings.map((spelling) => spelling.exec(lowerCase)).find(Boolean);
+  const groups = formats.map((format) => format.exec(lowerCase)).find(Boolean);
   if (!groups) {
     throw new Error(`"${text}" is not a MAC address; write six bytes, as in 02:00:00:00:00:01`);
   }

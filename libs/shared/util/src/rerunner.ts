@@ -1,11 +1,11 @@
-/** Runs a task one at a time. Requests made during a run are all served by the next run. */
+/** Runs a task one run at a time. All requests made during a run share the next run. */
 export class Rerunner {
   private latest: Promise<void> = Promise.resolve();
   private waiting: Promise<void> | undefined;
 
   constructor(private readonly task: () => Promise<void>) {}
 
-  /** Settles as a run does that began after this call. */
+  /** Resolves or rejects with a run that starts after this call. */
   run(): Promise<void> {
     const start = (): Promise<void> => {
       this.waiting = undefined;

@@ -2,7 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 
 type Truthy<Value> = Exclude<Value, false | null | undefined>;
 
-/** Polls until `check` gives a truthy value. For conditions that announce no change. */
+/** Polls until `check` gives a truthy value. Use it where no event announces the change. */
 export async function waitFor<Value>(
   what: string,
   check: () => Value | Promise<Value>,
@@ -53,7 +53,7 @@ export class Changes {
   }
 }
 
-/** Whether `work` ends within the time. The work goes on either way; a failure in time is thrown. */
+/** Whether `work` resolves within the time. Rejects if it rejects by then, and never cancels it. */
 export function settlesWithin(work: Promise<unknown>, timeoutMs: number): Promise<boolean> {
   return new Promise((resolve, reject) => {
     const timer = setTimeout(resolve, timeoutMs, false);

@@ -23,7 +23,7 @@ export async function runBackup(file: string, { data }: { data?: string }): Prom
     throw new Error('A backup is binary; send it to a file or a pipe');
   }
   const write = (bytes: AsyncIterable<Buffer>): Promise<void> =>
-    file === '-' ? pipeline(bytes, createGzip(), process.stdout) : writeWhole(file, bytes);
+    file === '-' ? pipeline(bytes, createGzip(), process.stdout) : writeAtomically(file, bytes);
   const contents = await inDatabase(folder, (client) => backUp(client, write));
   console.error(`Saved ${summary(contents)}`);
 }
@@ -56,16 +56,16 @@ async function openToRead(file: string): Promise<AsyncIterable<Buffer>> {
 }
 
 /** An earlier backup of the same name stays until the new one is safely on disk. */
-async function writeWhole(file: string, bytes: AsyncIterable<Buffer>): Promise<void> {
+async function writeAtomically(file: string, bytes: AsyncIterable<Buffer>): Promise<void> {
   if (existsSync(file) && !statSync(file).isFile()) {
     throw new Error(`${file} is not a plain file. Name one, or give - for standard output.`);
   }
-  const draft = `${file}.${process.pid}.partial`;
+  const partial = `${file}.${process.pid}.partial`;
   try {
-    await pipeline(bytes, createGzip(), createWriteStream(draft, { mode: 0o600, flush: true }));
-    await rename(draft, file);
+    await pipeline(bytes, createGzip(), createWriteStream(partial, { mode: 0o600, flush: true }));
+    await rename(partial, file);
   } catch (error) {
-    await rm(draft, { force: true });
+    await rm(partial, { force: true });
     throw new Error(`Cannot save ${file}: ${messageOf(error)}`, { cause: error });
   }
 }

@@ -3,7 +3,7 @@ import { mkdtemp, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
-import { type DemoFile } from '@fixp/cli-kit';
+import type { DemoFile } from '@fixp/cli-kit';
 import { demoFile, type DemoResult, runDemos } from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
@@ -69,13 +69,9 @@ function print({ title, arrived, failure }: DemoResult): void {
 }
 
 function printWhatNext({ connection, data }: Supervisor): void {
-  console.log(
-    [
-      '',
-      `Console   ${connection.console}/#token=${connection.token}`,
-      `Commands  npx fixp status --data ${data}`,
-      `File      ${join(data, 'exchange.yaml')}`,
-      'Ctrl-C stops the exchange and removes its data.',
-    ].join('\n'),
-  );
+  console.log(`
+Console   ${connection.console}/#token=${connection.token}
+Commands  npx fixp status --data ${data}
+File      ${join(data, 'exchange.yaml')}
+Ctrl-C stops the exchange and removes its data.`);
 }

@@ -1,7 +1,7 @@
 import type { v1 } from '@fixp/api';
 import { printLines } from '@fixp/cli-kit';
 
-const maxValue = 300;
+const maxValueLength = 300;
 
 interface ChangeView {
   path: string[];
@@ -56,5 +56,5 @@ function itemsOnlyIn(list: unknown, other: unknown): string[] {
 
 function show(value: unknown): string {
   const json = JSON.stringify(value) ?? 'none';
-  return json.length > maxValue ? `${json.slice(0, maxValue)}…` : json;
+  return json.length > maxValueLength ? `${json.slice(0, maxValueLength)}…` : json;
 }

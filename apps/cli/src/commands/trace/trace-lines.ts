@@ -5,7 +5,7 @@ const Kind = v1.TraceExitKind;
 export function traceLines(trace: v1.TraceResponse, verbose: boolean): string[] {
   const steps = trace.hops.flatMap((hop) => hop.steps);
   const widthOf = (text: (step: v1.TraceStep) => string): number =>
-    steps.reduce((most, step) => Math.max(most, text(step).length), 0);
+    steps.reduce((max, step) => Math.max(max, text(step).length), 0);
   const [tableWidth, actionWidth] = [widthOf(tableOf), widthOf(actionOf)];
   const stepLines = (step: v1.TraceStep, index: number, all: v1.TraceStep[]): string[] => [
     ...(stageOf(step) === (index > 0 && stageOf(all[index - 1])) ? [] : [`  ${stageOf(step)}`]),

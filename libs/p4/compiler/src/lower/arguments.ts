@@ -44,16 +44,18 @@ export function evaluateArguments(
   return parameters.map((parameter) => values[order.indexOf(parameter)] ?? voidValue);
 }
 
-/** Picks the overload that takes this many arguments. */
-export function pickOverload(
+/** `evaluateArguments` for the overload that takes as many arguments as the call gives. */
+export function evaluateOverload(
+  lowering: Lowering,
+  scope: Scope,
   overloads: readonly ast.Signature[],
   name: string,
-  count: number,
-  at: SourceLine,
-): ast.Signature {
+  { arguments: given, at }: ast.Call | ast.Instantiation,
+): Value[] {
   const named = overloads.filter((overload) => overload.name === name);
-  const chosen = named.find(({ parameters }) => parameters.length === count) ?? named[0];
-  return chosen ?? fail(at, `there is no method called ${name}`);
+  const chosen = named.find(({ parameters }) => parameters.length === given.length) ?? named[0];
+  if (!chosen) fail(at, `there is no method called ${name}`);
+  return evaluateArguments(lowering, scope, chosen, given, at);
 }
 
 /**
@@ -76,9 +78,9 @@ export function bindParameters(
     seesCaller ||
     value.kind !== 'place' ||
     parameters.some((other, position) => {
-      const rival = values[position];
+      const otherValue = values[position];
       const conflicts = other !== parameter && (isWritten(other) || isWritten(parameter));
-      return conflicts && rival?.kind === 'place' && overlaps(value, rival);
+      return conflicts && otherValue?.kind === 'place' && overlaps(value, otherValue);
     });
 
   function bind(parameter: ast.Parameter, value: Value): Value {
@@ -104,7 +106,7 @@ export function bindParameters(
     return copy;
   }
 
-  lowering.spend(parameters.length ** 2);
+  lowering.charge(parameters.length ** 2);
   parameters.forEach((parameter, position) =>
     scope.define(parameter.name, bind(parameter, values[position] ?? voidValue), parameter.at),
   );

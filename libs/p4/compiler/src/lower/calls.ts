@@ -1,7 +1,7 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import type * as ast from '../syntax/ast.js';
 import { defineAction } from './actions.js';
-import { bindParameters, evaluateArguments, pickOverload } from './arguments.js';
+import { bindParameters, evaluateArguments, evaluateOverload } from './arguments.js';
 import { applyBlock } from './blocks.js';
 import { evaluate } from './expressions.js';
 import { callExternFunction } from './extern-functions.js';
@@ -32,21 +32,15 @@ export function evaluateCall(lowering: Lowering, scope: Scope, call: ast.Call): 
       return inline(lowering, withTypeArguments(lowering, scope, target, call, values), values, at);
     }
     case 'externFunction': {
-      const signature = pickOverload(target.overloads, target.name, call.arguments.length, at);
-      const values = evaluateArguments(lowering, scope, signature, call.arguments, at);
+      const values = evaluateOverload(lowering, scope, target.overloads, target.name, call);
       return callExternFunction(lowering, target.name, values, at);
     }
     case 'blockType':
     case 'externType': {
       const { name } = target.node;
       const type: ast.TypeNode = { kind: 'named', at, name, arguments: call.typeArguments };
-      return instantiate(lowering, scope, {
-        ...call,
-        kind: 'instance',
-        name,
-        annotations: [],
-        type,
-      });
+      const node: ast.Instantiation = { ...call, kind: 'instance', name, annotations: [], type };
+      return instantiate(lowering, scope, node);
     }
     default:
       return fail(at, `${describeValue(target)} cannot be called`);
@@ -62,8 +56,7 @@ function callMethod(
 ): Value {
   const { at } = call;
   if (base.kind === 'extern') {
-    const signature = pickOverload(base.node.methods, name, call.arguments.length, at);
-    const values = evaluateArguments(lowering, scope, signature, call.arguments, at);
+    const values = evaluateOverload(lowering, scope, base.node.methods, name, call);
     if (base.definition) return callExternMethod(lowering, base, base.definition, name, values, at);
     const [type] = call.typeArguments.map((node) => resolveType(lowering, scope, node));
     return callPacketMethod(lowering, name, values, type, at);
@@ -73,16 +66,12 @@ function callMethod(
   const block =
     base.kind === 'blockType' ? instantiateUnnamed(lowering, scope, base.node, at) : base;
   if (block.kind !== 'block') fail(at, `${describeValue(base)} cannot be applied`);
-  applyBlock(
-    lowering,
-    block,
-    evaluateArguments(lowering, scope, block.node, call.arguments, at),
-    at,
-  );
+  const values = evaluateArguments(lowering, scope, block.node, call.arguments, at);
+  applyBlock(lowering, block, values, at);
   return voidValue;
 }
 
-/** `Control.apply()` makes an instance that bears its type's name. */
+/** `Control.apply()` makes an instance that is named after its type. */
 function instantiateUnnamed(
   lowering: Lowering,
   scope: Scope,

@@ -54,12 +54,12 @@ function declaredValue(
     }
     case 'action':
     case 'function':
-      return { kind: 'callable', node, scope: scope.soFar(), owner };
+      return { kind: 'callable', node, scope: scope.declaredSoFar(), owner };
     case 'table':
-      return { kind: 'table', node, scope: scope.soFar(), owner };
+      return { kind: 'table', node, scope: scope.declaredSoFar(), owner };
     case 'parser':
     case 'control':
-      return { kind: 'blockType', node, scope: scope.soFar() };
+      return { kind: 'blockType', node, scope: scope.declaredSoFar() };
     case 'header':
     case 'header_union':
     case 'struct':
@@ -101,14 +101,15 @@ function declareVariable(lowering: Lowering, scope: Scope, node: ast.Variable): 
 }
 
 function isConstant(lowering: Lowering, value: Value): boolean {
-  lowering.spend(1);
+  lowering.charge(1);
   if (value.kind === 'list') return value.items.every((item) => isConstant(lowering, item));
   if (value.kind === 'scalar') return value.expr.op === 'const';
   return value.kind === 'integer' || value.kind === 'string' || value.kind === 'invalid';
 }
 
 function declareRecord(lowering: Lowering, scope: Scope, node: ast.Aggregate): Value {
-  if (node.typeParameters.length > 0) return { kind: 'genericType', node, scope: scope.soFar() };
+  if (node.typeParameters.length > 0)
+    return { kind: 'genericType', node, scope: scope.declaredSoFar() };
   const type = resolveRecord(lowering, scope, node);
   const name = annotationText(node.annotations, 'controller_header');
   if (name !== undefined) {

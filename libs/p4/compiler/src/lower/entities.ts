@@ -42,7 +42,7 @@ export function newEntity(
   if (name.length > limits.nameLength) {
     fail(at, `a control-plane name has at most ${limits.nameLength} characters`);
   }
-  lowering.spend(name.length);
+  lowering.charge(name.length);
   const listed = annotations.filter((annotation) => !unlistedAnnotations.has(annotation.name));
   const id = pinnedId(lowering, scope, annotations);
   const preamble = {
@@ -83,8 +83,8 @@ export function pack<T extends NamedField>(
     const pieces: Piece[] = [];
     for (let low = 0; low < field.width; low += 32) {
       const width = Math.min(32, field.width - low);
-      const withRoom = width === 32 ? -1 : used.findIndex((taken) => taken + width <= 32);
-      const word = withRoom < 0 ? used.length : withRoom;
+      const freeWord = width === 32 ? -1 : used.findIndex((taken) => taken + width <= 32);
+      const word = freeWord < 0 ? used.length : freeWord;
       const shift = used[word] ?? 0;
       used[word] = shift + width;
       pieces.push({ word, shift, width });

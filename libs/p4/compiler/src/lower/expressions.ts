@@ -1,5 +1,6 @@
 import { fail, type SourceLine } from '../diagnostics.js';
 import { choose, constant, falseExpr, load, trueExpr, all, any, wordsFor } from '../ir-build.js';
+import type { Statement } from '../ir.js';
 import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, snapshot } from './assign.js';
@@ -11,13 +12,13 @@ import { applyBinary, applyUnary, commonType } from './operators.js';
 import { resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
 import { bits, boolType, isScalar, layoutOf } from './types.js';
-import { describeValue, integer, voidValue, scalar, typeOf, type Value } from './values.js';
+import { describeValue, integer, scalar, typeOf, type Value } from './values.js';
 
-/** Emits the side effects of an expression, and returns what is left of it. */
+/** Emits the side effects of an expression, and returns its value. */
 export function evaluate(lowering: Lowering, scope: Scope, node: ast.Expression): Value {
   const value = lowering.step(node.at, () => evaluateNode(lowering, scope, node));
-  if (value.kind === 'scalar') lowering.spend(wordsFor(value.type.width));
-  if (value.kind === 'list') spendOnParts(lowering, value);
+  if (value.kind === 'scalar') lowering.charge(wordsFor(value.type.width));
+  if (value.kind === 'list') chargeForParts(lowering, value);
   return value;
 }
 
@@ -90,12 +91,9 @@ function evaluateNode(lowering: Lowering, scope: Scope, node: ast.Expression): V
         at,
       );
     case 'list': {
-      const items = evaluateAll(
-        lowering,
-        scope,
-        node.items.map(({ value }) => value),
-      );
-      for (const item of items) spendOnParts(lowering, item);
+      const nodes = node.items.map(({ value }) => value);
+      const items = evaluateAll(lowering, scope, nodes);
+      for (const item of items) chargeForParts(lowering, item);
       const names = node.items[0]?.name ? node.items.map(({ name }) => name) : undefined;
       return { kind: 'list', items, names, withDefaults: node.withDefaults };
     }
@@ -105,9 +103,9 @@ function evaluateNode(lowering: Lowering, scope: Scope, node: ast.Expression): V
 }
 
 /** Charges for a value that is about to be taken apart field by field. */
-function spendOnParts(lowering: Lowering, value: Value): void {
+function chargeForParts(lowering: Lowering, value: Value): void {
   const type = typeOf(value);
-  if (type) lowering.spend(layoutOf(type).nodes + layoutOf(type).words);
+  if (type) lowering.charge(layoutOf(type).nodes + layoutOf(type).words);
 }
 
 type Node<Kind> = Extract<ast.Expression, { kind: Kind }>;
@@ -115,12 +113,9 @@ type Node<Kind> = Extract<ast.Expression, { kind: Kind }>;
 function evaluateBinary(lowering: Lowering, scope: Scope, node: Node<'binary'>): Value {
   const { at, operator } = node;
   if (operator !== '&&' && operator !== '||') {
-    const [left = voidValue, right = voidValue] = evaluateAll(lowering, scope, [
-      node.left,
-      node.right,
-    ]);
-    spendOnParts(lowering, left);
-    spendOnParts(lowering, right);
+    const [left, right] = evaluateAll(lowering, scope, [node.left, node.right]);
+    chargeForParts(lowering, left);
+    chargeForParts(lowering, right);
     return applyBinary(operator, left, right, at);
   }
   const left = asCondition(evaluate(lowering, scope, node.left), at);
@@ -157,16 +152,10 @@ function evaluateConditional(lowering: Lowering, scope: Scope, node: Node<'condi
     return scalar(type, choose(condition, asType(then, type, at), asType(otherwise, type, at)));
   }
   const result = lowering.allocate(type);
-  lowering.when(
-    condition,
-    () => {
-      lowering.emitAll(thenEffects);
-      assign(lowering, result, then, at);
-    },
-    () => {
-      lowering.emitAll(otherEffects);
-      assign(lowering, result, otherwise, at);
-    },
-  );
+  const branch = (effects: Statement[], value: Value) => (): void => {
+    lowering.emitAll(effects);
+    assign(lowering, result, value, at);
+  };
+  lowering.when(condition, branch(thenEffects, then), branch(otherEffects, otherwise));
   return { ...result, readOnly: true };
 }

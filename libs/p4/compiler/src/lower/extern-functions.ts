@@ -1,6 +1,6 @@
 import { fail, unsupported, type SourceLine } from '../diagnostics.js';
 import { atMost, binary, constant, controlWord, load, not, resize, trueExpr } from '../ir-build.js';
-import { noFieldList, type Expr } from '../ir.js';
+import { dropPort, noFieldList, type Expr } from '../ir.js';
 import { asWritable } from './assign.js';
 import { asCondition, asConstant, asCount, asNumber, asType } from './convert.js';
 import { numericTarget } from './extern-objects.js';
@@ -9,8 +9,6 @@ import type { Lowering } from './lowering.js';
 import { locationOf, namedField } from './places.js';
 import { boolType } from './types.js';
 import { voidValue, scalar, type Value } from './values.js';
-
-const dropPort = 511;
 
 /** The functions of core.p4 and v1model.p4. */
 export function callExternFunction(
@@ -37,10 +35,8 @@ export function callExternFunction(
     case 'verify':
       requireStage('parse');
       lowering.when(not(asCondition(first, at)), () => {
-        lowering.assign(
-          lowering.standardField('parser_error', at),
-          asType(second, lowering.errorType, at),
-        );
+        const parserError = lowering.standardField('parser_error', at);
+        lowering.assign(parserError, asType(second, lowering.errorType, at));
         lowering.jump(lowering.exitLabel);
       });
       break;
@@ -96,10 +92,14 @@ function lowerRandom(
 ): void {
   const target = locationOf(numericTarget(result, at));
   // The spare bits make the remainder's bias negligible.
-  const noise = lowering.temporary(target.width + 32);
-  const bound = (value = voidValue): Expr => resize(asNumber(value, target.width, at), noise.width);
+  const randomBits = lowering.temporary(target.width + 32);
+  const bound = (value = voidValue): Expr =>
+    resize(asNumber(value, target.width, at), randomBits.width);
   const [low, high] = [bound(bounds[0]), bound(bounds[1])];
-  const span = binary('+', binary('-', high, low), constant(1, noise.width));
-  lowering.emit({ kind: 'random', target: noise });
-  lowering.assign(target, resize(binary('+', low, remainder(load(noise), span)), target.width));
+  const span = binary('+', binary('-', high, low), constant(1, randomBits.width));
+  lowering.emit({ kind: 'random', target: randomBits });
+  lowering.assign(
+    target,
+    resize(binary('+', low, remainder(load(randomBits), span)), target.width),
+  );
 }

@@ -49,7 +49,7 @@ export function createExtern(
   if (lowering.externWords > limits.externWords) {
     fail(at, `counters, meters and registers need more than ${limits.externWords * 4} bytes`);
   }
-  lowering.spend(lowering.externs.length);
+  lowering.charge(lowering.externs.length);
   const definition: ExternDefinition = {
     ...newEntity(lowering, scope, name, node),
     kind,
@@ -95,23 +95,15 @@ export function callExternMethod(
       break;
     case 'register.read': {
       const target = lowering.temporary(cell.width);
-      lowering.emit({
-        kind: 'readRegister',
-        register: definition,
-        index: cellIndex(second, at),
-        target,
-      });
+      const index = cellIndex(second, at);
+      lowering.emit({ kind: 'readRegister', register: definition, index, target });
       assign(lowering, asWritable(first, at), scalar(cell, load(target)), at);
       break;
     }
     case 'register.write': {
       const value = asType(second, cell, at);
-      lowering.emit({
-        kind: 'writeRegister',
-        register: definition,
-        index: cellIndex(first, at),
-        value,
-      });
+      const index = cellIndex(first, at);
+      lowering.emit({ kind: 'writeRegister', register: definition, index, value });
       break;
     }
     default:

@@ -15,21 +15,17 @@ const resultWidths: Record<HashAlgorithm, number> = {
   identity: 64,
 };
 
+/** A program may declare these externs itself, with too few parameters. */
+const padded = (values: readonly Value[], length: number): Value[] =>
+  Array.from({ length }, (_, position) => values[position] ?? voidValue);
+
 export function lowerHash(lowering: Lowering, values: readonly Value[], at: SourceLine): void {
-  const [
-    result = voidValue,
-    algorithm = voidValue,
-    base = voidValue,
-    data = voidValue,
-    max = voidValue,
-  ] = values;
+  const [result, algorithm, base, data, max] = padded(values, 5);
   const target = locationOf(numericTarget(result, at));
   // p4c copies the data of hash() first, so BMv2 hashes even the fields of invalid headers.
   const inputs = hashInputs(lowering, data, at).map((input) => ({ ...input, guard: undefined }));
-  const reduced = remainder(
-    computeHash(lowering, algorithm, inputs, false, at),
-    asNumber(max, 64, at),
-  );
+  const hash = computeHash(lowering, algorithm, inputs, false, at);
+  const reduced = remainder(hash, asNumber(max, 64, at));
   const start = resize(asNumber(base, target.width, at), target.width);
   lowering.assign(target, binary('+', start, resize(reduced, target.width)));
 }
@@ -49,19 +45,13 @@ export function lowerChecksum(
   values: readonly Value[],
   at: SourceLine,
 ): void {
-  const [condition = voidValue, data = voidValue, checksum = voidValue, algorithm = voidValue] =
-    values;
+  const [condition, data, checksum, algorithm] = padded(values, 4);
   if (lowering.stage === 'deparse') fail(at, `${name} cannot be called in a deparser`);
   const stored = asScalar(checksum, at).expr;
   const header = checksum.kind === 'place' ? checksum.header : undefined;
   const run = (): void => {
-    const hash = computeHash(
-      lowering,
-      algorithm,
-      hashInputs(lowering, data, at),
-      name.endsWith('payload'),
-      at,
-    );
+    const inputs = hashInputs(lowering, data, at);
+    const hash = computeHash(lowering, algorithm, inputs, name.endsWith('payload'), at);
     if (name.startsWith('update'))
       return lowering.assign(locationOf(numericTarget(checksum, at)), resize(hash, stored.width));
     const width = Math.max(hash.width, stored.width);
@@ -88,19 +78,13 @@ function computeHash(
   if (!Object.hasOwn(resultWidths, name)) unsupported(at, `hash algorithm ${name}`);
   const algorithm = name as HashAlgorithm;
   const target = lowering.temporary(resultWidths[algorithm]);
-  lowering.emit({
-    kind: 'hash',
-    algorithm,
-    inputs,
-    payload,
-    target,
-  });
+  lowering.emit({ kind: 'hash', algorithm, inputs, payload, target });
   return load(target);
 }
 
 /** The guards leave out the fields of invalid headers, as BMv2's checksums do. */
 function hashInputs(lowering: Lowering, data: Value, at: SourceLine): HashInput[] {
-  lowering.spend(1);
+  lowering.charge(1);
   const items = itemsOf(data);
   if (items) return items.flatMap((item) => hashInputs(lowering, item, at));
   const guard = data.kind === 'place' && data.header ? validityOf(data.header) : undefined;

@@ -42,11 +42,11 @@ export function callHeaderMethod(
   return voidValue;
 }
 
-function sizeInBits(type: Type, largest: boolean): number {
-  if (type.kind === 'varbit') return largest ? type.maximum : 0;
-  if (type.kind === 'stack') return type.size * sizeInBits(type.element, largest);
+function sizeInBits(type: Type, atMaximum: boolean): number {
+  if (type.kind === 'varbit') return atMaximum ? type.maximum : 0;
+  if (type.kind === 'stack') return type.size * sizeInBits(type.element, atMaximum);
   if (!isRecord(type)) return packedBitsOf(type);
-  const sizes = type.fields.map((field) => sizeInBits(field.type, largest));
+  const sizes = type.fields.map((field) => sizeInBits(field.type, atMaximum));
   return sizes.reduce((a, b) => (type.kind === 'header_union' ? Math.max(a, b) : a + b), 0);
 }
 
@@ -65,10 +65,6 @@ function shiftStack(
   });
   const position = positionOf(stack, at);
   const step = constant(by, position.width);
-  lowering.assign(
-    position,
-    pushes
-      ? atMost(binary('+', load(position), step), elements.length)
-      : saturating('-', load(position), step, false),
-  );
+  const pushed = atMost(binary('+', load(position), step), elements.length);
+  lowering.assign(position, pushes ? pushed : saturating('-', load(position), step, false));
 }

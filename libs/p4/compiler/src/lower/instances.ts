@@ -1,6 +1,6 @@
 import { fail, unsupported } from '../diagnostics.js';
 import type * as ast from '../syntax/ast.js';
-import { bindParameters, evaluateArguments, pickOverload } from './arguments.js';
+import { bindParameters, evaluateArguments, evaluateOverload } from './arguments.js';
 import { controlPlaneName } from './entities.js';
 import { createExtern, isExternKind } from './extern-objects.js';
 import type { Lowering } from './lowering.js';
@@ -23,30 +23,17 @@ export function instantiate(lowering: Lowering, scope: Scope, node: ast.Instanti
       inner.define(parameter, { kind: 'type', type: given }, at);
     });
     const parameters = template.node.constructorParameters;
-    const values = evaluateArguments(
-      lowering,
-      scope,
-      { name: type.name, parameters },
-      node.arguments,
-      at,
-    );
+    const signature = { name: type.name, parameters };
+    const values = evaluateArguments(lowering, scope, signature, node.arguments, at);
     bindParameters(lowering, inner, parameters, values, false, at);
     return { kind: 'block', node: template.node, scope: inner, owner: newOwner(name) };
   }
   if (template.kind !== 'externType') unsupported(at, `an instance of ${describeValue(template)}`);
-  const evaluated = (): Value[] => {
-    const signature = pickOverload(template.node.methods, type.name, node.arguments.length, at);
-    return evaluateArguments(lowering, scope, signature, node.arguments, at);
-  };
+  const evaluated = (): Value[] =>
+    evaluateOverload(lowering, scope, template.node.methods, type.name, node);
   if (template.node.kind === 'package')
     return { kind: 'package', name: type.name, blocks: evaluated() };
-  if (!isExternKind(type.name)) unsupported(at, `extern ${type.name}`);
-  const created = createExtern(lowering, scope, {
-    node,
-    name,
-    kind: type.name,
-    types,
-    values: evaluated(),
-  });
+  const kind = isExternKind(type.name) ? type.name : unsupported(at, `extern ${type.name}`);
+  const created = createExtern(lowering, scope, { node, name, kind, types, values: evaluated() });
   return { kind: 'extern', node: template.node, ...created };
 }

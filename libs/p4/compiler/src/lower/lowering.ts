@@ -17,7 +17,7 @@ import { locationOf, namedField, type Place } from './places.js';
 import { bits, layoutOf, type EnumType, type Type } from './types.js';
 import { newOwner, type Owner } from './values.js';
 
-/** What the code being inlined can leave through. */
+/** The call being inlined: where `return` jumps to, and what `exit` must copy out. */
 export interface Frame {
   readonly owner: Owner;
   readonly returnLabel?: number;
@@ -28,7 +28,7 @@ export interface Frame {
 }
 
 /** Ends the compilation at once, where going on to find more errors would only cost time. */
-export class Abandoned extends Error {}
+export class CompilationAborted extends Error {}
 
 /** The state of one compilation: the code emitted so far, and all that has been allocated. */
 export class Lowering {
@@ -71,8 +71,8 @@ export class Lowering {
       if (!(error instanceof CompileError)) throw error;
       for (const diagnostic of error.diagnostics)
         this.found.set(JSON.stringify(diagnostic), diagnostic);
-      this.spend(1000);
-      if (this.found.size >= limits.diagnostics) throw new Abandoned();
+      this.charge(1000);
+      if (this.found.size >= limits.diagnostics) throw new CompilationAborted();
       return false;
     }
   }
@@ -80,7 +80,7 @@ export class Lowering {
   /** Runs one level of the recursive walk, within the limits on nesting and size. */
   step<T>(at: SourceLine, work: () => T): T {
     this.at = at;
-    this.spend(1);
+    this.charge(1);
     if (this.depth >= limits.nesting) fail(at, `this nests deeper than ${limits.nesting}`);
     this.depth++;
     try {
@@ -90,12 +90,12 @@ export class Lowering {
     }
   }
 
-  spend(steps: number): void {
+  charge(steps: number): void {
     this.steps += steps;
     if (this.steps <= limits.steps) return;
     const message = `the program is too large once inlined (over ${limits.steps} steps)`;
     this.found.set(message, { ...this.at, message });
-    throw new Abandoned();
+    throw new CompilationAborted();
   }
 
   within<T>(change: Partial<Frame>, work: () => T): T {
@@ -109,7 +109,7 @@ export class Lowering {
   }
 
   emit(statement: Statement): void {
-    this.spend(1);
+    this.charge(1);
     this.output.push(statement);
   }
 
@@ -129,7 +129,7 @@ export class Lowering {
   }
 
   assign(target: Location, value: Expr): void {
-    this.spend(wordsFor(target.width));
+    this.charge(wordsFor(target.width));
     if (target.width > 0) this.emit({ kind: 'assign', target, value });
   }
 

@@ -32,7 +32,8 @@ function findMember(
   switch (base.kind) {
     case 'place':
       if (base.type.kind === 'stack') return stackMember(lowering, base, base.type, name, at);
-      if (base.type === lowering.standardMetadata?.type) stampOnFirstUse(lowering, base, name, at);
+      if (base.type === lowering.standardMetadata?.type)
+        setTimestampOnFirstUse(lowering, base, name, at);
       return namedField(base, name, at);
     case 'list': {
       const names =
@@ -51,8 +52,13 @@ function findMember(
   }
 }
 
-/** Reading the clock costs as much as a table lookup, so only the frames that need it pay. */
-function stampOnFirstUse(lowering: Lowering, standard: Place, name: string, at: SourceLine): void {
+/** Reading the clock costs as much as a table lookup, so it is read only where it is used. */
+function setTimestampOnFirstUse(
+  lowering: Lowering,
+  standard: Place,
+  name: string,
+  at: SourceLine,
+): void {
   const isDue = name === 'egress_global_timestamp' && lowering.stage === 'egress';
   if (!isDue && name !== 'ingress_global_timestamp') return;
   const target = locationOf(namedField(standard, name, at));
@@ -97,11 +103,8 @@ type Node<Kind> = Extract<ast.Expression, { kind: Kind }>;
 
 export function evaluateIndex(lowering: Lowering, scope: Scope, node: Node<'index'>): Value {
   const { at } = node;
-  const [base = voidValue, index = voidValue] = evaluateAll(
-    lowering,
-    scope,
-    [node.base, node.index],
-    (value) => (value.kind === 'place' ? pinPlace(lowering, value) : value),
+  const [base, index] = evaluateAll(lowering, scope, [node.base, node.index], (value) =>
+    value.kind === 'place' ? pinPlace(lowering, value) : value,
   );
   if (base.kind === 'place' && base.type.kind === 'stack') {
     const position = asNumber(index, 32, at);

@@ -101,7 +101,7 @@ function extract(lowering: Lowering, header: Place, size: Value | undefined, at:
   );
   for (const segment of segments) {
     const { location } = segment;
-    lowering.spend(ir.wordsFor(location.width));
+    lowering.charge(ir.wordsFor(location.width));
     if (segment.maximum === undefined) {
       lowering.emit({ kind: 'read', location });
       advance(lowering, ir.constant(location.width / 8, 32));
@@ -141,7 +141,7 @@ function emit(lowering: Lowering, value: Value, at: SourceLine): void {
   }
   const segments = segmentsOf(value, value.type, at);
   lowering.emittedBytes += locationOf(value).width / 8;
-  lowering.spend(value.type.words);
+  lowering.charge(value.type.words);
   lowering.when(ir.load(validityOf(value)), () => {
     for (const { location, maximum } of segments) {
       lowering.emit({ kind: maximum === undefined ? 'write' : 'writeVarbit', location });

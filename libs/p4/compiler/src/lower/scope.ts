@@ -26,7 +26,7 @@ export class Scope {
   }
 
   /** This scope without its later declarations, which also rules out recursion. */
-  soFar(): Scope {
+  declaredSoFar(): Scope {
     return new Scope(this.parent, this.bindings, Math.min(this.visible, this.bindings.size));
   }
 

@@ -10,7 +10,7 @@ import { evaluate, evaluateAll } from './expressions.js';
 import type { Lowering } from './lowering.js';
 import { applyBinary, equality } from './operators.js';
 import type { Scope } from './scope.js';
-import { voidValue, type Value } from './values.js';
+import type { Value } from './values.js';
 
 type Node<Kind> = Extract<ast.Statement, { kind: Kind }>;
 
@@ -57,23 +57,14 @@ function lowerNode(lowering: Lowering, scope: Scope, node: ast.Statement): void 
 function lowerAssignment(lowering: Lowering, scope: Scope, node: Node<'assign'>): void {
   const { at, operator } = node;
   let before: Value | undefined;
-  const [left = voidValue, right = voidValue] = evaluateAll(
-    lowering,
-    scope,
-    [node.target, node.value],
-    (value) => {
-      const pinned = pinPlace(lowering, asWritable(value, at));
-      if (operator) before = snapshot(lowering, pinned, at);
-      return pinned;
-    },
-  );
+  const [left, right] = evaluateAll(lowering, scope, [node.target, node.value], (value) => {
+    const pinned = pinPlace(lowering, asWritable(value, at));
+    if (operator) before = snapshot(lowering, pinned, at);
+    return pinned;
+  });
   const target = asWritable(left, at);
-  assign(
-    lowering,
-    target,
-    operator ? applyBinary(operator, before ?? target, right, at) : right,
-    at,
-  );
+  const result = operator ? applyBinary(operator, before ?? target, right, at) : right;
+  assign(lowering, target, result, at);
 }
 
 function lowerSwitch(lowering: Lowering, scope: Scope, node: Node<'switch'>): void {

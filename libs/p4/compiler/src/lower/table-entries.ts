@@ -16,12 +16,12 @@ export function lowerEntries(
   lowering: Lowering,
   table: TableValue,
   keys: readonly KeyDefinition[],
+  hasPriorities: boolean,
 ): ConstantEntry[] {
   const { scope, node } = table;
   if (keys.length === 0 && node.entries?.list.length) {
     fail(node.at, `table ${node.name} has entries but no key`);
   }
-  const hasPriorities = keys.some(({ match }) => match !== 'EXACT' && match !== 'LPM');
   const priorities = hasPriorities ? prioritiesOf(lowering, table) : [];
   const constantOf = (expression: ast.Expression): bigint =>
     asConstant(evaluate(lowering, scope, expression), expression.at);

@@ -28,7 +28,7 @@ export function defineKeys(
   if (keys.filter(({ match }) => match === 'LPM').length > 1) {
     fail(node.at, `table ${node.name} has more than one lpm key`);
   }
-  lowering.spend(keys.length ** 2);
+  lowering.charge(keys.length ** 2);
   return pack(nameFields(lowering, scope, keys));
 }
 

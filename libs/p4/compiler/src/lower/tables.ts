@@ -26,12 +26,9 @@ const defaultSize = 1024;
 export function applyTable(lowering: Lowering, table: TableValue, at: SourceLine): Value {
   const { node, scope, owner } = table;
   if (lowering.frame.inAction) fail(at, 'a table cannot be applied in an action or a function');
-  const keys = evaluateAll(
-    lowering,
-    scope,
-    node.keys.map(({ value }) => value),
-  ).map((value, position) => {
-    const keyAt = node.keys[position]?.value.at ?? at;
+  const keyNodes = node.keys.map(({ value }) => value);
+  const keys = evaluateAll(lowering, scope, keyNodes).map((value, position) => {
+    const keyAt = keyNodes[position].at;
     const key = asScalar(value, keyAt);
     return key.type.kind === 'varbit' ? fail(keyAt, 'a varbit cannot be a key') : key.expr;
   });
@@ -45,7 +42,7 @@ export function applyTable(lowering: Lowering, table: TableValue, at: SourceLine
     cases,
     meterResult,
   };
-  lowering.spend(definition.rowWords);
+  lowering.charge(definition.rowWords);
   lowering.emit(application);
   return { kind: 'applied', application };
 }
@@ -75,16 +72,10 @@ function lowerCase(
 ): TableApplication['cases'][number] {
   const { callable, given } = resolveAction(lowering, scope, node);
   const { name, parameters: all } = callable.node;
-  const directed = all.filter(({ direction }) => direction !== 'none');
+  const parameters = all.filter(({ direction }) => direction !== 'none');
   const data = dataParameters(lowering, callable).map(({ type }) => lowering.allocate(type));
   const [body] = lowering.capture(() => {
-    const bound = evaluateArguments(
-      lowering,
-      scope,
-      { name, parameters: directed },
-      given,
-      node.at,
-    );
+    const bound = evaluateArguments(lowering, scope, { name, parameters }, given, node.at);
     const supplied = data.map((place) => ({ ...place, readOnly: true, isFixed: true }));
     const values = all.map(
       ({ direction }) => (direction === 'none' ? supplied : bound).shift() ?? voidValue,
@@ -115,7 +106,8 @@ function defineTable(
   });
   const defaultAction = properties.get('default_action');
   const defaultCall = constantCall(lowering, scope, defaultAction?.value ?? noAction(at));
-  const entries = lowerEntries(lowering, table, keys);
+  const hasPriorities = keys.some(({ match }) => match !== 'EXACT' && match !== 'LPM');
+  const entries = lowerEntries(lowering, table, keys, hasPriorities);
   for (const call of [defaultCall, ...entries.map((entry) => entry.call)]) {
     if (!actions.some(({ action }) => action === call.action)) {
       fail(
@@ -128,13 +120,14 @@ function defineTable(
   const counter = directResource(lowering, table, 'counters', 'direct_counter');
   const meter = directResource(lowering, table, 'meters', 'direct_meter');
   const parameterWords = actions.reduce(
-    (most, { action }) => Math.max(most, action.parameterWords),
+    (max, { action }) => Math.max(max, action.parameterWords),
     0,
   );
   const definition: TableDefinition = {
     ...newEntity(lowering, scope, controlPlaneName(owner, node), node),
     index: lowering.tables.length,
     keys,
+    hasPriorities,
     keyWords,
     rowWords: 1 + keyWords + parameterWords + (counter || meter ? 1 : 0),
     actions,

@@ -146,18 +146,13 @@ export function recordType(
 export function stackType(element: Type, size: number, at: SourceLine): StackType {
   if (element.kind === 'stack') unsupported(at, 'a stack of stacks');
   const { words, flags, nodes, depth } = layoutOf(element);
-  return withinLimits(
-    {
-      kind: 'stack',
-      element,
-      size,
-      words: words * (size + 1),
-      flags: flags * (size + 1) + stackPositionBits,
-      nodes: nodes * size + 1,
-      depth: depth + 1,
-    },
-    at,
-  );
+  const layout = {
+    words: words * (size + 1),
+    flags: flags * (size + 1) + stackPositionBits,
+    nodes: nodes * size + 1,
+    depth: depth + 1,
+  };
+  return withinLimits({ kind: 'stack', element, size, ...layout }, at);
 }
 
 function withinLimits<T extends RecordType | StackType>(type: T, at: SourceLine): T {

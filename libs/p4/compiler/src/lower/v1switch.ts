@@ -6,7 +6,7 @@ import type * as ast from '../syntax/ast.js';
 import { applyBlock } from './blocks.js';
 import { declare } from './declarations.js';
 import { evaluateCount } from './expressions.js';
-import { Abandoned, Lowering } from './lowering.js';
+import { CompilationAborted, Lowering } from './lowering.js';
 import { fieldPlace, type Place } from './places.js';
 import { resolveType } from './resolve-type.js';
 import { Scope } from './scope.js';
@@ -28,7 +28,7 @@ export function lowerProgram(
     for (const declaration of declarations) declare(lowering, scope, declaration);
     lowering.attempt(() => (program = lowerSwitch(lowering, scope, at)));
   } catch (error) {
-    if (!(error instanceof Abandoned)) throw error;
+    if (!(error instanceof CompilationAborted)) throw error;
   }
   if (!program || lowering.diagnostics.length > 0) throw new CompileError(lowering.diagnostics);
   return program;
@@ -143,7 +143,7 @@ function collectFieldLists(
         { length: layoutOf(field.type).words },
         (_, word) => place.bit / 32 + word,
       );
-      lowering.spend(words.length);
+      lowering.charge(words.length);
       const list = getOrCreate(lists, index, () => []);
       for (const word of words) list.push(word);
     }

@@ -137,7 +137,7 @@ export type Enumeration = Named<
   { underlying?: TypeNode; members: { name: string; value?: Expression }[] }
 >;
 
-/** An extern object's constructors are the methods that bear its name. */
+/** An extern object's constructors are the methods that have its name. */
 export type Extern = Named<'extern' | 'package', { methods: Signature[] }>;
 
 export type Declaration =

@@ -48,7 +48,7 @@ export class Macros {
 
   expand(text: string, at: SourceLine, active: readonly string[] = [], depth = 0): string {
     if (depth > limits.nesting) fail(at, `macros nest deeper than ${limits.nesting}`);
-    this.spend(text.length + 1, at);
+    this.charge(text.length + 1, at);
     const pieces = split(text);
     let result = '';
     for (let index = 0; index < pieces.length; index++) {
@@ -84,7 +84,7 @@ export class Macros {
     const pieces = body.map((piece, index) => {
       const value = values[parameters?.indexOf(piece) ?? -1];
       const next = body[index + 1] ?? '';
-      this.spend(value?.length ?? 1, at);
+      this.charge(value?.length ?? 1, at);
       if (piece === '##' || (piece === '#' && parameters?.includes(next))) return '';
       if (value === undefined) return piece;
       if (body[index - 1] === '#') return JSON.stringify(value);
@@ -93,7 +93,7 @@ export class Macros {
     return pieces.join('');
   }
 
-  private spend(characters: number, at: SourceLine): void {
+  private charge(characters: number, at: SourceLine): void {
     this.work += characters;
     if (this.work > 2 * limits.sourceLength) {
       fail(at, `macros expand to more than ${limits.sourceLength} characters`);

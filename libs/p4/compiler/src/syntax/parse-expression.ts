@@ -34,14 +34,14 @@ export function parseExpression(tokens: TokenStream): Expression {
   });
 }
 
-function parseBinary(tokens: TokenStream, loosest: number): Expression {
+function parseBinary(tokens: TokenStream, minLevel: number): Expression {
   let left = parseUnary(tokens);
   for (;;) {
     const { at } = tokens;
     const isShift = tokens.is('>') && tokens.is('>', 1) && tokens.peek(1).joined;
     const operator = isShift ? '>>' : tokens.peek().text;
     const level = precedences.get(operator);
-    if (level === undefined || level < loosest) return left;
+    if (level === undefined || level < minLevel) return left;
     if (operator === '+' && tokens.is(':', 1)) return left;
     tokens.next();
     if (isShift) tokens.next();
@@ -91,13 +91,8 @@ function parseSubscript(tokens: TokenStream, base: Expression): Expression {
     return { kind: 'slice', at, base, high: first, low: parseExpression(tokens) };
   if (!tokens.accept('+')) return { kind: 'index', at, base, index: first };
   tokens.expect(':');
-  const end: Expression = {
-    kind: 'binary',
-    at,
-    operator: '+',
-    left: first,
-    right: parseExpression(tokens),
-  };
+  const width = parseExpression(tokens);
+  const end: Expression = { kind: 'binary', at, operator: '+', left: first, right: width };
   const one: Expression = { kind: 'number', at, value: 1n, signed: false };
   const high: Expression = { kind: 'binary', at, operator: '-', left: end, right: one };
   return { kind: 'slice', at, base, high, low: first };

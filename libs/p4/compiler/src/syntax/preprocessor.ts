@@ -13,7 +13,7 @@ interface Conditional {
   readonly at: SourceLine;
   active: boolean;
   /** No later branch may be taken. */
-  settled: boolean;
+  isDecided: boolean;
 }
 
 export function readSource(path: string, at: SourceLine): string {
@@ -49,7 +49,7 @@ class Preprocessor {
   constructor(private readonly root: string) {}
 
   addFile(source: string, file: string, depth: number): void {
-    // Each inclusion has a floor price, so that tiny files cannot include each other for long.
+    // Each inclusion counts as at least 1 KiB, which bounds how often tiny files can be included.
     this.length += Math.max(source.length, 1024);
     if (this.length > limits.sourceLength) {
       fail({ file, line: 1 }, `the program is longer than ${limits.sourceLength} characters`);
@@ -64,7 +64,7 @@ class Preprocessor {
       if (directive !== undefined && this.branch(directive, rest, conditionals, at)) continue;
       if (conditionals.at(-1)?.active === false) continue;
       if (directive !== undefined) {
-        this.obey(directive, rest, at, depth);
+        this.runDirective(directive, rest, at, depth);
         continue;
       }
       const whole = unfinished ? `${unfinished.text} ${text}` : text;
@@ -88,7 +88,7 @@ class Preprocessor {
   /** Handles #if and its relatives; returns false for any other directive. */
   private branch(directive: string, rest: string, open: Conditional[], at: SourceLine): boolean {
     if (['if', 'ifdef', 'ifndef'].includes(directive)) {
-      open.push({ at, active: false, settled: open.at(-1)?.active === false });
+      open.push({ at, active: false, isDecided: open.at(-1)?.active === false });
     } else if (!['elif', 'else', 'endif'].includes(directive)) {
       return false;
     }
@@ -96,8 +96,8 @@ class Preprocessor {
     if (directive === 'endif') {
       open.pop();
     } else {
-      current.active = !current.settled && this.holds(directive, rest, at);
-      current.settled ||= current.active;
+      current.active = !current.isDecided && this.holds(directive, rest, at);
+      current.isDecided ||= current.active;
     }
     return true;
   }
@@ -114,7 +114,7 @@ class Preprocessor {
     return evaluateCondition(this.expand(resolved, at) ?? '', at);
   }
 
-  private obey(directive: string, rest: string, at: SourceLine, depth: number): void {
+  private runDirective(directive: string, rest: string, at: SourceLine, depth: number): void {
     if (directive === 'define') this.macros.define(rest, at);
     else if (directive === 'undef') this.macros.undefine(rest);
     else if (directive === 'include') this.include(rest, at, depth);

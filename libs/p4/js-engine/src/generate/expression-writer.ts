@@ -1,4 +1,4 @@
-import type { Expr, Location } from '@fixp/p4/compiler';
+import { type Expr, type Location, wordsFor } from '@fixp/p4/compiler';
 import {
   bitsAt,
   joined,
@@ -8,7 +8,6 @@ import {
   movedWord,
   sliceWords,
   span,
-  wordCount,
   type Words,
 } from './words.js';
 
@@ -149,7 +148,7 @@ export class ExpressionWriter {
   private compute(expr: Expr): Words {
     const { width } = expr;
     const each = (word: (index: number, bits: number) => string): Words =>
-      Array.from({ length: wordCount(width) }, (_, index) =>
+      Array.from({ length: wordsFor(width) }, (_, index) =>
         word(index, Math.min(32, width - index * 32)),
       );
     switch (expr.op) {

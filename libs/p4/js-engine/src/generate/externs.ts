@@ -1,6 +1,6 @@
-import { controlWords, type Location, type Statement } from '@fixp/p4/compiler';
+import { controlWords, type Location, type Statement, wordsFor } from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
-import { masked, wordCount } from './words.js';
+import { masked } from './words.js';
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
@@ -46,7 +46,7 @@ export function writeRegister(
   siteOf: SiteOf,
 ): void {
   const { register } = statement;
-  const count = wordCount(register.width);
+  const count = wordsFor(register.width);
   const index = writer.word(statement.index);
   const value = statement.kind === 'writeRegister' ? writer.words(statement.value) : [];
   writer.add(`if(${index}>>>0<${register.size}){`);
@@ -60,14 +60,14 @@ export function writeRegister(
     writer.add('}else{');
     writer.store(statement.target, ['0']);
   } else if (siteOf) {
-    writer.add(`tracer.remember(${cells},${cell},${count});`);
+    writer.add(`tracer.saveForUndo(${cells},${cell},${count});`);
   }
   value.forEach((word, position) => writer.add(`${cells}[${cell}+${position}]=${word};`));
   writer.add('}');
 }
 
 export function writeRandom(writer: ExpressionWriter, { target }: Of<'random'>): void {
-  const words = Array.from({ length: wordCount(target.width) }, (_, word) =>
+  const words = Array.from({ length: wordsFor(target.width) }, (_, word) =>
     writer.temporary(masked('(Math.random()*4294967296|0)', target.width - word * 32)),
   );
   writer.store(target, words);

@@ -1,6 +1,11 @@
-import { controlWords, type HashInput, type Location, type Statement } from '@fixp/p4/compiler';
+import {
+  controlWords,
+  type HashInput,
+  type Location,
+  type Statement,
+  wordsFor,
+} from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
-import { wordCount } from './words.js';
 
 const cursorWord = `S[${controlWords.cursor}]`;
 const outputWord = `S[${controlWords.output}]`;
@@ -23,7 +28,7 @@ export function writeRead(writer: ExpressionWriter, location: Location): void {
 export function writeWrite(writer: ExpressionWriter, location: Location): void {
   const address = writer.address(location);
   const output = writer.temporary(outputWord);
-  for (let word = 0; word < wordCount(location.width); word++) {
+  for (let word = 0; word < wordsFor(location.width); word++) {
     writer.add(`B.setInt32(${output}+${word * 4},S[${address(word)}]);`);
   }
   writer.add(`${outputWord}=${output}+${location.width / 8};`);

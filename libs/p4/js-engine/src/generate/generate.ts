@@ -16,7 +16,7 @@ let instances = 0;
 
 /**
  * Turns a program into JavaScript that works on `state`. The text holds only numbers and names made
- * here, never a string from the program, so no program can smuggle code into it.
+ * here, never a string from the program, so no program can inject code into it.
  */
 export function generate(
   program: LoweredProgram,
@@ -38,22 +38,11 @@ export function generate(
 
   const wide = new WideArithmetic();
   const K = new Int32Array(
-    program.tables.reduce((most, { keyWords }) => Math.max(most, keyWords), 0),
+    program.tables.reduce((max, { keyWords }) => Math.max(max, keyWords), 0),
   );
-  const { left: X, right: Y, result: Z } = wide;
-  const environment = {
-    S: state,
-    K,
-    X,
-    Y,
-    Z,
-    wide,
-    hasher: new Hasher(),
-    readVarbit,
-    writeVarbit,
-    tracer,
-    sites,
-  };
+  const scratch = { K, X: wide.left, Y: wide.right, Z: wide.result };
+  const helpers = { wide, hasher: new Hasher(), readVarbit, writeVarbit };
+  const environment = { S: state, ...scratch, ...helpers, tracer, sites };
   // V8 treats `S` as a constant only in code that has one instance, and it shares equal texts.
   const source = `'use strict';/* ${instances++} */var D;
 ${outliner.functions.join('\n')}

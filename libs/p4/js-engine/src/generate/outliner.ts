@@ -7,7 +7,7 @@ const maxBranchSize = 2_500;
 
 const jumpPattern = /@(\d+);/g;
 
-/** Stands in the code until it is known whether the jump stays inside one function. */
+/** A placeholder, kept until it is known whether the jump stays inside one function. */
 export const jump = (label: number): string => `@${label};`;
 
 export function resolveJumps(code: string, resolve: (label: number) => string | undefined): string {

@@ -1,28 +1,14 @@
 import type { Statement } from '@fixp/p4/compiler';
 import { ExpressionWriter } from './expression-writer.js';
-import {
-  writeClock,
-  writeCount,
-  writeMeter,
-  writeRandom,
-  writeRegister,
-  type SiteOf,
-} from './externs.js';
-import {
-  writeHashInput,
-  writeHashResult,
-  writeRead,
-  writeReadVarbit,
-  writeWrite,
-  writeWriteVarbit,
-} from './frame-io.js';
+import * as externs from './externs.js';
+import * as frameIo from './frame-io.js';
 import { jump, Outliner, pendingJumps, resolveJumps } from './outliner.js';
 import { writeApplication } from './table-lookup.js';
 import { literal } from './words.js';
 
 type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
-/** More than any parser needs that consumes a byte in each state; then it is ParserTimeout. */
+/** Enough for any parser that consumes a byte in each state. Past it, the error is ParserTimeout. */
 const maxTransitions = 16_384;
 
 /** How many tests of validity bits one test of their word may skip. */
@@ -32,7 +18,7 @@ export class StatementWriter {
   readonly outliner = new Outliner();
   private names = 0;
 
-  constructor(private readonly siteOf: SiteOf) {}
+  constructor(private readonly siteOf: externs.SiteOf) {}
 
   sequence(statements: readonly Statement[]): string {
     const parts: string[] = [];
@@ -72,9 +58,9 @@ export class StatementWriter {
         return this.outliner.sequence([
           'hasher.reset();',
           ...statement.inputs.map((input) =>
-            this.written((writer) => writeHashInput(writer, input)),
+            this.written((writer) => frameIo.writeHashInput(writer, input)),
           ),
-          this.written((writer) => writeHashResult(writer, statement)),
+          this.written((writer) => frameIo.writeHashResult(writer, statement)),
         ]);
       default:
         return this.written((writer) => this.write(writer, statement));
@@ -112,24 +98,24 @@ export class StatementWriter {
         return writeApplication(writer, statement, bodies, this.siteOf);
       }
       case 'read':
-        return writeRead(writer, statement.location);
+        return frameIo.writeRead(writer, statement.location);
       case 'write':
-        return writeWrite(writer, statement.location);
+        return frameIo.writeWrite(writer, statement.location);
       case 'readVarbit':
-        return writeReadVarbit(writer, statement.location);
+        return frameIo.writeReadVarbit(writer, statement.location);
       case 'writeVarbit':
-        return writeWriteVarbit(writer, statement.location);
+        return frameIo.writeWriteVarbit(writer, statement.location);
       case 'count':
-        return writeCount(writer, statement, this.siteOf);
+        return externs.writeCount(writer, statement, this.siteOf);
       case 'meter':
-        return writeMeter(writer, statement, this.siteOf);
+        return externs.writeMeter(writer, statement, this.siteOf);
       case 'readRegister':
       case 'writeRegister':
-        return writeRegister(writer, statement, this.siteOf);
+        return externs.writeRegister(writer, statement, this.siteOf);
       case 'random':
-        return writeRandom(writer, statement);
+        return externs.writeRandom(writer, statement);
       case 'clock':
-        return writeClock(writer, statement);
+        return externs.writeClock(writer, statement);
     }
   }
 

@@ -1,12 +1,10 @@
-import type { Location } from '@fixp/p4/compiler';
+import { type Location, wordsFor } from '@fixp/p4/compiler';
 
 /**
  * A value as JavaScript expressions, one per signed 32-bit word, least significant first. The bits
  * above its width are zero.
  */
 export type Words = readonly string[];
-
-export const wordCount = (bits: number): number => Math.ceil(bits / 32);
 
 export const literal = (value: number): string =>
   (value | 0) < 0 ? `(${value | 0})` : `${value | 0}`;
@@ -38,7 +36,7 @@ export function bitsAt(words: Words, total: number, low: number, width: number):
 }
 
 export function sliceWords(words: Words, total: number, low: number, width: number): Words {
-  return Array.from({ length: wordCount(width) }, (_, word) =>
+  return Array.from({ length: wordsFor(width) }, (_, word) =>
     bitsAt(words, total, low + word * 32, Math.min(32, width - word * 32)),
   );
 }
@@ -53,7 +51,7 @@ export function movedWord(words: Words, width: number, by: number, word: number)
 }
 
 /** The words of the state that a location touches, and the bits that follow it in the last. */
-export function span({ bit, width }: Location): { first: number; count: number; trailing: number } {
-  const count = wordCount((bit & 31) + width);
-  return { first: bit >> 5, count, trailing: count * 32 - (bit & 31) - width };
+export function span({ bit, width }: Location): { count: number; trailing: number } {
+  const count = wordsFor((bit & 31) + width);
+  return { count, trailing: count * 32 - (bit & 31) - width };
 }

@@ -1,3 +1,5 @@
+import { withRoom } from '../arrays.js';
+
 /** Four tables of a reflected CRC, so that it can take a word at a time. */
 function crcTables(polynomial: number): Int32Array {
   const tables = new Int32Array(1024);
@@ -26,7 +28,7 @@ export class Hasher {
   add(value: number, width: number): void {
     const { bits } = this;
     const index = bits >> 5;
-    if (index + 2 >= this.words.length) this.grow();
+    if (index + 2 >= this.words.length) this.words = withRoom(this.words, index + 3);
     const aligned = value << (32 - width);
     this.words[index] |= aligned >>> bits;
     this.words[index + 1] = (aligned << 1) << ~bits;
@@ -115,11 +117,5 @@ export class Hasher {
 
   private byte(index: number): number {
     return (this.words[index >> 2] >>> (24 - 8 * (index & 3))) & 255;
-  }
-
-  private grow(): void {
-    const words = new Int32Array(this.words.length * 2);
-    words.set(this.words);
-    this.words = words;
   }
 }

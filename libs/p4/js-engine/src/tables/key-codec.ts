@@ -19,10 +19,6 @@ const matchKinds = {
   OPTIONAL: 'optional',
 } as const;
 
-export function hasPriorities({ keys }: TableDefinition): boolean {
-  return keys.some(({ match }) => match !== 'EXACT' && match !== 'LPM');
-}
-
 const invalid = (message: string): never => refuse('INVALID_ARGUMENT', message);
 
 /** Checks a match against P4Runtime's rules (section "Match Format"), and packs it into `key`. */
@@ -33,9 +29,9 @@ export function packKey(
 ): void {
   const { name } = table.preamble;
   if (table.keys.length === 0) invalid(`${name} has no key, so only a default entry`);
-  if (hasPriorities(table) ? !(priority > 0 && priority < 2 ** 31) : priority !== 0) {
+  if (table.hasPriorities ? !(priority > 0 && priority < 2 ** 31) : priority !== 0) {
     invalid(
-      `an entry of ${name} ${hasPriorities(table) ? 'needs a positive' : 'takes no'} priority`,
+      `an entry of ${name} ${table.hasPriorities ? 'needs a positive' : 'takes no'} priority`,
     );
   }
   key.priority = priority;

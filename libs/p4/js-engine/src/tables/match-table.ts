@@ -10,23 +10,23 @@ import type {
   EntryKey,
   MeterConfig,
   StoredEntry,
-  Table,
   TableEntry,
 } from '../types.js';
 import { constantAction, packAction, unpackAction } from './action-codec.js';
-import { constantKey, hasPriorities, packKey, unpackKey } from './key-codec.js';
+import { constantKey, packKey, unpackKey } from './key-codec.js';
 import { RowHash } from './row-hash.js';
 import { isExact, newKey, type PackedKey, type Store } from './store.js';
 import { TupleSpace } from './tuple-space.js';
 
-export class MatchTable implements Table {
+/** One table of one device. It enforces P4Runtime's rules for entries by throwing a TargetError. */
+export class MatchTable {
   readonly store: Store;
   /** Direct resources, indexed by the handle that ends each row. */
   readonly counter: CounterCells | undefined;
   readonly meter: MeterCells | undefined;
   private readonly unusedHandles: number[] = [];
   private readonly metadata = new Map<string, Uint8Array>();
-  /** The request in hand, checked and packed before anything changes. */
+  /** The current request, checked and packed before anything changes. */
   private readonly key: PackedKey;
   private readonly action: Int32Array;
 
@@ -74,6 +74,7 @@ export class MatchTable implements Table {
     this.setMetadata(entry.metadata);
   }
 
+  /** Without an action, keeps the action. The metadata is replaced. */
   modify(entry: TableEntry): void {
     this.checkWritable();
     const row = this.existing(entry);
@@ -97,6 +98,7 @@ export class MatchTable implements Table {
     return row === 0 ? undefined : this.entryAt(row, this.key);
   }
 
+  /** Lazy, in no fixed order. An entry that is not written meanwhile comes exactly once. */
   *entries(): IterableIterator<StoredEntry> {
     const key = newKey(this.definition.keyWords);
     for (const row of this.store.scan(key)) yield this.entryAt(row, key);
@@ -106,6 +108,7 @@ export class MatchTable implements Table {
     return unpackAction(this.definition, this.store.data, 0);
   }
 
+  /** Without an action, goes back to the program's. */
   setDefault(action: ActionCall | undefined): void {
     if (this.definition.isDefaultConst)
       refuse('PERMISSION_DENIED', `the default action of ${this.name} is const`);
@@ -187,7 +190,7 @@ export class MatchTable implements Table {
     const { definition } = this;
     const entry: StoredEntry = {
       match: unpackKey(definition, key),
-      priority: hasPriorities(definition) ? key.priority : 0,
+      priority: definition.hasPriorities ? key.priority : 0,
       action: unpackAction(definition, this.store.data, row),
       isConst: definition.isConst,
     };

@@ -6,7 +6,7 @@ const hashCount = 1 << hashBits;
 
 /** A step of growth or of a scan covers this many slots. */
 const stepSlots = 256;
-/** So growth is over before inserts have filled another sixteenth of the old slots. */
+/** At this rate, growth ends before inserts have filled another sixteenth of the old slots. */
 const insertsPerStep = 16;
 
 /**
@@ -47,7 +47,7 @@ export class RowHash implements Store, RowShape {
     if (this.boundary < hashCount) {
       if (++this.inserts % insertsPerStep === 0) this.moveSomeRows();
     } else if (this.count > slots * (slots < 1 << 20 ? 0.5 : 0.7)) {
-      this.startAfresh(slots * 2);
+      this.allocateSlots(slots * 2);
       this.boundary = 0;
       this.moveSomeRows();
     }
@@ -62,7 +62,7 @@ export class RowHash implements Store, RowShape {
     const slots = this.select(hash);
     slots.remove(slots.find(hash, key));
     if (--this.count > 0) return;
-    this.startAfresh(2);
+    this.allocateSlots(2);
     this.old = this.current;
     this.boundary = hashCount;
   }
@@ -111,13 +111,13 @@ export class RowHash implements Store, RowShape {
     return slots;
   }
 
-  private startAfresh(count: number): void {
+  private allocateSlots(count: number): void {
     this.current = new Slots(this, count);
     this.data = this.current.data;
     copyWords(this.old.data, 0, this.data, 0, this.rowWords);
   }
 
-  /** The old copies stay where they are, to keep the probes of their neighbours whole. */
+  /** The old copies stay where they are, so that probes for the rows after them still work. */
   private moveSomeRows(): void {
     const { old, current, boundary } = this;
     this.boundary = Math.min(hashCount, boundary + stepSlots * 2 ** old.shift) | 0;

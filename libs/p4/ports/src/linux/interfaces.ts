@@ -47,7 +47,7 @@ function openNetlink(): Socket {
   socket.prepare(() => socket.bind(address));
   socket.watch(() => {
     while (libc().recv(socket.fd, addressOf(address), address.length, 0) !== -1) {
-      // Messages can be lost, so they are only a cue for each listener to look for itself.
+      // Messages can be lost, so their content is ignored and each listener checks the state.
     }
     for (const listener of [...listeners]) {
       listener();

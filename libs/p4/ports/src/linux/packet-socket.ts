@@ -23,7 +23,7 @@ const noOffloads = Buffer.alloc(vnet.bytes);
 /** x64 keeps loads and stores in the order that the ring needs, and its fences are slow. */
 const needsFences = process.arch !== 'x64';
 
-/** Linux builds super-frames of up to 64 KiB, or 512 KiB if an interface is set up for that. */
+/** Linux builds GSO frames of up to 64 KiB, or 512 KiB if an interface is set up for that. */
 let longFrame: Buffer | undefined;
 const longFrameBytes = (512 << 10) + 1024;
 
@@ -136,13 +136,13 @@ export class PacketSocket implements Batch {
         return false;
       }
       const wasLong = this.readSlot(slot, status);
-      this.giveBack(slot);
+      this.releaseSlot(slot);
       if (++this.slot === slotsPerBlock) {
         this.slot = 0;
         this.block = (this.block + 1) % blockCount;
       }
       if (wasLong) {
-        // A super-frame is a batch's worth of work by itself.
+        // A GSO frame takes as long as a whole batch, so it ends this one.
         break;
       }
     }
@@ -158,7 +158,7 @@ export class PacketSocket implements Batch {
     return needsFences ? Atomics.load(this.ringWords, word) : this.ringWords[word];
   }
 
-  private giveBack(slot: number): void {
+  private releaseSlot(slot: number): void {
     const word = (slot + tpacket.status) >> 2;
     if (needsFences) {
       Atomics.store(this.ringWords, word, 0);
@@ -189,7 +189,7 @@ export class PacketSocket implements Batch {
     return length > sendBytes / 8;
   }
 
-  /** Passes over queued copies whose slot the kernel gave up, and over a pending link error. */
+  /** Skips queued copies that no longer have a ring slot, and a pending link error. */
   private readLongFrame(buffer: Buffer, length: number): boolean {
     for (;;) {
       const read = libc().recv(this.socket.fd, addressOf(buffer), buffer.length, abi.MSG_TRUNC);
@@ -202,7 +202,7 @@ export class PacketSocket implements Batch {
     }
   }
 
-  /** Does what the sender left to its network card, and undoes what ours did. */
+  /** Completes the sender's checksum and segmentation offloads, and restores a stripped VLAN tag. */
   private deliver(buffer: Buffer, at: number, size: number, slot: number, status: number): void {
     const header = at - vnet.bytes;
     const segmented = buffer[header + vnet.segmentation] !== 0;

@@ -69,7 +69,7 @@ export class Socket {
         watcher.start(onReadable);
       }
       try {
-        Socket.takeTurn(this);
+        Socket.readBatches(this);
       } catch (error) {
         // koffi would leave the error pending, to surface in some unrelated call.
         process.nextTick(() => {
@@ -81,12 +81,12 @@ export class Socket {
     this.watcher = watcher;
   }
 
-  /** Says that it is readable, so that a turn with time to spare need not ask the event loop. */
+  /** Marks it as readable, so that it can be read next without waiting for the event loop. */
   readNext(): void {
     Socket.next = this;
   }
 
-  private static takeTurn(first: Socket): void {
+  private static readBatches(first: Socket): void {
     let socket: Socket | undefined = first;
     for (let batches = 0; socket && socket.fd !== -1 && batches < maxBatchesPerTurn; batches++) {
       if (!inBatch(socket.readBatch)) {

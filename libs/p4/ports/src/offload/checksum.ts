@@ -26,7 +26,7 @@ export function sumWords(buffer: Uint8Array, start: number, end: number): number
 const sctpChecksumOffset = 8;
 
 /**
- * Does a network card's part: sums from `start` on, with the pseudo-header's sum already in the
+ * Completes an offloaded checksum: sums from `start` on, with the pseudo-header's sum already in the
  * checksum field. Gives false if that field is outside the frame.
  */
 export function finishChecksum(

@@ -19,7 +19,7 @@ export class IpPacket {
   protocol = 0;
   /** Where the header that follows IP and its extensions starts. */
   transport = 0;
-  /** What the IP header says; a frame may have padding after it. */
+  /** The end according to the IP header; a frame may have padding after it. */
   end = 0;
   private destination = 0;
 
@@ -64,9 +64,9 @@ export class IpPacket {
     if (this.protocol === tcpProtocol) {
       size = 4 * (buffer[frame + this.transport + 12] >> 4);
     }
-    const isSound =
+    const isValid =
       this.protocol === tcpProtocol ? size >= tcpHeaderBytes : this.protocol === udpProtocol;
-    return isSound && this.transport + size <= end ? this.transport + size : -1;
+    return isValid && this.transport + size <= end ? this.transport + size : -1;
   }
 
   /** Where the checksum is in the TCP or UDP header. */

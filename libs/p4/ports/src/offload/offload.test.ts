@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { finishChecksum } from './checksum.js';
 import { segment } from './segment.js';
-import { receiveUndeclared } from './undeclared.js';
+import { receiveFromTunnel } from './tunnel.js';
 
 const runs = { seed: 2, numRuns: 200 };
 
@@ -72,7 +72,7 @@ test('a super-frame becomes the frames that its sender would have made one by on
 });
 
 test('from a tunnel, an unfinished checksum is finished, and a damaged frame stays damaged', () => {
-  const pass = (frame) => collect((sink) => receiveUndeclared(frame, 0, frame.length, 1500, sink));
+  const pass = (frame) => collect((sink) => receiveFromTunnel(frame, 0, frame.length, 1500, sink));
   fc.assert(
     fc.property(packets, (packet) => {
       const whole = tcpFrame(packet);
@@ -96,7 +96,7 @@ test('damaged headers give frames or a drop, and never touch bytes outside the f
       const buffer = Buffer.concat([frame, Buffer.alloc(200)]);
       const end = frame.length;
       expect(collect((sink) => segment(buffer, 0, end, transport, size, sink))).not.toEqual([]);
-      expect(collect((sink) => receiveUndeclared(buffer, 0, end, size, sink))).not.toEqual([]);
+      expect(collect((sink) => receiveFromTunnel(buffer, 0, end, size, sink))).not.toEqual([]);
       finishChecksum(buffer, transport, size, end);
       expect(buffer.subarray(end).some(Boolean)).toBe(false);
     }),

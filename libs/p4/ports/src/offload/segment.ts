@@ -21,7 +21,7 @@ const outer = new IpPacket();
 const inner = new IpPacket();
 
 /**
- * Cuts a TCP or UDP super-frame into the frames that a network card would have sent, each with
+ * Cuts a TCP or UDP GSO frame into the frames that a network card would have sent, each with
  * `payloadBytes` of payload. `transport` is where the header to repeat starts, or 0 for the first
  * one: it lies deeper when a member sends through a tunnel of its own.
  */

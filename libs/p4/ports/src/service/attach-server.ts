@@ -2,7 +2,8 @@ import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
 import { formatEndpoint, makeEndpoint } from '@fixp/frames';
-import { messageOf } from '@fixp/util';
+import { messageOf, tryParseJson } from '@fixp/util';
+import { LRUCache } from 'lru-cache';
 import { FrameStream } from './frame-stream.js';
 import {
   attachRequest,
@@ -26,8 +27,11 @@ const maxHandshakes = 256;
 
 /** Where helper processes attach to service ports. */
 export class AttachServer {
-  private readonly server = createServer((socket) => this.greet(socket));
-  private readonly handshakes = new Set<Socket>();
+  private readonly server = createServer((socket) => this.startHandshake(socket));
+  private readonly handshakes = new LRUCache<Socket, true>({
+    max: maxHandshakes,
+    dispose: (_, socket, reason) => reason === 'evict' && socket.destroy(),
+  });
 
   constructor(private readonly options: AttachServerOptions) {}
 
@@ -49,18 +53,11 @@ export class AttachServer {
   /** Attached streams belong to their ports, and end with them. */
   close(): void {
     this.server.close();
-    for (const socket of this.handshakes) {
-      socket.destroy();
-    }
+    this.handshakes.forEach((_, socket) => socket.destroy());
   }
 
-  private greet(socket: Socket): void {
-    if (this.handshakes.size >= maxHandshakes) {
-      const [oldest] = this.handshakes;
-      this.handshakes.delete(oldest);
-      oldest.destroy();
-    }
-    this.handshakes.add(socket);
+  private startHandshake(socket: Socket): void {
+    this.handshakes.set(socket, true);
     const deadline = setTimeout(() => socket.destroy(), handshakeTimeoutMs);
     const endHandshake = (): void => {
       clearTimeout(deadline);
@@ -72,7 +69,8 @@ export class AttachServer {
     const challenge = randomBytes(challengeBytes);
     sendHandshake(stream, challenge);
     stream.onFrame = (buffer, offset, length) => {
-      const port = this.admit(parseRequest(textOf(buffer, offset, length)), challenge);
+      const request = attachRequest.safeParse(tryParseJson(textOf(buffer, offset, length))).data;
+      const port = this.admit(request, challenge);
       if (typeof port === 'string') {
         stream.onFrame = () => undefined;
         sendHandshake(stream, port);
@@ -101,13 +99,5 @@ export class AttachServer {
       return 'the switch has a different FIXP_ATTACH_SECRET';
     }
     return this.options.findPort(device, port) ?? `${device}/${port} is not a service port`;
-  }
-}
-
-function parseRequest(text: string): AttachRequest | undefined {
-  try {
-    return attachRequest.parse(JSON.parse(text));
-  } catch {
-    return undefined;
   }
 }

@@ -63,10 +63,10 @@ export class HelperPort extends StreamPort {
         this.retryLater(`Not attached to ${address}: ${cause}`);
       }
     });
-    this.shakeHands(new FrameStream(socket), () => clearTimeout(deadline));
+    this.handshake(new FrameStream(socket), () => clearTimeout(deadline));
   }
 
-  private shakeHands(stream: FrameStream, onAttached: () => void): void {
+  private handshake(stream: FrameStream, onAttached: () => void): void {
     const { device, port, secret } = this.options;
     const onAnswer = (refusal: string): void => {
       if (refusal) {
@@ -85,10 +85,10 @@ export class HelperPort extends StreamPort {
   }
 
   private retryLater(problem: string): void {
-    const isNews = problem !== this.downBecause;
+    const hasChanged = problem !== this.downBecause;
     this.detach(problem);
     this.nextAttempt = setTimeout(() => this.attempt(), reconnectMs);
-    if (isNews) {
+    if (hasChanged) {
       this.options.onChange?.(problem);
     }
   }

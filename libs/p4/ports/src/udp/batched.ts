@@ -15,11 +15,11 @@ import {
 
 /** Room for any datagram, and a little more so that slots do not compete for cache lines. */
 const slotBytes = 65_536 + 192;
-/** A batch of super-frames is a turn's worth of work by itself. */
+/** After a batch this large, as one of GSO frames is, the event loop gets a turn. */
 const maxBytesPerTurn = 1 << 18;
 
 /** Where `recvmmsg` writes. One batch is handled at a time, so all sockets share it. */
-class Inbox {
+class ReceiveBuffers {
   readonly bytes = Buffer.allocUnsafeSlow(batchFrames * slotBytes);
   readonly messages = new Messages(batchFrames);
   readonly senders = new SenderCache();
@@ -32,14 +32,14 @@ class Inbox {
   }
 }
 
-let sharedInbox: Inbox | undefined;
+let sharedBuffers: ReceiveBuffers | undefined;
 
 /** A UDP socket that moves datagrams in batches, with `recvmmsg` and `sendmmsg`. */
 export class BatchedUdpSocket implements UdpSocket {
   readonly local: Endpoint;
   private readonly socket: Socket;
   private readonly queue: SendQueue;
-  private readonly inbox = (sharedInbox ??= new Inbox());
+  private readonly received = (sharedBuffers ??= new ReceiveBuffers());
   private readonly canSendRuns: boolean;
   private overruns = 0;
 
@@ -69,7 +69,7 @@ export class BatchedUdpSocket implements UdpSocket {
       address: new Int32Array(encodeAddress(to).buffer),
       header: header ?? Buffer.alloc(0),
       sender,
-      longestInRun: this.canSendRuns ? 0xffff : 0,
+      maxSegmentBytes: this.canSendRuns ? 0xffff : 0,
     };
     return { send: (buffer, offset, length) => this.queue.add(route, buffer, offset, length) };
   }
@@ -88,7 +88,7 @@ export class BatchedUdpSocket implements UdpSocket {
   }
 
   private readBatch(): boolean {
-    const { bytes, messages, senders } = this.inbox;
+    const { bytes, messages, senders } = this.received;
     const count = libc().recvmmsg(this.socket.fd, messages.from(0), batchFrames, 0, 0);
     let batchBytes = 0;
     for (let index = 0; index < count; index++) {

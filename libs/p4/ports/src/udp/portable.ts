@@ -34,7 +34,7 @@ export class PortableUdpSocket implements UdpSocket {
       throw error;
     }
     growBuffers(socket);
-    // What a bound socket reports is some earlier datagram's failure, and it stays usable.
+    // An error on a bound socket is about an earlier datagram. The socket stays usable.
     socket.on('error', () => undefined);
     socket.on('message', (datagram, { address, port }) => {
       inBatch(() => onDatagram(datagram, 0, datagram.length, { host: address, port, family }));

@@ -15,7 +15,7 @@ export interface Route {
   header: Uint8Array;
   sender: Sender | undefined;
   /** The longest datagram that may join a run. It falls when the kernel refuses a run. */
-  longestInRun: number;
+  maxSegmentBytes: number;
 }
 
 /**
@@ -85,7 +85,7 @@ export class SendQueue implements Batch {
     const total = this.starts[last + 1] - this.starts[last];
     return (
       size <= each &&
-      each <= route.longestInRun &&
+      each <= route.maxSegmentBytes &&
       total % each === 0 &&
       total < maxRunDatagrams * each &&
       total + size <= maxRunBytes
@@ -107,7 +107,7 @@ export class SendQueue implements Batch {
         const reason = reasonForSendError(lastErrorCode());
         route.sender?.sendFailed(reason, 1, size - route.header.length);
       } else if (isRun && !wasBusy) {
-        route.longestInRun = each - 1;
+        route.maxSegmentBytes = each - 1;
       }
       at += size;
     } while (at < end);

@@ -1,8 +1,6 @@
 import { googleRpc, p4v1 } from '@fixp/api';
-import type { ServiceError } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
-import type { UpdateType } from '../wire/scalars.js';
-import { updateTypes } from '../wire/scalars.js';
+import { type ServiceError, status } from '@grpc/grpc-js';
+import { type UpdateType, updateTypes } from '../wire/scalars.js';
 import { service, statusDetailsKey } from '../wire/service.js';
 import { entityTags, updateTags, writeRequestTags } from '../wire/tags.js';
 import { WireWriter } from '../wire/writer.js';
@@ -12,8 +10,8 @@ import type { Session } from './session.js';
  * A failed Write reports on every update in one trailer, and Node takes no header above 64 KB.
  * BMv2's reports are up to about 150 bytes each before base64.
  */
-const updatesPerRequest = 256;
-const requestsInFlight = 4;
+const maxUpdatesPerRequest = 256;
+const maxRequestsInFlight = 4;
 
 export interface UpdateFailure {
   index: number;
@@ -46,7 +44,7 @@ export async function writeInBatches<Update extends { type: UpdateType }>(
     try {
       while (nextStart < updates.length) {
         const start = nextStart;
-        nextStart += updatesPerRequest;
+        nextStart += maxUpdatesPerRequest;
         const request = encodeRequest(header, updates.slice(start, nextStart), encodeEntity);
         await session.call(service.write, request).catch((error: unknown) => {
           failures.push(...failuresOf(error, start));
@@ -58,7 +56,7 @@ export async function writeInBatches<Update extends { type: UpdateType }>(
   }
 
   // Even after an error, nothing may still be on its way when the caller goes on.
-  const senders = Array.from({ length: requestsInFlight }, sendUntilDone);
+  const senders = Array.from({ length: maxRequestsInFlight }, sendUntilDone);
   await Promise.allSettled(senders);
   await Promise.all(senders);
   return failures.sort((first, second) => first.index - second.index);

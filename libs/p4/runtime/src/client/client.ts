@@ -1,22 +1,17 @@
 import { p4Config, p4v1 } from '@fixp/api';
+import type { MeterConfig } from '@fixp/p4/js-engine';
 import type { PipelineSchema, TableSchema } from '@fixp/p4/schema';
-import type { ServiceError } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
-import type { CounterCell } from '../wire/counter-cells.js';
-import { decodeCounterCells } from '../wire/counter-cells.js';
+import { type ServiceError, status } from '@grpc/grpc-js';
+import { type CounterCell, decodeCounterCells } from '../wire/counter-cells.js';
 import { fromPacketMetadata, toPacketMetadata } from '../wire/packet-metadata.js';
-import type { Row } from '../wire/row-decoder.js';
-import { RowDecoder } from '../wire/row-decoder.js';
-import type { RowUpdate } from '../wire/row-encoder.js';
-import { encodeRow } from '../wire/row-encoder.js';
-import type { MeterRates, UpdateType } from '../wire/scalars.js';
+import { type Row, RowDecoder } from '../wire/row-decoder.js';
+import { encodeRow, type RowUpdate } from '../wire/row-encoder.js';
+import type { UpdateType } from '../wire/scalars.js';
 import { fromByteString, fromMeterConfig, toMeterConfig, toUint128 } from '../wire/scalars.js';
 import { service } from '../wire/service.js';
 import { WireWriter } from '../wire/writer.js';
-import type { UpdateFailure } from './batches.js';
-import { inTableEntry, isNotFound, writeInBatches } from './batches.js';
-import type { SessionOptions } from './session.js';
-import { Session } from './session.js';
+import { inTableEntry, isNotFound, type UpdateFailure, writeInBatches } from './batches.js';
+import { Session, type SessionOptions } from './session.js';
 
 export interface ClientOptions extends SessionOptions {
   schema: PipelineSchema;
@@ -35,7 +30,7 @@ export interface GroupUpdate extends Group {
 /** A cell with no config marks everything green. */
 export interface MeterCell {
   index: number;
-  config?: MeterRates;
+  config?: MeterConfig;
 }
 
 /**
@@ -116,7 +111,9 @@ export class P4RuntimeClient {
     encodeRow(writer, table, { type: 'delete', key });
     const tableEntry = p4v1.TableEntry.decode(writer.finish());
     const decoder = new RowDecoder(table);
-    const rows = await orNone(this.readAll([{ tableEntry }], (reply) => decoder.decode(reply)));
+    const rows = await emptyIfNotFound(
+      this.readAll([{ tableEntry }], (reply) => decoder.decode(reply)),
+    );
     return rows.find(([found]) => found === key);
   }
 
@@ -128,7 +125,7 @@ export class P4RuntimeClient {
 
   /** Every group, or the one with this id if there is one. Its ports come in rising order. */
   async readGroups(id = 0): Promise<Group[]> {
-    const entities = await orNone(this.readEntities([groupEntity(id, [])]));
+    const entities = await emptyIfNotFound(this.readEntities([groupEntity(id, [])]));
     return entities
       .flatMap((entity) => entity.packetReplicationEngineEntry?.multicastGroupEntry ?? [])
       .map(({ multicastGroupId, replicas }) => ({
@@ -154,12 +151,10 @@ export class P4RuntimeClient {
   /** BMv2 stores rates as floats, so its answers may differ a little from what was written. */
   async readMeters(name: string, indexes: number[]): Promise<MeterCell[]> {
     const meterId = this.schema.meterId(name);
-    const entities = await this.readEntities(
-      indexes.map((index) => ({
-        meterEntry: { meterId, index: toIndex(index), config: undefined },
-      })),
-    );
-    return entities
+    const filters = indexes.map((index) => ({
+      meterEntry: { meterId, index: toIndex(index), config: undefined },
+    }));
+    return (await this.readEntities(filters))
       .flatMap((entity) => entity.meterEntry ?? [])
       .map(({ index, config }) => ({
         index: Number(index?.index ?? 0),
@@ -170,10 +165,10 @@ export class P4RuntimeClient {
   /** Every cell, unless `indexes` names some. */
   async readCounters(name: string, indexes?: number[]): Promise<CounterCell[]> {
     const counterId = this.schema.counterId(name);
-    const wanted = (indexes?.map(toIndex) ?? [undefined]).map((index) => ({
+    const filters = (indexes?.map(toIndex) ?? [undefined]).map((index) => ({
       counterEntry: { counterId, index, data: undefined },
     }));
-    return this.readAll(wanted, decodeCounterCells);
+    return this.readAll(filters, decodeCounterCells);
   }
 
   /** Best effort, like any packet. Fields that are left out, such as padding, are sent as 0. */
@@ -214,17 +209,17 @@ export class P4RuntimeClient {
     );
   }
 
-  private readEntities(wanted: p4v1.Entity[]): Promise<p4v1.Entity[]> {
-    return this.readAll(wanted, (response) => p4v1.ReadResponse.decode(response).entities);
+  private readEntities(filters: p4v1.Entity[]): Promise<p4v1.Entity[]> {
+    return this.readAll(filters, (response) => p4v1.ReadResponse.decode(response).entities);
   }
 
   private async readAll<Item>(
-    wanted: p4v1.Entity[],
+    filters: p4v1.Entity[],
     decode: (response: Buffer) => Item[],
   ): Promise<Item[]> {
     const responses: Item[][] = [];
-    if (wanted.length > 0) {
-      for await (const response of this.session.read(wanted)) {
+    if (filters.length > 0) {
+      for await (const response of this.session.read(filters)) {
         responses.push(decode(response));
       }
     }
@@ -232,7 +227,7 @@ export class P4RuntimeClient {
   }
 }
 
-function orNone<Item>(reading: Promise<Item[]>): Promise<Item[]> {
+function emptyIfNotFound<Item>(reading: Promise<Item[]>): Promise<Item[]> {
   return reading.catch((error: unknown) => (isNotFound(error) ? [] : Promise.reject(error)));
 }
 

@@ -1,6 +1,5 @@
 import { p4v1 } from '@fixp/api';
-import type { ClientDuplexStream, MethodDefinition } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
+import { type ClientDuplexStream, type MethodDefinition, status } from '@grpc/grpc-js';
 import { fromUint128, toUint128 } from '../wire/scalars.js';
 import { service } from '../wire/service.js';
 import { SharedChannel } from './shared-channel.js';

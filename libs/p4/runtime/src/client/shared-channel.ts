@@ -3,8 +3,8 @@ import { getOrCreate } from '@fixp/util';
 import { service } from '../wire/service.js';
 
 const heartbeatMs = 1000;
-/** Counted in ticks and not in time, so that a stall of this process blames no switch. */
-const silentTicksAllowed = 5;
+/** Counted in ticks and not in time, so that a stall of this process is not taken for a dead switch. */
+const maxSilentTicks = 5;
 
 type OnLost = (error: Error) => void;
 
@@ -53,8 +53,8 @@ export class SharedChannel {
   }
 
   private tick(): void {
-    if (++this.silentTicks > silentTicksAllowed) {
-      const seconds = (silentTicksAllowed * heartbeatMs) / 1000;
+    if (++this.silentTicks > maxSilentTicks) {
+      const seconds = (maxSilentTicks * heartbeatMs) / 1000;
       const error = new Error(`The switch at ${this.address} has been silent for ${seconds} s`);
       [...this.users].forEach((onLost) => onLost(error));
       return;

@@ -49,7 +49,7 @@ export class BatchReport {
     this.count++;
   }
 
-  /** Yields as it encodes. The details lose their messages, and then are left out, as far as is needed to fit. */
+  /** Yields as it encodes. To fit the trailer, it drops the details' messages, then the details. */
   *throwIfAnyFailed(): Generator<void> {
     if (this.failedCount === 0) {
       return;

@@ -100,16 +100,16 @@ export function* readRegisters(target: Target, filter: p4v1.RegisterEntry): Gene
   }
 }
 
-function* indexesOf(wanted: p4v1.Index | undefined, size: number): Generator<number> {
-  if (!wanted) {
+function* indexesOf(requested: p4v1.Index | undefined, size: number): Generator<number> {
+  if (!requested) {
     for (let index = 0; index < size; index++) {
       yield index;
     }
-  } else if (wanted.index < 0n) {
-    throw invalid(`The index ${wanted.index} is negative`);
-  } else if (wanted.index >= size) {
-    throw new Refusal(status.OUT_OF_RANGE, `There is no cell ${wanted.index} among ${size}`);
+  } else if (requested.index < 0n) {
+    throw invalid(`The index ${requested.index} is negative`);
+  } else if (requested.index >= size) {
+    throw new Refusal(status.OUT_OF_RANGE, `There is no cell ${requested.index} among ${size}`);
   } else {
-    yield Number(wanted.index);
+    yield Number(requested.index);
   }
 }

@@ -58,12 +58,8 @@ export class ControllerHeader {
 
   unpackNamed(frame: Uint8Array): { frame: Buffer; metadata: Record<string, number> } | undefined {
     const packet = this.unpack(frame);
-    return (
-      packet && {
-        frame: packet.payload,
-        metadata: fromPacketMetadata(this.fields, packet.metadata),
-      }
-    );
+    const metadata = fromPacketMetadata(this.fields, packet?.metadata ?? []);
+    return packet && { frame: packet.payload, metadata };
   }
 }
 

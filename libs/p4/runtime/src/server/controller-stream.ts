@@ -1,9 +1,7 @@
 import type { p4v1 } from '@fixp/api';
-import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
+import { type ServerDuplexStream, status } from '@grpc/grpc-js';
 import { fromUint128, toUint128 } from '../wire/scalars.js';
-import type { ServedDevice } from './device.js';
-import { refuseRoleId } from './device.js';
+import { refuseRoleId, type ServedDevice } from './device.js';
 import type { Election } from './election.js';
 import { codeOf, invalid, Refusal, shortMessageOf, toGrpcStatus } from './errors.js';
 
@@ -14,15 +12,15 @@ export interface StreamSettings {
   maxQueuedPacketIns: number;
 }
 
-interface Seat {
+interface Registration {
   device: ServedDevice;
   role: p4v1.Role | undefined;
   election: Election<ControllerStream>;
 }
 
-/** One controller's StreamChannel: its bids, its packets, and what it is told. */
+/** One controller's StreamChannel: its arbitration, packet-outs and packet-ins. */
 export class ControllerStream {
-  private seat?: Seat;
+  private registration?: Registration;
   private isOpen = true;
 
   constructor(
@@ -35,9 +33,9 @@ export class ControllerStream {
     this.call.on('cancelled', () => this.leave());
     this.call.on('error', () => this.leave());
     this.call.on('end', () => {
-      const device = this.seat?.device;
-      // The controller has said all that it will, but may still be owed an answer to its bid.
-      void (device?.inTurn(() => this.end()) ?? this.end());
+      const device = this.registration?.device;
+      // The controller has closed its side, but an arbitration update may still be queued for it.
+      void (device?.runExclusive(() => this.end()) ?? this.end());
     });
   }
 
@@ -82,8 +80,11 @@ export class ControllerStream {
 
   private bid({ deviceId, role, electionId }: p4v1.MasterArbitrationUpdate): void {
     const roleName = role?.name ?? '';
-    const { seat } = this;
-    if (seat && (BigInt(seat.device.id) !== deviceId || (seat.role?.name ?? '') !== roleName)) {
+    const { registration } = this;
+    if (
+      registration &&
+      (BigInt(registration.device.id) !== deviceId || (registration.role?.name ?? '') !== roleName)
+    ) {
       throw new Refusal(status.FAILED_PRECONDITION, 'A stream cannot change its device or role');
     }
     const device = this.settings.findDevice(deviceId);
@@ -91,15 +92,15 @@ export class ControllerStream {
     if (role?.config) {
       throw invalid('This switch takes no role config: every role has full access');
     }
-    this.seat ??= { device, role, election: device.join(this, roleName) };
-    notify(device, this.seat.election.bid(this, fromUint128(electionId)));
+    this.registration ??= { device, role, election: device.join(this, roleName) };
+    notify(device, this.registration.election.bid(this, fromUint128(electionId)));
   }
 
   private packetOut(packet: p4v1.PacketOut): void {
-    if (this.seat?.election.primary !== this) {
+    if (this.registration?.election.primary !== this) {
       throw new Refusal(status.PERMISSION_DENIED, 'Only a primary may send packets');
     }
-    this.seat.device.packetOut(packet);
+    this.registration.device.packetOut(packet);
   }
 
   private report(error: unknown, packetOut: p4v1.PacketOut | undefined): void {
@@ -111,18 +112,18 @@ export class ControllerStream {
     }
   }
 
-  /** The controller's standing as it is now, to be sent when the device has reached this point. */
-  standing(): p4v1.StreamMessageResponse | undefined {
-    if (!this.seat) {
+  /** Whether the controller is primary now. It is sent once the earlier requests are done. */
+  arbitrationUpdate(): p4v1.StreamMessageResponse | undefined {
+    if (!this.registration) {
       return undefined;
     }
-    const { device, role, election } = this.seat;
+    const { device, role, election } = this.registration;
     return {
       arbitration: {
         deviceId: BigInt(device.id),
         role,
         electionId: election.highest === undefined ? undefined : toUint128(election.highest),
-        status: { ...election.standingOf(this), details: [] },
+        status: { ...election.statusOf(this), details: [] },
       },
     };
   }
@@ -135,22 +136,22 @@ export class ControllerStream {
   }
 
   private leave(): void {
-    const { seat } = this;
+    const { registration } = this;
     this.isOpen = false;
-    this.seat = undefined;
-    if (seat) {
-      seat.device.leave(this);
-      notify(seat.device, seat.election.leave(this));
+    this.registration = undefined;
+    if (registration) {
+      registration.device.leave(this);
+      notify(registration.device, registration.election.leave(this));
     }
   }
 }
 
-/** Waits for the writes in flight, so that a new primary never sees its predecessor's land. */
+/** Waits for the writes in flight, so that none of the old primary's lands after the change. */
 function notify(device: ServedDevice, streams: ControllerStream[]): void {
   for (const stream of streams) {
-    const standing = stream.standing();
-    if (standing) {
-      void device.inTurn(() => stream.send(standing));
+    const arbitrationUpdate = stream.arbitrationUpdate();
+    if (arbitrationUpdate) {
+      void device.runExclusive(() => stream.send(arbitrationUpdate));
     }
   }
 }

@@ -1,12 +1,12 @@
 import type { p4v1 } from '@fixp/api';
 import type { Target } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
+import { Mutex } from 'async-mutex';
 import { fromUint128 } from '../wire/scalars.js';
 import type { ControllerStream } from './controller-stream.js';
 import { Election } from './election.js';
 import { Refusal } from './errors.js';
-import type { VerifiedConfig } from './loaded-program.js';
-import { LoadedProgram } from './loaded-program.js';
+import { LoadedProgram, type VerifiedConfig } from './loaded-program.js';
 
 const maxStreams = 64;
 /** A role's highest election id is kept for ever, so their number needs a bound. */
@@ -50,7 +50,7 @@ export class ServedDevice implements Device {
   private readonly streams = new Set<ControllerStream>();
   private running?: LoadedProgram;
   private saved?: LoadedProgram;
-  private lastTurn: Promise<unknown> = Promise.resolve();
+  private readonly mutex = new Mutex();
   private isRemoved = false;
 
   constructor(
@@ -73,19 +73,17 @@ export class ServedDevice implements Device {
 
   requireProgram(): LoadedProgram {
     if (this.isRemoved) {
-      throw this.removal();
+      throw this.removedError();
     }
     if (!this.program) {
-      throw this.lackOfProgram();
+      throw this.noPipelineError();
     }
     return this.program;
   }
 
   /** Runs work that touches the forwarding state, one piece at a time in order of arrival. */
-  inTurn<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    const result = this.lastTurn.then(work);
-    this.lastTurn = result.catch(() => undefined);
-    return result;
+  runExclusive<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    return this.mutex.runExclusive(work);
   }
 
   requireRole(role: string): Election<ControllerStream> {
@@ -137,7 +135,7 @@ export class ServedDevice implements Device {
 
   packetOut(packet: p4v1.PacketOut): void {
     if (!this.running) {
-      throw this.lackOfProgram();
+      throw this.noPipelineError();
     }
     this.host.onPacketOut(this.running.packetOut.pack(packet));
   }
@@ -156,16 +154,16 @@ export class ServedDevice implements Device {
     return 'sent';
   }
 
-  remove(reason = this.removal()): void {
+  remove(reason = this.removedError()): void {
     this.isRemoved = true;
     [...this.streams].forEach((stream) => stream.fail(reason));
   }
 
-  private removal(): Refusal {
+  private removedError(): Refusal {
     return new Refusal(status.NOT_FOUND, `Device ${this.id} has been removed`);
   }
 
-  private lackOfProgram(): Refusal {
+  private noPipelineError(): Refusal {
     return new Refusal(status.FAILED_PRECONDITION, `Device ${this.id} has no pipeline yet`);
   }
 }

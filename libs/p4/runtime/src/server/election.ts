@@ -3,7 +3,7 @@ import { invalid } from './errors.js';
 
 /** Who is primary for one role of one device. It knows nothing of gRPC streams. */
 export class Election<Controller> {
-  /** The highest id ever bid, which outlives its bidder. */
+  /** The highest id ever bid, which is kept after its controller leaves. */
   highest: bigint | undefined;
   primary: Controller | undefined;
   private readonly bids = new Map<Controller, bigint | undefined>();
@@ -41,7 +41,7 @@ export class Election<Controller> {
     return this.primary !== undefined && id === this.highest;
   }
 
-  standingOf(controller: Controller): { code: status; message: string } {
+  statusOf(controller: Controller): { code: status; message: string } {
     if (this.primary === controller) {
       return { code: status.OK, message: 'You are the primary' };
     }

@@ -1,8 +1,7 @@
 import type { p4v1 } from '@fixp/api';
 import { TargetError } from '@fixp/p4/js-engine';
 import { messageOf } from '@fixp/util';
-import type { Metadata } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
+import { type Metadata, status, type StatusObject } from '@grpc/grpc-js';
 import { MalformedMessageError } from '../wire/reader.js';
 
 /** Refuses a request, or one update or entity of it. */
@@ -45,13 +44,7 @@ export function shortMessageOf(error: unknown): string {
   return messageOf(error).slice(0, 1000);
 }
 
-export function toGrpcStatus(error: unknown): {
-  code: status;
-  details: string;
-  metadata?: Metadata;
-} {
-  const result = { code: codeOf(error), details: shortMessageOf(error) };
-  return error instanceof Refusal && error.metadata
-    ? { ...result, metadata: error.metadata }
-    : result;
+export function toGrpcStatus(error: unknown): Partial<StatusObject> {
+  const metadata = error instanceof Refusal ? error.metadata : undefined;
+  return { code: codeOf(error), details: shortMessageOf(error), ...(metadata && { metadata }) };
 }

@@ -44,9 +44,11 @@ export class ConfigVerifier {
     const config = decodeMessage(p4v1.ForwardingPipelineConfig, encoded);
     const pipeline = this.compile(config.p4DeviceConfig);
     const actual = new Set(outline(p4Config.P4Info.fromJSON(pipeline.p4info)));
-    const stray = outline(decodeMessage(p4Config.P4Info, p4info)).find((line) => !actual.has(line));
-    if (stray) {
-      throw invalid(`The P4Info is of another program: this one has no ${stray}`);
+    const mismatch = outline(decodeMessage(p4Config.P4Info, p4info)).find(
+      (line) => !actual.has(line),
+    );
+    if (mismatch) {
+      throw invalid(`The P4Info is of another program: this one has no ${mismatch}`);
     }
     return {
       pipeline,
@@ -82,8 +84,8 @@ function outline(p4info: p4Config.P4Info): string[] {
     { preamble }: { preamble?: p4Config.Preamble },
     fields: { id: number; bitwidth: number }[] = [],
   ): string => {
-    const widths = fields.map(({ id, bitwidth }) => ` field ${id} of ${bitwidth} bits`);
-    return `${preamble?.name} with id ${preamble?.id}${widths.map((width) => `,${width}`).join('')}`;
+    const widths = fields.map(({ id, bitwidth }) => `, field ${id} of ${bitwidth} bits`);
+    return `${preamble?.name} with id ${preamble?.id}${widths.join('')}`;
   };
   const { counters, directCounters, meters, directMeters, registers } = p4info;
   return [

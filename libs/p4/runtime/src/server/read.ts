@@ -1,8 +1,7 @@
 import { p4v1 } from '@fixp/api';
 import type { StoredEntry, Table, Target } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
-import type { DecodedEntry } from '../wire/entry-decoder.js';
-import { decodeEntry } from '../wire/entry-decoder.js';
+import { type DecodedEntry, decodeEntry } from '../wire/entry-decoder.js';
 import { encodeEntryAction, encodeEntryKey } from '../wire/entry-encoder.js';
 import { decodeMessage, fieldOf, WireReader } from '../wire/reader.js';
 import {
@@ -26,10 +25,10 @@ import {
 import { invalid, Refusal, refuseEntity } from './errors.js';
 import type { LoadedProgram } from './loaded-program.js';
 
-const responseBytes = 64 * 1024;
+const maxResponseBytes = 64 * 1024;
 
 /** Answers one ReadRequest piece by piece, so that only one response is ever held. */
-export class Reading {
+export class ReadCursor {
   /** Each step adds at most one entity to the response. */
   readonly steps: Iterator<void>;
   private readonly target: Target;
@@ -45,7 +44,7 @@ export class Reading {
   }
 
   get isResponseFull(): boolean {
-    return this.writer.length >= responseBytes;
+    return this.writer.length >= maxResponseBytes;
   }
 
   takeResponse(): Buffer {
@@ -113,7 +112,7 @@ export class Reading {
         continue;
       }
       for (const entry of entriesOf(table, filter)) {
-        if (passes(entry, filter)) {
+        if (matchesFilter(entry, filter)) {
           this.addEntry(table, entry, filter);
         }
         yield;
@@ -128,7 +127,7 @@ export class Reading {
     for (const table of tables) {
       requireResource(table, resource);
       for (const key of entriesOf(table, filter)) {
-        if (passes(key, filter)) {
+        if (matchesFilter(key, filter)) {
           this.addDirect(table, key, resource);
         }
         yield;
@@ -203,7 +202,7 @@ function entriesOf(table: Table, filter: DecodedEntry): Iterable<StoredEntry> {
   return [entry];
 }
 
-function passes(entry: StoredEntry, { priority, action, metadata }: DecodedEntry): boolean {
+function matchesFilter(entry: StoredEntry, { priority, action, metadata }: DecodedEntry): boolean {
   return (
     (priority === 0 || entry.priority === priority) &&
     (!action?.actionId || entry.action.actionId === action.actionId) &&

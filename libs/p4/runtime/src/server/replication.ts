@@ -1,113 +1,102 @@
 import { p4v1 } from '@fixp/api';
-import type { Replica, Target } from '@fixp/p4/js-engine';
-import { dropPort } from '@fixp/p4/js-engine';
+import { dropPort } from '@fixp/p4/compiler';
+import type { CloneSession, Replica, Target } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
 import { fromByteString } from '../wire/scalars.js';
 import { invalid, Refusal } from './errors.js';
 
 /** v1model's `mcast_grp` and `egress_rid` have 16 bits. Clone sessions get the same range. */
 const maxId = 0xffff;
+const neitherKind = 'The entry is neither a multicast group nor a clone session';
 
 const { INSERT, DELETE } = p4v1.Update_Type;
 
-/** Multicast groups and clone sessions. Each is read back in the form in which it was written. */
-export class Replication {
-  private readonly groups = new Map<number, p4v1.MulticastGroupEntry>();
-  private readonly sessions = new Map<number, p4v1.CloneSessionEntry>();
+/** Entries of one kind, kept both as they were written and as the target uses them. */
+class ReplicationTable<Entry, Installed> {
+  private readonly entries = new Map<number, Entry>();
 
-  constructor(private readonly target: Target) {}
+  constructor(
+    private readonly kind: string,
+    private readonly installed: Map<number, Installed>,
+    private readonly convert: (entry: Entry) => Installed,
+  ) {}
+
+  write(type: p4v1.Update_Type, id: number, entry: Entry): void {
+    if (id === 0 || id > maxId) {
+      throw invalid(`${this.kind} ids run from 1 to ${maxId}, so ${id} is not one`);
+    }
+    if (type !== INSERT) {
+      this.require(id);
+    } else if (this.entries.has(id)) {
+      throw new Refusal(status.ALREADY_EXISTS, `${this.kind} ${id} exists already`);
+    }
+    if (type === DELETE) {
+      this.installed.delete(id);
+      this.entries.delete(id);
+    } else {
+      this.installed.set(id, this.convert(entry));
+      this.entries.set(id, entry);
+    }
+  }
+
+  /** Id 0 reads all. */
+  read(id: number): Entry[] {
+    return id === 0 ? [...this.entries.values()] : [this.require(id)];
+  }
+
+  private require(id: number): Entry {
+    const entry = this.entries.get(id);
+    if (!entry) {
+      throw new Refusal(status.NOT_FOUND, `${this.kind} ${id} does not exist`);
+    }
+    return entry;
+  }
+}
+
+/** The packet replication engine: multicast groups and clone sessions. */
+export class Replication {
+  private readonly groups: ReplicationTable<p4v1.MulticastGroupEntry, readonly Replica[]>;
+  private readonly sessions: ReplicationTable<p4v1.CloneSessionEntry, CloneSession>;
+
+  constructor({ multicastGroups, cloneSessions }: Target) {
+    this.groups = new ReplicationTable('Multicast group', multicastGroups, toGroup);
+    this.sessions = new ReplicationTable('Clone session', cloneSessions, toCloneSession);
+  }
 
   write(type: p4v1.Update_Type, entry: p4v1.PacketReplicationEngineEntry): void {
-    if (entry.multicastGroupEntry) {
-      this.writeGroup(type, entry.multicastGroupEntry);
-    } else if (entry.cloneSessionEntry) {
-      this.writeSession(type, entry.cloneSessionEntry);
+    const { multicastGroupEntry: group, cloneSessionEntry: session } = entry;
+    if (group) {
+      this.groups.write(type, group.multicastGroupId, group);
+    } else if (session) {
+      this.sessions.write(type, session.sessionId, session);
     } else {
-      throw neitherKind();
+      throw invalid(neitherKind);
     }
   }
 
   *read(filter: p4v1.PacketReplicationEngineEntry): Generator<p4v1.Entity> {
-    if (filter.multicastGroupEntry) {
-      const id = filter.multicastGroupEntry.multicastGroupId;
-      for (const multicastGroupEntry of select(this.groups, id, 'Multicast group')) {
+    const { multicastGroupEntry: group, cloneSessionEntry: session } = filter;
+    if (group) {
+      for (const multicastGroupEntry of this.groups.read(group.multicastGroupId)) {
         yield { packetReplicationEngineEntry: { multicastGroupEntry } };
       }
-    } else if (filter.cloneSessionEntry) {
-      const id = filter.cloneSessionEntry.sessionId;
-      for (const cloneSessionEntry of select(this.sessions, id, 'Clone session')) {
+    } else if (session) {
+      for (const cloneSessionEntry of this.sessions.read(session.sessionId)) {
         yield { packetReplicationEngineEntry: { cloneSessionEntry } };
       }
     } else {
-      throw neitherKind();
+      throw invalid(neitherKind);
     }
-  }
-
-  private writeGroup(type: p4v1.Update_Type, group: p4v1.MulticastGroupEntry): void {
-    const id = group.multicastGroupId;
-    checkUpdate(type, this.groups, id, 'Multicast group');
-    if (type === DELETE) {
-      this.target.multicastGroups.delete(id);
-      this.groups.delete(id);
-    } else {
-      this.target.multicastGroups.set(id, toReplicas(group.replicas));
-      this.groups.set(id, group);
-    }
-  }
-
-  private writeSession(type: p4v1.Update_Type, session: p4v1.CloneSessionEntry): void {
-    const id = session.sessionId;
-    checkUpdate(type, this.sessions, id, 'Clone session');
-    if (type === DELETE) {
-      this.target.cloneSessions.delete(id);
-      this.sessions.delete(id);
-      return;
-    }
-    if (session.packetLengthBytes < 0) {
-      throw invalid(`A clone cannot be cut to ${session.packetLengthBytes} bytes`);
-    }
-    this.target.cloneSessions.set(id, {
-      replicas: toReplicas(session.replicas),
-      packetLengthBytes: session.packetLengthBytes || undefined,
-    });
-    this.sessions.set(id, session);
   }
 }
 
-function neitherKind(): Refusal {
-  return invalid('The entry is neither a multicast group nor a clone session');
-}
+const toGroup = (entry: p4v1.MulticastGroupEntry): Replica[] => toReplicas(entry.replicas);
 
-function notFound(kind: string, id: number): Refusal {
-  return new Refusal(status.NOT_FOUND, `${kind} ${id} does not exist`);
-}
-
-function checkUpdate(
-  type: p4v1.Update_Type,
-  existing: Map<number, unknown>,
-  id: number,
-  kind: string,
-): void {
-  if (id === 0 || id > maxId) {
-    throw invalid(`${kind} ids run from 1 to ${maxId}, so ${id} is not one`);
+function toCloneSession({ replicas, packetLengthBytes }: p4v1.CloneSessionEntry): CloneSession {
+  if (packetLengthBytes < 0) {
+    throw invalid(`A clone cannot be cut to ${packetLengthBytes} bytes`);
   }
-  if (type === INSERT && existing.has(id)) {
-    throw new Refusal(status.ALREADY_EXISTS, `${kind} ${id} exists already`);
-  }
-  if (type !== INSERT && !existing.has(id)) {
-    throw notFound(kind, id);
-  }
-}
-
-function select<Entry>(entries: Map<number, Entry>, id: number, kind: string): Entry[] {
-  if (id === 0) {
-    return [...entries.values()];
-  }
-  const entry = entries.get(id);
-  if (!entry) {
-    throw notFound(kind, id);
-  }
-  return [entry];
+  return { replicas: toReplicas(replicas), packetLengthBytes: packetLengthBytes || undefined };
 }
 
 function toReplicas(replicas: p4v1.Replica[]): Replica[] {

@@ -11,14 +11,12 @@ import { decodeMessage, fieldOf, withoutField } from '../wire/reader.js';
 import { service } from '../wire/service.js';
 import { readRequestTags, setPipelineTags, writeRequestTags } from '../wire/tags.js';
 import { BatchReport } from './batch-report.js';
-import type { StreamCall } from './controller-stream.js';
-import { ControllerStream } from './controller-stream.js';
-import type { Device, DeviceHost } from './device.js';
-import { ServedDevice } from './device.js';
+import { ControllerStream, type StreamCall } from './controller-stream.js';
+import { type Device, type DeviceHost, ServedDevice } from './device.js';
 import { Refusal, toGrpcStatus } from './errors.js';
 import { ConfigVerifier } from './loaded-program.js';
 import { encodePipeline, setPipeline } from './pipeline-config.js';
-import { Reading } from './read.js';
+import { ReadCursor } from './read.js';
 import { TimeSlicer } from './time-slicer.js';
 import { applyWrite } from './write.js';
 
@@ -28,7 +26,7 @@ const emptyResponse = Buffer.alloc(0);
 /** For the gRPC server that hosts a `P4RuntimeServer`. */
 export const p4RuntimeServerOptions: ServerOptions = {
   'grpc.max_receive_message_length': 16 * 1024 * 1024,
-  // A controller that has vanished must give up its election id, or it could never come back.
+  // A dead controller's stream must end and free its election id, or it could not reconnect.
   'grpc.keepalive_time_ms': 5000,
   'grpc.keepalive_timeout_ms': 15_000,
   'grpc.enable_channelz': 0,
@@ -81,10 +79,6 @@ export class P4RuntimeServer {
     return device;
   }
 
-  device(id: number): Device | undefined {
-    return this.devices.get(id);
-  }
-
   /** Ends the device's streams with NOT_FOUND. */
   removeDevice(id: number): void {
     this.devices.get(id)?.remove();
@@ -119,7 +113,7 @@ export class P4RuntimeServer {
     const request = decodeMessage(p4v1.WriteRequest, withoutField(bytes, writeRequestTags.updates));
     const device = this.findDevice(request.deviceId);
     device.requirePrimary(request);
-    await device.inTurn(() => {
+    await device.runExclusive(() => {
       const program = device.requireProgram();
       if (request.atomicity !== p4v1.WriteRequest_Atomicity.CONTINUE_ON_ERROR) {
         throw new Refusal(status.UNIMPLEMENTED, 'This switch offers only CONTINUE_ON_ERROR');
@@ -129,23 +123,23 @@ export class P4RuntimeServer {
     return emptyResponse;
   }
 
-  /** Writes get their turns between responses, so a slow reader holds nobody up. */
+  /** The device is unlocked between responses, so a slow reader blocks no write. */
   private async read(call: ServerWritableStream<Buffer, Buffer>): Promise<void> {
     const header = withoutField(call.request, readRequestTags.entities);
     const request = decodeMessage(p4v1.ReadRequest, header);
     const device = this.findDevice(request.deviceId);
     device.requireRole(request.role);
-    const program = await device.inTurn(() => device.requireProgram());
+    const program = await device.runExclusive(() => device.requireProgram());
     const report = new BatchReport('entities', call.metadata);
-    const reading = new Reading(program, call.request, report);
+    const cursor = new ReadCursor(program, call.request, report);
     for (let done = false; !done && !call.cancelled;) {
-      done = await device.inTurn(() => {
+      done = await device.runExclusive(() => {
         if (device.requireProgram() !== program) {
           throw new Refusal(status.ABORTED, 'The pipeline was replaced during the read');
         }
-        return this.slicer.run(reading.steps, () => reading.isResponseFull);
+        return this.slicer.run(cursor.steps, () => cursor.isResponseFull);
       });
-      if (!call.write(reading.takeResponse())) {
+      if (!call.write(cursor.takeResponse())) {
         await drainedOrCancelled(call);
       }
     }
@@ -158,14 +152,14 @@ export class P4RuntimeServer {
     const device = this.findDevice(request.deviceId);
     device.requirePrimary(request);
     const config = fieldOf(bytes, setPipelineTags.config);
-    await device.inTurn(() => setPipeline(device, this.verifier, request.action, config));
+    await device.runExclusive(() => setPipeline(device, this.verifier, request.action, config));
     return emptyResponse;
   }
 
   private async getPipeline(bytes: Buffer): Promise<Buffer> {
     const request = decodeMessage(p4v1.GetForwardingPipelineConfigRequest, bytes);
     const device = this.findDevice(request.deviceId);
-    return device.inTurn(() => encodePipeline(device.program?.config, request.responseType));
+    return device.runExclusive(() => encodePipeline(device.program?.config, request.responseType));
   }
 }
 

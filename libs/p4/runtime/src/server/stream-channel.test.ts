@@ -33,7 +33,7 @@ describe('arbitration', () => {
   test('ids have 128 bits', async () => {
     const id = (1n << 127n) + 1n;
     expect(await connect().bid(id)).toEqual(['OK', id]);
-    expect(await primary.standing()).toEqual(['ALREADY_EXISTS', id]);
+    expect(await primary.arbitrationUpdate()).toEqual(['ALREADY_EXISTS', id]);
     expect(await connect().bid(id - 1n)).toEqual(['ALREADY_EXISTS', id]);
     expect(device.device.highestElectionId).toBe(id);
   });
@@ -43,7 +43,7 @@ describe('arbitration', () => {
     await backup.bid(3n);
     primary.stream.end();
     expect(await primary.ended).toBe('OK');
-    expect(await backup.standing()).toEqual(['NOT_FOUND', 5n]);
+    expect(await backup.arbitrationUpdate()).toEqual(['NOT_FOUND', 5n]);
     expect(await primary.update(INSERT, host(1))).toBe('PERMISSION_DENIED');
     expect(await backup.bid(4n)).toEqual(['NOT_FOUND', 5n]);
     expect(await backup.bid(5n)).toEqual(['OK', 5n]);
@@ -159,7 +159,7 @@ describe('packets', () => {
     expect((await backup.next()).error?.canonicalCode).toBe(status.PERMISSION_DENIED);
     expect(device.outputs).toEqual([]);
     primary.stream.cancel();
-    await backup.standing();
+    await backup.arbitrationUpdate();
     device.send(3, payload);
     expect(device.punts).toEqual(['sent', 'no-controller']);
   });

@@ -1,7 +1,6 @@
 import { p4v1 } from '@fixp/api';
 import type { Table, Target } from '@fixp/p4/js-engine';
-import type { DecodedEntry } from '../wire/entry-decoder.js';
-import { decodeEntry } from '../wire/entry-decoder.js';
+import { type DecodedEntry, decodeEntry } from '../wire/entry-decoder.js';
 import { decodeMessage, WireReader } from '../wire/reader.js';
 import { entityTags, updateTags, writeRequestTags } from '../wire/tags.js';
 import type { BatchReport } from './batch-report.js';

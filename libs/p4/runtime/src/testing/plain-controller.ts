@@ -1,7 +1,6 @@
 import { googleRpc, p4Config, p4v1 } from '@fixp/api';
 import { waitFor } from '@fixp/util';
-import type { ClientDuplexStream, ServiceError } from '@grpc/grpc-js';
-import { status } from '@grpc/grpc-js';
+import { type ClientDuplexStream, type ServiceError, status } from '@grpc/grpc-js';
 import { toUint128 } from '../wire/scalars.js';
 import { statusDetailsKey } from '../wire/service.js';
 import { deviceConfig, schema } from './test-switch.js';
@@ -66,7 +65,7 @@ export class PlainController {
 
   bid(id: bigint | undefined): Promise<[string, bigint | undefined]> {
     this.sendBid(id);
-    return this.standing();
+    return this.arbitrationUpdate();
   }
 
   next(): Promise<p4v1.StreamMessageResponse> {
@@ -74,7 +73,7 @@ export class PlainController {
   }
 
   /** The status and election id of the next message. */
-  async standing(): Promise<[string, bigint | undefined]> {
+  async arbitrationUpdate(): Promise<[string, bigint | undefined]> {
     const { arbitration } = await this.next();
     const id = arbitration?.electionId;
     return [status[arbitration?.status?.code ?? status.DATA_LOSS], id && (id.high << 64n) | id.low];
@@ -91,8 +90,8 @@ export class PlainController {
     return each.at(0) ?? code;
   }
 
-  async read(...wanted: EntityParts[]): Promise<Outcome & { entities: p4v1.Entity[] }> {
-    const request = p4v1.ReadRequest.fromPartial({ deviceId: this.deviceId, entities: wanted });
+  async read(...filters: EntityParts[]): Promise<Outcome & { entities: p4v1.Entity[] }> {
+    const request = p4v1.ReadRequest.fromPartial({ deviceId: this.deviceId, entities: filters });
     const entities: p4v1.Entity[] = [];
     const call = this.client.read(request);
     call.on('data', (response: p4v1.ReadResponse) => entities.push(...response.entities));

@@ -1,4 +1,5 @@
 import { p4v1 } from '@fixp/api';
+import type { MeterConfig } from '@fixp/p4/js-engine';
 
 export const updateTypes = {
   insert: p4v1.Update_Type.INSERT,
@@ -26,18 +27,10 @@ export function fromByteString(bytes: Uint8Array): number {
   return bytes.reduce((value, byte) => value * 256 + byte, 0);
 }
 
-/** Rates are in the meter's unit per second, bursts in that unit. */
-export interface MeterRates {
-  cir: number;
-  cburst: number;
-  pir: number;
-  pburst: number;
-}
-
-export function toMeterConfig({ cir, cburst, pir, pburst }: MeterRates): p4v1.MeterConfig {
+export function toMeterConfig({ cir, cburst, pir, pburst }: MeterConfig): p4v1.MeterConfig {
   return { cir: BigInt(cir), cburst: BigInt(cburst), pir: BigInt(pir), pburst: BigInt(pburst) };
 }
 
-export function fromMeterConfig({ cir, cburst, pir, pburst }: p4v1.MeterConfig): MeterRates {
+export function fromMeterConfig({ cir, cburst, pir, pburst }: p4v1.MeterConfig): MeterConfig {
   return { cir: Number(cir), cburst: Number(cburst), pir: Number(pir), pburst: Number(pburst) };
 }

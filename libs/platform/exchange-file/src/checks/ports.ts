@@ -46,7 +46,7 @@ export function* checkPorts(layout: Layout): Generator<Problem> {
     }
     const apart = first?.p4runtime || second?.p4runtime || first?.server !== second?.server;
     if (first && second && (apart || ends.some(isAttached))) {
-      yield* ends.filter((end) => !switchOf(end)?.p4runtime && !isAttached(end)).map(looseEnd);
+      yield* ends.filter((end) => !switchOf(end)?.p4runtime && !isAttached(end)).map(unattachedEnd);
     }
   }
 }
@@ -55,7 +55,7 @@ function isAttached({ entry }: Placed<AttachmentEntry>): boolean {
   return entry.vxlan !== undefined || entry.interface !== undefined;
 }
 
-function looseEnd({ name, path }: Placed<AttachmentEntry>): Problem {
+function unattachedEnd({ name, path }: Placed<AttachmentEntry>): Problem {
   return {
     path,
     cause: `the link leaves the switch process, but its end ${name} is not attached to anything`,
@@ -80,7 +80,7 @@ function* claimAttachment(
   }
 }
 
-/** Ports with one listen address share a socket. A wildcard leaves its UDP port to no other. */
+/** Ports with one listen address share a socket. A wildcard takes its whole UDP port. */
 function claimSocket(claims: Claims, listen: string, path: Path, process: string): Problem[] {
   if (claims.claim(`socket ${listen}`, path, process).length > 0) {
     return [];

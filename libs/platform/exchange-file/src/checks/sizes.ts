@@ -9,9 +9,9 @@ export function* checkSizes(document: ExchangeDocument, layout: Layout): Generat
     ['members', 'members', Object.keys(document.members ?? {}).length, maxMembers],
     ['members', 'ports', layout.ports.length, maxPorts],
   ] as const;
-  for (const [key, what, count, most] of sizes) {
-    if (count > most) {
-      yield { path: [key], cause: `there are ${count} ${what}`, fix: `use at most ${most}` };
+  for (const [key, what, count, max] of sizes) {
+    if (count > max) {
+      yield { path: [key], cause: `there are ${count} ${what}`, fix: `use at most ${max}` };
     }
   }
 }

@@ -13,7 +13,7 @@ export interface VxlanSettings {
 
 type FrameTest = (frame: Buffer) => boolean;
 
-/** The largest that Linux is asked for. It grants at most `net.core.rmem_max`. */
+/** Linux grants at most `net.core.rmem_max`. */
 const receiveBufferBytes = 4 << 20;
 
 /** A member's end of a VXLAN port, for tests and tools. It needs no privileges. */

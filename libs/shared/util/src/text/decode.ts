@@ -53,7 +53,7 @@ function decode(bytes: Buffer, name: string): string {
   return bytes.toString('utf8');
 }
 
-/** Without a mark, UTF-16 shows by the zero high bytes of its ASCII characters. */
+/** Without a byte-order mark, UTF-16 is detected by the zero high bytes of ASCII characters. */
 function utf16OrderOf(bytes: Buffer): 'utf-16le' | 'utf-16be' | undefined {
   const mark = bytes.toString('hex', 0, 2);
   if (mark === 'fffe' || mark === 'feff') {

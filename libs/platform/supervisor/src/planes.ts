@@ -7,14 +7,14 @@ export function planesUsedBy(exchange: Exchange): string[] {
     .filter((plane) => plane in exchange.sections || edgesOf(exchange, plane).length > 0);
 }
 
-export interface WantedHelper {
+export interface HelperSpec {
   /** Such as `npc.edge-a`. */
   name: string;
   app: string;
   switch: string;
 }
 
-export function helpersOf(exchange: Exchange): WantedHelper[] {
+export function helpersOf(exchange: Exchange): HelperSpec[] {
   return manifests.flatMap(({ name: plane, helper }) =>
     helper
       ? edgesOf(exchange, plane).map((edge) => ({

@@ -1,7 +1,7 @@
 import { freeAddress, type ProcessGroup } from '@fixp/servers';
 import { addressSetting, Bus, readSettings } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import { outsidePostgres, ownNats, ownPostgres, type UrlFor } from './backing.js';
+import { outsidePostgres, ownNats, ownPostgres, type UrlFor } from './backing-services.js';
 import type { SupervisorOptions } from './options.js';
 import { openSecrets, type Secrets } from './secrets.js';
 
@@ -21,7 +21,7 @@ export interface Connection {
   database: string;
 }
 
-export interface Parts {
+export interface Resources {
   group: ProcessGroup;
   secrets: Secrets;
   environment: NodeJS.ProcessEnv;
@@ -39,8 +39,11 @@ const addressSettings = {
   FIXP_SWITCH_ADDRESS: addressSetting.optional(),
 };
 
-/** Brings up or finds NATS and PostgreSQL, and settles where the services will listen. */
-export async function assemble(group: ProcessGroup, options: SupervisorOptions): Promise<Parts> {
+/** Starts or connects to NATS and PostgreSQL, and chooses where the services will listen. */
+export async function openResources(
+  group: ProcessGroup,
+  options: SupervisorOptions,
+): Promise<Resources> {
   const environment: NodeJS.ProcessEnv = { ...process.env, ...options.env };
   const { NATS_URL, DATABASE_URL } = environment;
   const given = readSettings(addressSettings, environment);

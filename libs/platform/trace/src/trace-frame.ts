@@ -5,7 +5,7 @@ import { whyFrameDoesNotFit } from '@fixp/p4/ports';
 import { cpuPort } from '@fixp/pipeline';
 import { messageOf } from '@fixp/util';
 import { allDropReasons } from './drop-reasons.js';
-import { type Departure, readEvents } from './read-events.js';
+import { type Output, readEvents } from './read-events.js';
 import { type LiveSwitch, SwitchCopy } from './switch-copy.js';
 
 const maxHops = 512;
@@ -24,10 +24,10 @@ type Arrival = Pick<v1.TraceRequest, 'port' | 'frame' | 'burst'>;
 
 /** Follows a frame, and each copy of it, from switch to switch. */
 export function traceFrame(network: TracedNetwork, start: Arrival): Promise<v1.TraceResponse> {
-  return new Walk(network).from(start);
+  return new FrameTracer(network).from(start);
 }
 
-class Walk {
+class FrameTracer {
   private readonly ports: Map<string, Port>;
   private readonly farEnds = new Map<string, string>();
   private architecture: number | undefined;
@@ -78,9 +78,9 @@ class Walk {
     }
     try {
       const events = await new SwitchCopy(this.network.pipeline, live).trace(frame, number, burst);
-      const { steps, departures, architecture, parserError } = readEvents(name, events);
+      const { steps, outputs, architecture, parserError } = readEvents(name, events);
       this.architecture ??= architecture;
-      const exits = departures.map((departure) => this.exitOf(name, departure));
+      const exits = outputs.map((output) => this.exitOf(name, output));
       const problem = exits.length > 0 ? '' : 'No port but the one it came from is to get a copy.';
       return { ...hop, steps, exits, parserError, problem };
     } catch (error) {
@@ -88,15 +88,15 @@ class Walk {
     }
   }
 
-  private exitOf(switchName: string, departure: Departure): v1.TraceExit {
-    const port = portName({ switch: switchName, number: departure.port });
-    if ('reason' in departure) {
-      return this.drop(port, departure.reason);
+  private exitOf(switchName: string, output: Output): v1.TraceExit {
+    const port = portName({ switch: switchName, number: output.port });
+    if ('reason' in output) {
+      return this.drop(port, output.reason);
     }
-    if (departure.port === cpuPort) {
+    if (output.port === cpuPort) {
       return v1.TraceExit.create({ kind: Kind.TRACE_EXIT_KIND_PLANE });
     }
-    const frame = Buffer.from(departure.frame);
+    const frame = Buffer.from(output.frame);
     const farPort = this.farEnds.get(port);
     if (farPort) {
       return this.network.isLinkDown(port)

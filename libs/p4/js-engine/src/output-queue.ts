@@ -1,7 +1,7 @@
 import { withRoom } from './arrays.js';
 import type { Emit } from './types.js';
 
-/** From this many bytes, a native copy repays the view that it needs. */
+/** From this many bytes, a native copy is faster, although it needs a new view. */
 const nativeCopyBytes = 160;
 
 /** Two views of the same bytes. */
@@ -25,10 +25,10 @@ export class FrameBuffer {
 }
 
 /**
- * The frames that wait to be emitted. They go out only once their input is done with, and it works
- * as a stack, so an `emit` may start on another frame at once.
+ * The frames that wait to be emitted. They go out once their input frame is fully processed.
+ * The buffer is used as a stack, so an `emit` callback may process another frame at once.
  */
-export class Outbox {
+export class OutputQueue {
   buffer = new FrameBuffer(new Uint8Array(1 << 16));
   /** Where the next frame starts in the buffer. */
   top = 0;

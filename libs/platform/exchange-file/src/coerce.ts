@@ -6,18 +6,18 @@ import { Unquoted } from './yaml-values.js';
 
 type Definition = z.core.$ZodTypes['_zod']['def'];
 
-export interface Conformed {
+export interface Coerced {
   /** Plain JSON, without the keys that `problems` reports. */
   value: unknown;
   problems: Problem[];
 }
 
 /**
- * Reads YAML's values the way that a schema means them, for every plane's schema alike: unquoted
- * digits are text where text is wanted, an empty value is an empty mapping or list, and an unknown
+ * Coerces YAML's values to the types that a schema expects, the planes' schemas included: unquoted
+ * digits are text where text is expected, an empty value is an empty mapping or list, and an unknown
  * key is an error. A misspelled key stands in for the right one, so that it gives one error only.
  */
-export function conform(schema: z.ZodType, input: unknown): Conformed {
+export function coerce(schema: z.ZodType, input: unknown): Coerced {
   const problems: Problem[] = [];
 
   function visit(type: z.core.$ZodType | undefined, value: unknown, path: Path): unknown {

@@ -10,12 +10,12 @@ const packet = new IpPacket();
 
 /**
  * Passes on a frame from a VXLAN tunnel. A kernel VXLAN device on the same machine leaves its
- * checksums unfinished and its TCP super-frames whole, and a UDP socket is told of neither.
+ * checksums unfinished and its TCP GSO frames unsegmented, and a UDP socket reports neither.
  *
- * An unfinished checksum shows in that its field holds the pseudo-header's sum. If a finished one
+ * A checksum is taken as unfinished if its field holds the pseudo-header's sum. If a finished one
  * happens to have that value, finishing it again changes nothing.
  */
-export function receiveUndeclared(
+export function receiveFromTunnel(
   buffer: Uint8Array,
   offset: number,
   length: number,

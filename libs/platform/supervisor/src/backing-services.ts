@@ -27,7 +27,7 @@ export async function ownPostgres(
     service ? url.replace(/\/\/.*@/, `//${databaseRole(service)}:${password(service)}@`) : url;
 }
 
-/** A service would wait for ever, so a wrong DATABASE_URL is better told at once. */
+/** Reports a wrong DATABASE_URL at once, since a service would retry it for ever. */
 export async function outsidePostgres(url: string): Promise<UrlFor> {
   await withDatabase(url, async () => undefined);
   return () => url;
