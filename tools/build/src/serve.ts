@@ -47,7 +47,7 @@ export async function serve(app: string): Promise<void> {
   // Never released, so that nothing starts after this.
   await restarts.acquire();
   await Promise.all(children.map(stop));
-  await guardian.dismiss();
+  await guardian.stop();
   handover.socket.destroy();
   console.error(farewell);
 }

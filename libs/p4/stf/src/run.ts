@@ -4,11 +4,8 @@ import { Expectations, type Failure } from './expectations.js';
 import { Replication } from './replication.js';
 import { commandsOf, parsePort, quote, StfError, type Command } from './script.js';
 
-export interface StfResult {
-  /** Empty if the script passed. */
-  readonly failures: Failure[];
-  readonly packets: number;
-}
+/** It has no failures if the script passed. */
+type StfResult = { failures: Failure[]; packets: number };
 
 /** Runs a script in p4c's Simple Test Framework on a new device. It stops at a faulty line. */
 export function runStf(pipeline: Pipeline, script: string): StfResult {

@@ -14,17 +14,12 @@ const errorTypeUrl = Buffer.from('type.googleapis.com/p4.v1.Error');
  */
 const maxTrailerBytes = { node: 45_000, others: 1_000_000 };
 
-interface Failure {
-  code: status;
-  message: string;
-}
-
 /** Gathers the outcome of each update of a Write, or each entity of a Read. */
 export class BatchReport {
   private count = 0;
   private failedCount = 0;
   private firstFailure = '';
-  private readonly failures = new Map<number, Failure>();
+  private readonly failures = new Map<number, { code: status; message: string }>();
   private readonly maxBytes: number;
 
   constructor(

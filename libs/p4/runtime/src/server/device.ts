@@ -24,14 +24,7 @@ export interface DeviceHost {
 export type PacketInResult = 'sent' | 'no-controller' | 'overflow' | 'malformed';
 
 /** A device as its host sees it. */
-export interface Device {
-  readonly id: number;
-  readonly target: Target | undefined;
-  /** Of the default role. */
-  readonly highestElectionId: bigint | undefined;
-  /** Sends a copy of a frame that left on the CPU port to the primary of each role. */
-  packetIn(buffer: Uint8Array, offset: number, length: number): PacketInResult;
-}
+export type Device = Pick<ServedDevice, 'id' | 'target' | 'highestElectionId' | 'packetIn'>;
 
 export interface Credentials {
   role: string;
@@ -45,7 +38,7 @@ export function refuseRoleId(roleId: bigint): void {
   }
 }
 
-export class ServedDevice implements Device {
+export class ServedDevice {
   private readonly elections = new Map([[defaultRole, new Election<ControllerStream>()]]);
   private readonly streams = new Set<ControllerStream>();
   private running?: LoadedProgram;
@@ -62,6 +55,7 @@ export class ServedDevice implements Device {
     return this.running?.target;
   }
 
+  /** Of the default role. */
   get highestElectionId(): bigint | undefined {
     return this.elections.get(defaultRole)?.highest;
   }
@@ -140,6 +134,7 @@ export class ServedDevice implements Device {
     this.host.onPacketOut(this.running.packetOut.pack(packet));
   }
 
+  /** Sends a copy of a frame that left on the CPU port to the primary of each role. */
   packetIn(buffer: Uint8Array, offset: number, length: number): PacketInResult {
     const primaries = [...this.elections.values()].flatMap(({ primary }) => primary ?? []);
     const ready = primaries.filter((primary) => primary.hasRoom);

@@ -81,20 +81,16 @@ export class ReadCursor {
     if (entity.directMeterEntry) {
       return this.readDirect('meter', ownerOf(entity.directMeterEntry.tableEntry));
     }
-    return this.addAll(this.otherEntities(entity));
-  }
-
-  private otherEntities(filter: p4v1.Entity): Iterable<p4v1.Entity> {
-    if (filter.meterEntry) {
-      return readMeters(this.target, filter.meterEntry);
+    if (entity.meterEntry) {
+      return this.addAll(readMeters(this.target, entity.meterEntry));
     }
-    if (filter.registerEntry) {
-      return readRegisters(this.target, filter.registerEntry);
+    if (entity.registerEntry) {
+      return this.addAll(readRegisters(this.target, entity.registerEntry));
     }
-    if (filter.packetReplicationEngineEntry) {
-      return this.program.replication.read(filter.packetReplicationEngineEntry);
+    if (entity.packetReplicationEngineEntry) {
+      return this.addAll(this.program.replication.read(entity.packetReplicationEngineEntry));
     }
-    throw refuseEntity(filter);
+    throw refuseEntity(entity);
   }
 
   private *addAll(entities: Iterable<p4v1.Entity>): Generator<void> {

@@ -32,18 +32,14 @@ export const p4RuntimeServerOptions: ServerOptions = {
   'grpc.enable_channelz': 0,
 };
 
-export interface P4RuntimeServerOptions {
-  /** For each controller. Packets beyond this are dropped until it catches up. */
-  maxQueuedPacketIns?: number;
-}
-
 /** The P4Runtime service of a set of devices. It shares its thread with forwarding. */
 export class P4RuntimeServer {
   private readonly devices = new Map<number, ServedDevice>();
   private readonly verifier = new ConfigVerifier();
   private readonly slicer = new TimeSlicer();
 
-  constructor(private readonly options: P4RuntimeServerOptions = {}) {}
+  /** `maxQueuedPacketIns` is for each controller. More are dropped until it catches up. */
+  constructor(private readonly options: { maxQueuedPacketIns?: number } = {}) {}
 
   /** True while a request is waiting for the next turn of the event loop. */
   get busy(): boolean {
@@ -66,7 +62,7 @@ export class P4RuntimeServer {
       setForwardingPipelineConfig: unary((request: Buffer) => this.setPipeline(request)),
       getForwardingPipelineConfig: unary((request: Buffer) => this.getPipeline(request)),
       streamChannel: (call: StreamCall) => new ControllerStream(call, settings).start(),
-      capabilities: unary((request: p4v1.CapabilitiesRequest) => this.capabilities(request)),
+      capabilities: unary(({ deviceId }: p4v1.CapabilitiesRequest) => this.capabilities(deviceId)),
     });
   }
 
@@ -100,9 +96,7 @@ export class P4RuntimeServer {
     return device;
   }
 
-  private async capabilities({
-    deviceId,
-  }: p4v1.CapabilitiesRequest): Promise<p4v1.CapabilitiesResponse> {
+  private async capabilities(deviceId: bigint): Promise<p4v1.CapabilitiesResponse> {
     if (deviceId !== 0n) {
       this.findDevice(deviceId);
     }
