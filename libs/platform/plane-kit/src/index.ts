@@ -1,10 +1,8 @@
 export { invalidField, notFound, permissionDenied, whenReady } from './calls/errors.js';
 export { forwardedCall, forwardTimeoutMs } from './calls/forwarded-call.js';
 export { glassPage } from './calls/glass-page.js';
-export type { Handlers } from './calls/handlers.js';
 export { requireMember, visibleMember } from './calls/members.js';
 export { type Page, pageFrom, pageOf, type PageRequest, readPageRequest } from './calls/paging.js';
-export { PublicCalls } from './calls/public-calls.js';
 export { type PublicCall, Rpc, rpcArguments, type RpcServer } from './calls/rpc.js';
 export { StreamQueue } from './calls/stream-queue.js';
 export { chunksOf } from './entries/chunks.js';

@@ -1,8 +1,7 @@
-import { Global, Module, type Provider, type Type } from '@nestjs/common';
+import { Global, Module, type Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { Manifest } from '@fixp/model';
 import { runService } from '@fixp/service-kit';
-import { PublicCalls } from './calls/public-calls.js';
 import { DesiredEntries } from './entries/desired-entries.js';
 import { ControlWatch } from './leases/control-watch.js';
 import { LeaseSweeper } from './leases/lease-sweeper.js';
@@ -15,20 +14,14 @@ import { TopologyFeed } from './topology/topology-feed.js';
 export interface PlaneOptions {
   manifest: Manifest;
   /** The plane's feature modules. */
-  imports?: Type[];
+  imports: Type[];
   /** The provider in one of them that takes each revision. */
   plane: Type<Plane>;
-  providers?: Provider[];
 }
 
 /** Runs a plane as a service. Its modules are created once this replica is the leader. */
-export function runPlane({
-  manifest,
-  imports,
-  plane,
-  providers = [],
-}: PlaneOptions): Promise<void> {
-  const kit = [ControlWatch, DesiredEntries, LeaseSweeper, Packets, TopologyFeed, PublicCalls];
+export function runPlane({ manifest, imports, plane }: PlaneOptions): Promise<void> {
+  const kit = [ControlWatch, DesiredEntries, LeaseSweeper, Packets, TopologyFeed];
   const findPlane = (modules: ModuleRef) => (): Plane => modules.get(plane, { strict: false });
 
   @Global()
@@ -40,7 +33,6 @@ export function runPlane({
       { provide: PLANE, inject: [ModuleRef], useFactory: findPlane },
       PlaneServer,
       ...kit,
-      ...(imports ? [] : [plane, ...providers]),
     ],
     exports: kit,
   })
