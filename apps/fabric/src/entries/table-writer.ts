@@ -174,12 +174,8 @@ export class TableWriter {
       if (code === status.ALREADY_EXISTS || code === status.NOT_FOUND) {
         throw new Error(`${table.name} does not hold what was last read from it: ${message}`);
       }
-      const refusal = getOrCreate(this.refusals, table, () => ({
-        keys: new Set<string>(),
-        cause: '',
-      }));
-      refusal.keys.add(updates[index].key);
-      refusal.cause = message;
+      const keys = this.refusals.get(table)?.keys ?? new Set();
+      this.refusals.set(table, { keys: keys.add(updates[index].key), cause: message });
     }
   }
 

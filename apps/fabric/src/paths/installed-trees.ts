@@ -1,5 +1,5 @@
 import type { RowUpdate, TableSchema } from '@fixp/p4/runtime';
-import { tables } from '@fixp/pipeline';
+import { type Entry, tables } from '@fixp/pipeline';
 import type { SwitchSession } from '../switches/switch-session.js';
 
 const nextsTable = tables['FixpIngress.forwarding.nexts'];
@@ -146,12 +146,7 @@ export class InstalledTrees {
   }
 }
 
-function upsert(
-  rows: Map<number, Row>,
-  id: number,
-  row: Row,
-  entry: { key: string; value: string },
-): RowUpdate {
+function upsert(rows: Map<number, Row>, id: number, row: Row, entry: Entry): RowUpdate {
   const type = rows.has(id) ? 'modify' : 'insert';
   rows.set(id, row);
   return { type, key: entry.key, value: entry.value };

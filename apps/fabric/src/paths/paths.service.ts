@@ -135,11 +135,8 @@ export class PathsService {
       }
       const { target, ingresses, outputs } = plan;
       const label = 'label' in target ? target.label : undefined;
-      this.placements.set(id, {
-        label,
-        ingresses: new Set(ingresses),
-        switches: new Set(outputs.keys()),
-      });
+      const switches = new Set(outputs.keys());
+      this.placements.set(id, { label, ingresses: new Set(ingresses), switches });
       ingresses.forEach((name) => getOrCreate(targets, name, () => new Map()).set(id, target));
       outputs.forEach((ports, name) =>
         getOrCreate(labels, name, () => new Map()).set(label ?? 0, ports.join(' ')),
@@ -167,11 +164,8 @@ export class PathsService {
   ): { target: NextTarget; ingresses: string[]; outputs: Map<string, number[]> } | undefined {
     const ports = portsOfNext(next.ports);
     if (ports.local) {
-      return {
-        target: { ports: ports.numbers.join(' ') },
-        ingresses: layout.switches,
-        outputs: new Map(),
-      };
+      const target = { ports: ports.numbers.join(' ') };
+      return { target, ingresses: layout.switches, outputs: new Map() };
     }
     const edges = layout.edgesOf(next.plane);
     const tree = layout.graph.treeFor(layout.portsOf(next.plane, ports.names), edges);

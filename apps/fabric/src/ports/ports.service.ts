@@ -25,9 +25,8 @@ export class PortsService {
     this.meterCells = new Map();
     for (const port of exchange.ports) {
       for (const { architecture } of manifests.filter(({ name }) => name in port.planes)) {
-        getOrCreate(this.meterCells, port.switch, () => []).push(
-          architectureCells.index(port.number, architecture),
-        );
+        const cell = architectureCells.index(port.number, architecture);
+        getOrCreate(this.meterCells, port.switch, () => []).push(cell);
       }
     }
     const { additions, removals } = this.differences(exchange);
@@ -62,9 +61,8 @@ export class PortsService {
       const after: Rows = fresh.get(rows) ?? new Map();
       const changesTo = (keys: string[]): RowChanges[] =>
         keys.length > 0 ? [{ ...place, keys, values: keys.map((key) => after.get(key)) }] : [];
-      additions.push(
-        ...changesTo([...after.keys()].filter((key) => rows.get(key) !== after.get(key))),
-      );
+      const changed = [...after.keys()].filter((key) => rows.get(key) !== after.get(key));
+      additions.push(...changesTo(changed));
       removals.push(...changesTo([...rows.keys()].filter((key) => !after.has(key))));
     }
     return { additions, removals };

@@ -9,13 +9,10 @@ import { RevisionsService } from './revisions.service.js';
 export class RevisionsController {
   constructor(private readonly revisions: RevisionsService) {}
 
-  @BusCall(settleCall)
-  async settle(request: busV1.SettleRequest): Promise<busV1.SettleReply> {
-    return { problems: await this.revisions.settle(request) };
-  }
-
-  @BusCall(...planeNames.map(planeSettleCall))
-  async settlePlane(request: busV1.SettleRequest, context: BusContext): Promise<busV1.SettleReply> {
-    return { problems: await this.revisions.settle(request, planeOf(context)) };
+  /** The exchange asks about the fabric's own entries, and a plane about the plane's. */
+  @BusCall(settleCall, ...planeNames.map(planeSettleCall))
+  async settle(request: busV1.SettleRequest, context: BusContext): Promise<busV1.SettleReply> {
+    const plane = context.subject === settleCall('fabric').subject ? undefined : planeOf(context);
+    return { problems: await this.revisions.settle(request, plane) };
   }
 }

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { promisify } from 'node:util';
-import { type CallOptions, credentials, Metadata, type ServiceError } from '@grpc/grpc-js';
+import { credentials, type MethodDefinition, type ServiceError } from '@grpc/grpc-js';
 import { type busV1, switchV1 } from '@fixp/api';
 import type { Attachment, Exchange, Switch } from '@fixp/model';
 import { StatusError } from '@fixp/service-kit';
@@ -9,6 +9,7 @@ import { getOrCreate, groupBy, Rerunner } from '@fixp/util';
 /** The largest member's MTU, with room for the fabric header and additions such as P4NF. */
 const internalMtu = 9000 + 256;
 const deadlineMs = 10_000;
+const api = switchV1.PortServiceService;
 
 /** One process of FIXP's own switch. Declares its devices and their ports. */
 export class SwitchHost {
@@ -30,9 +31,7 @@ export class SwitchHost {
 
   /** What each device's ports dropped outside the pipeline. Port 0 stands for no port. */
   async portDrops(): Promise<Map<string, busV1.DropCount[]>> {
-    const { devices } = await this.call<switchV1.ListPortsResponse>((client, ...rest) =>
-      client.listPorts({ deviceIds: [] }, ...rest),
-    );
+    const { devices } = await this.call(api.listPorts, { deviceIds: [] });
     return new Map(
       devices.map(({ name, ports, drops }) => [
         name,
@@ -69,9 +68,8 @@ export class SwitchHost {
   }
 
   private async send(): Promise<void> {
-    const reply = await this.call<switchV1.SetDevicesResponse>((client, ...rest) =>
-      client.setDevices({ electionId: this.electionId, devices: this.devices }, ...rest),
-    );
+    const { electionId, devices } = this;
+    const reply = await this.call(api.setDevices, { electionId, devices });
     const host = this.address.slice(0, this.address.lastIndexOf(':'));
     this.attachAddress = reply.attachAddress.replace(/^(0\.0\.0\.0|\[::\])/, host);
     this.problems = reply.problems;
@@ -86,17 +84,15 @@ export class SwitchHost {
     });
   }
 
-  private call<Reply>(
-    start: (
-      client: switchV1.PortServiceClient,
-      ...rest: [Metadata, CallOptions, (error: Error | null, reply: Reply) => void]
-    ) => void,
+  private call<Request, Reply>(
+    { path, requestSerialize, responseDeserialize }: MethodDefinition<Request, Reply>,
+    request: NoInfer<Request>,
   ): Promise<Reply> {
     const client = this.connect();
     const options = { deadline: Date.now() + deadlineMs };
-    return promisify<Reply>((done) => start(client, new Metadata(), options, done))().finally(() =>
-      client.close(),
-    );
+    const send = (done: (error: Error | null, reply?: Reply) => void): unknown =>
+      client.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, options, done);
+    return promisify(send)().finally(() => client.close()) as Promise<Reply>;
   }
 }
 

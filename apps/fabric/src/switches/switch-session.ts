@@ -1,4 +1,7 @@
 import type { P4RuntimeClient, RowUpdate, TableSchema, UpdateFailure } from '@fixp/p4/runtime';
+import { inBatches } from '@fixp/util';
+
+const maxUpdatesPerWrite = 2000;
 
 /**
  * One unbroken connection to a switch. What the fabric knows of a switch's tables holds only within
@@ -38,9 +41,7 @@ export class SwitchSession {
     updates: Update[],
     write: (client: P4RuntimeClient, batch: Update[]) => Promise<UpdateFailure[]>,
   ): Promise<void> {
-    const batchSize = 2000;
-    for (let start = 0; start < updates.length; start += batchSize) {
-      const batch = updates.slice(start, start + batchSize);
+    for (const batch of inBatches(updates, maxUpdatesPerWrite)) {
       this.onWrite(batch.length);
       const [failure] = await write(this.client, batch);
       if (failure) {

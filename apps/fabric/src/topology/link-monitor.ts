@@ -9,7 +9,7 @@ const maxProbesPerTick = 150;
 const missesUntilDown = 4;
 const ticksUntilEchoIsLost = 14;
 
-export interface Prober {
+interface Prober {
   isReachable(switchName: string): boolean;
   /** Sends a probe out of a link's end. The far switch sends it back. */
   probe(end: LinkEnd): void;
@@ -17,27 +17,21 @@ export interface Prober {
   echo(switchName: string): void;
 }
 
-export interface MonitoredLink extends Link {
+interface MonitoredLink extends Link {
   health: busV1.LinkHealth;
-}
-
-interface LinkState extends MonitoredLink {
   /** Probes sent since one last came back. */
   misses: number;
 }
 
-const {
-  LINK_HEALTH_UNSPECIFIED: unknown,
-  LINK_HEALTH_UP: up,
-  LINK_HEALTH_DOWN: down,
-} = busV1.LinkHealth;
+const { LINK_HEALTH_UP: up, LINK_HEALTH_DOWN: down } = busV1.LinkHealth;
+const unknown = busV1.LinkHealth.LINK_HEALTH_UNSPECIFIED;
 
 /**
  * Decides from probes which links work. A lost probe counts only once both switches have returned
  * an echo sent after it, so a switch that is slow, frozen or cut off never takes a link down.
  */
 export class LinkMonitor {
-  private states = new Map<string, LinkState>();
+  private states = new Map<string, MonitoredLink>();
   /** The tick at which each unanswered echo was sent. */
   private readonly echoes = new Map<string, number>();
   private ticks = 0;
@@ -138,7 +132,7 @@ export class LinkMonitor {
     return link.ends.every((end) => this.prober.isReachable(end.switch));
   }
 
-  private setHealth(link: LinkState, health: busV1.LinkHealth): void {
+  private setHealth(link: MonitoredLink, health: busV1.LinkHealth): void {
     if (link.health !== health) {
       link.health = health;
       this.onChange(link);

@@ -82,9 +82,8 @@ export class MachineTable {
   }
 
   private entriesOf(machine: Machine | undefined): DesiredEntry[] {
-    return machine && !this.problemOf(machine)
-      ? machineEntries(machine, this.domainOf(machine))
-      : [];
+    const inService = machine && !this.problemOf(machine);
+    return inService ? machineEntries(machine, this.domainOf(machine)) : [];
   }
 
   /** Each with its domain, keyed by everything that its entries depend on. */

@@ -1,12 +1,7 @@
 import { status } from '@grpc/grpc-js';
-import {
-  canonicalMac,
-  claimsOf,
-  type HypercubePort,
-  type Machine,
-  maxAddresses,
-  placementFault,
-} from '@fixp/hypercube/manifest';
+import type { v1 } from '@fixp/api';
+import { canonicalMac, claimsOf, maxAddresses, placementFault } from '@fixp/hypercube/manifest';
+import type { HypercubePort, Machine } from '@fixp/hypercube/manifest';
 import { macOf, maxMachineNumber, splitMac } from '@fixp/hypercube/reuni';
 import { canonicalHostAddress } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
@@ -22,7 +17,7 @@ const maxPerPort = 4096;
 export function added(
   table: MachineTable,
   port: HypercubePort,
-  request: { name: string; mac: string; addresses: string[] },
+  request: v1.AddHypercubeMachineRequest,
 ): Machine {
   const { name } = request;
   if (!/^[A-Za-z0-9][\w.-]{0,62}$/.test(name)) {
@@ -32,7 +27,9 @@ export function added(
     throw invalidField('addresses', `A machine has up to ${maxAddresses} addresses`);
   }
   const addresses = [
-    ...new Set(request.addresses.map((text) => read('addresses', canonicalHostAddress, text))),
+    ...new Set(
+      request.addresses.map((text) => parseField('addresses', canonicalHostAddress, text)),
+    ),
   ];
   const old = table.stored.get(name);
   if (old) {
@@ -40,7 +37,7 @@ export function added(
       old.port === port.name &&
       old.member === port.member &&
       old.addresses.join() === addresses.join() &&
-      (request.mac === '' || read('mac', canonicalMac, request.mac) === old.mac);
+      (request.mac === '' || parseField('mac', canonicalMac, request.mac) === old.mac);
     if (!isRetry) {
       const message = `There is already a machine called ${name}; move or remove it, or use another name`;
       throw new StatusError(status.ALREADY_EXISTS, message);
@@ -77,7 +74,7 @@ function placed(
   const mac =
     askedMac === undefined
       ? (port.mac ?? freeMac(port, preferredNumber, isFree))
-      : read('mac', canonicalMac, askedMac);
+      : parseField('mac', canonicalMac, askedMac);
   const fault = placementFault(mac, port);
   if (fault) {
     throw invalidField('mac', `The MAC does not fit: ${fault.cause}; ${fault.fix}`);
@@ -111,7 +108,7 @@ function freeMac(port: HypercubePort, preferred: number, isFree: (mac: string) =
   throw exhausted(`Node ${port.node} has ${maxMachineNumber} machines`);
 }
 
-function read(field: string, canonical: (text: string) => string, text: string): string {
+function parseField(field: string, canonical: (text: string) => string, text: string): string {
   try {
     return canonical(text);
   } catch (error) {

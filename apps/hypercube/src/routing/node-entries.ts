@@ -1,17 +1,11 @@
-import { linkPortOf, switchOf } from '@fixp/hypercube/manifest';
-import { macMaskOf, type Rule } from '@fixp/hypercube/reuni';
-import { tables, toLocalPorts } from '@fixp/pipeline';
-import type { DesiredEntry } from '@fixp/plane-kit';
+import { linkPortOf } from '@fixp/hypercube/manifest';
+import { type Cube, macMaskOf, type Rule } from '@fixp/hypercube/reuni';
+import { type Entry, tables, toLocalPorts } from '@fixp/pipeline';
 
 const nodes = tables['FixpIngress.hypercube.nodes'];
 
 /** A node's rules, and one entry for the node itself, which no rule overlaps. */
-export function nodeEntries(
-  cube: string,
-  dimensions: number,
-  node: number,
-  rules: Rule[],
-): DesiredEntry[] {
+export function nodeEntries({ dimensions }: Cube, node: number, rules: Rule[]): Entry[] {
   const own = nodes.entry({
     match: { node: { value: node, mask: 0xffff_ffff } },
     priority: 1,
@@ -25,5 +19,5 @@ export function nodeEntries(
       params: { next: toLocalPorts([linkPortOf(node, neighbor)]) },
     }),
   );
-  return [own, ...others].map((entry) => ({ ...entry, switch: switchOf(cube, node) }));
+  return [own, ...others];
 }

@@ -57,11 +57,11 @@ export class RouteTables {
     const cube = new Cube(dimensions, { nodes: missing, links: now.downLinks });
     const { tables, avoided } = tablesAvoiding(cube, now.suspects);
     this.cubes.set(name, { ...now, tables, avoided });
-    const declare = (node: number): Promise<unknown> =>
-      this.desired.replace(
-        switchOf(name, node),
-        cube.works(node) ? nodeEntries(name, dimensions, node, tables[node]) : [],
-      );
+    const declare = (node: number): Promise<unknown> => {
+      const entries = cube.works(node) ? nodeEntries(cube, node, tables[node]) : [];
+      const placed = entries.map((entry) => ({ ...entry, switch: switchOf(name, node) }));
+      return this.desired.replace(switchOf(name, node), placed);
+    };
     if (!before || !isDeepStrictEqual(before.settings, now.settings)) {
       tables.forEach((_, node) => void declare(node));
       return;

@@ -7,7 +7,7 @@ import { canonicalHostAddress } from '@fixp/model';
 import { glassPage, invalidField, Rpc } from '@fixp/plane-kit';
 import type { MachineStatus } from '../machines/machine-table.js';
 import { MachinesService } from '../machines/machines.service.js';
-import { RoutingService } from '../routing/routing.service.js';
+import { RoutingService } from './routing.service.js';
 
 /** No machine has it, so a trace toward an unknown address shows the miss. */
 const unusedMac = '00:00:00:00:00:00';
@@ -88,14 +88,13 @@ export class LookingGlassController {
 
 function routeOf(machine: MachineStatus, destination: string): v1.GlassRoute {
   const { name, member, port, mac, problem } = machine;
+  const states = v1.GlassRouteState;
   return {
     destination,
     member,
     port,
     origin: name ? 'added' : 'static',
-    state: problem
-      ? v1.GlassRouteState.GLASS_ROUTE_STATE_REFUSED
-      : v1.GlassRouteState.GLASS_ROUTE_STATE_ACCEPTED,
+    state: problem ? states.GLASS_ROUTE_STATE_REFUSED : states.GLASS_ROUTE_STATE_ACCEPTED,
     reason: problem,
     detail: name ? `${name}, ${mac}` : mac,
   };
