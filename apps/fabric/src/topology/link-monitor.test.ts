@@ -3,7 +3,7 @@ import { LinkMonitor, probeTickMs } from './link-monitor.js';
 
 const { LINK_HEALTH_UP: up, LINK_HEALTH_DOWN: down } = busV1.LinkHealth;
 
-function bench(linkCount = 1) {
+function harness(linkCount = 1) {
   const world = { cabled: true, reachable: true, frozen: false, farEnd: 'b', probes: 0, echoes: 0 };
   const verdicts = [];
   const inFlight = [];
@@ -43,7 +43,7 @@ function bench(linkCount = 1) {
 }
 
 test.each([0, 1, 2])('a cut is found within 600 ms, and so is its repair (phase %i)', (phase) => {
-  const { world, verdicts, run } = bench();
+  const { world, verdicts, run } = harness();
   run((4 + phase) * probeTickMs);
   world.cabled = false;
   run(600);
@@ -56,7 +56,7 @@ test.each([0, 1, 2])('a cut is found within 600 ms, and so is its repair (phase 
 test.each([{ frozen: true }, { reachable: false, cabled: false }])(
   'a link stays up while %j',
   (fault) => {
-    const { world, verdicts, run } = bench();
+    const { world, verdicts, run } = harness();
     run(500);
     Object.assign(world, fault);
     run(30_000);
@@ -67,14 +67,14 @@ test.each([{ frozen: true }, { reachable: false, cabled: false }])(
 );
 
 test('a link that leads to the wrong switch is down', () => {
-  const { world, verdicts, run } = bench();
+  const { world, verdicts, run } = harness();
   world.farEnd = 'c';
   run(1000);
   expect(verdicts).toEqual([down]);
 });
 
 test('a large healthy fabric is probed at a bounded rate, with no echoes', () => {
-  const { world, run } = bench(5120);
+  const { world, run } = harness(5120);
   run(probeTickMs);
   Object.assign(world, { probes: 0, echoes: 0 });
   run(9000);
