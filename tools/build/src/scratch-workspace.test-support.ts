@@ -52,7 +52,11 @@ export class ScratchWorkspace {
     const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith('NX_'));
     const child = spawn(process.execPath, words, {
       cwd: this.folder,
-      env: { ...Object.fromEntries(inherited), NX_DEFAULT_OUTPUT_STYLE: 'static', ...env },
+      env: {
+        ...Object.fromEntries(inherited),
+        NX_DEFAULT_OUTPUT_STYLE: 'stream-without-prefixes',
+        ...env,
+      },
       stdio: ['ignore', 'pipe', 'pipe'],
       detached: true,
     });
@@ -62,7 +66,7 @@ export class ScratchWorkspace {
     }
     const ended = new Promise((resolve) => child.on('close', (code) => resolve({ code, output })));
     const printed = (text) =>
-      waitFor(text, () => output.includes(text), { timeoutMs: 100_000 }).catch(() => {
+      waitFor(text, () => output.includes(text), { timeoutMs: 60_000 }).catch(() => {
         throw new Error(`"${words.join(' ')}" did not print "${text}", but:\n${output}`);
       });
     return { child, ended, printed };
