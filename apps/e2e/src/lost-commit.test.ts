@@ -45,8 +45,8 @@ test('every plane with a workload and a schema is tried', () => {
 
 describe.each(Object.entries(stands))('%s', (plane, doesStand) => {
   test.each([
-    ['an addition', 'add', 1],
-    ['a removal', 'remove', 2],
+    ['an addition', 'add', 11],
+    ['a removal', 'remove', 12],
   ])('agrees with PostgreSQL after losing the answer to %s', async (_, verb, serial) => {
     const { exchange } = harness;
     const workload = workloads[plane];
