@@ -8,9 +8,10 @@ import { busV1, v1 } from '@fixp/api';
 import { FixpClient, findConnection } from '@fixp/client';
 import { publicMethods } from '@fixp/manifests';
 import { forwardedCall, invalidField } from '@fixp/plane-kit';
-import { countersCall, Database } from '@fixp/service-kit';
+import { countersCall, Database, startService } from '@fixp/service-kit';
 import { describeIf, hasProgram } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
+import { exchangeService } from './exchange.module.js';
 import { publicDescriptors } from './front-door/descriptors.js';
 import {
   adminToken,
@@ -18,7 +19,7 @@ import {
   exchangeFile,
   manifests,
 } from './service-harness.test-support.js';
-import { toyService } from './toy-plane.test-support.js';
+import { toyManifest, toyService } from './toy-plane.test-support.js';
 
 const run = promisify(execFile);
 const { ROLE_OPERATOR, ROLE_TEAM, ROLE_READ_ONLY } = v1.Role;
@@ -230,6 +231,9 @@ describe('what is private', () => {
     }
     const asTeam = teams.toy.service(v1.LookingGlassServiceService).resolve({ architecture: 'ip' });
     await expect(asTeam).rejects.toMatchObject(denied);
+    const trace = { architecture: 'ip', fromMember: 'north', destination: '192.0.2.1' };
+    const traced = teams.toy.service(v1.TraceServiceService).trace(trace);
+    await expect(traced).rejects.toMatchObject(denied);
   });
 
   test('a member and a team change only what is left to them', async () => {
@@ -325,6 +329,40 @@ test("the audit log has who wrote what, with planes' writes and refusals", async
   ]);
   expect(entries[0].request).toContain('https://example.org');
   expect(entries[3].request.length).toBeLessThan(300);
+});
+
+test('a write that fails unexpectedly hides the cause, and is audited as UNKNOWN', async () => {
+  const { environment } = harness.servers;
+  const database = await Database.open({ name: 'exchange', environment });
+  await database.pool.query('ALTER TABLE "OwnChange" RENAME TO "Hidden"');
+  const failure = await admin.exchange
+    .apply({ file: exchangeFile }, { retry: false })
+    .catch((error) => error);
+  await database.pool.query('ALTER TABLE "Hidden" RENAME TO "OwnChange"');
+  await database.close();
+  expect(failure).toMatchObject({
+    code: status.UNAVAILABLE,
+    message: 'The exchange cannot use its database; try again',
+  });
+  const { entries } = await admin.access.listAuditEntries({ pageSize: 1 });
+  expect(entries).toMatchObject([{ method: 'fixp.v1.ExchangeService/Apply', result: 'UNKNOWN' }]);
+});
+
+test('the service does not start with a method that it cannot serve, or on a taken port', async () => {
+  const environment = {
+    ...harness.servers.environment,
+    FIXP_GRPC_ADDRESS: harness.first.server,
+    FIXP_ADMIN_TOKEN: adminToken,
+  };
+  const definition = { poke: { ...toyService.poke, requestStream: true } };
+  for (const [planes, message] of [
+    [[{ ...toyManifest, services: [{ definition, roles: {} }] }], 'Poke cannot be served'],
+    [manifests, `Cannot listen on ${harness.first.server}`],
+  ]) {
+    const service = startService(exchangeService(planes, environment), environment);
+    await expect(service.application).rejects.toThrow(message);
+    await service.stop();
+  }
 });
 
 describe('limits', () => {

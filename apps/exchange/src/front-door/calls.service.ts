@@ -12,6 +12,8 @@ import { Settings } from '../settings.js';
 import { exchangeWriteCost, Quotas } from './limits.js';
 import type { ExchangeCall, IncomingCall, ReplyStream, Route } from './transport.js';
 
+type Admitted = [request: unknown, call: ExchangeCall];
+
 const tokenRecheckMs = 2000;
 
 /**
@@ -48,7 +50,7 @@ export class CallsService implements OnModuleDestroy {
   /** Gives the reply's bytes, or throws a `StatusError`. */
   unary(incoming: IncomingCall): Promise<Buffer> {
     const { method } = incoming;
-    return this.counted(method, async () => {
+    return this.counted(method.name, async () => {
       const [request, call] = await this.admit(incoming, incoming.closed);
       const handle = (): Promise<object> => method.handler.call(request, call);
       const reply = await (method.isWrite ? this.audit.record(call, request, handle) : handle());
@@ -59,7 +61,7 @@ export class CallsService implements OnModuleDestroy {
   /** Reads the handler no faster than the client takes its replies. */
   stream(incoming: IncomingCall, out: ReplyStream): Promise<void> {
     const { method, closed } = incoming;
-    return this.counted(method, async () => {
+    return this.counted(method.name, async () => {
       const cutOff = new AbortController();
       const signal = AbortSignal.any([closed, cutOff.signal]);
       const [request, call] = await this.admit(incoming, signal);
@@ -87,10 +89,7 @@ export class CallsService implements OnModuleDestroy {
     });
   }
 
-  private async admit(
-    incoming: IncomingCall,
-    signal: AbortSignal,
-  ): Promise<[request: unknown, call: ExchangeCall]> {
+  private async admit(incoming: IncomingCall, signal: AbortSignal): Promise<Admitted> {
     const { method } = incoming;
     const caller = await this.tokens.authenticate(incoming.authorization);
     this.quotas.spend(caller.name, method.isWrite && !method.plane ? exchangeWriteCost : 1);
@@ -126,10 +125,7 @@ export class CallsService implements OnModuleDestroy {
     clearTimeout(timer);
   }
 
-  private async counted<Result>(
-    { name: method }: Route,
-    work: () => Promise<Result>,
-  ): Promise<Result> {
+  private async counted<Result>(method: string, work: () => Promise<Result>): Promise<Result> {
     try {
       const result = await work();
       this.calls.inc({ method, code: 'OK' });

@@ -1,11 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { createFileRegistry, fromBinary, fromJsonString, toBinary } from '@bufbuild/protobuf';
-import {
-  toJsonString,
-  type DescMessage,
-  type DescMethod,
-  type FileRegistry,
-} from '@bufbuild/protobuf';
+import { toJsonString, type DescMethod, type FileRegistry } from '@bufbuild/protobuf';
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import { notFound } from '@fixp/plane-kit';
@@ -57,40 +52,30 @@ export class JsonApi {
       if (!method || !descriptor || request.method !== 'POST') {
         throw notFound('No such call; send POST /api/<package.Service>/<Method>');
       }
-      await this.call(method, descriptor, request, response);
+      const closed = new AbortController();
+      response.once('close', () => closed.abort());
+      const { authorization } = request.headers;
+      const read = async (): Promise<Buffer> => encodeRequest(descriptor, await readBody(request));
+      await this.call({ method, authorization, read, closed: closed.signal }, descriptor, response);
     } catch (error) {
       fail(response, error instanceof StatusError ? error : new StatusError(status.INTERNAL, ''));
     }
   }
 
-  private async call(
-    method: Route,
-    { input, output }: DescMethod,
-    request: IncomingMessage,
-    response: ServerResponse,
-  ): Promise<void> {
-    const closed = new AbortController();
-    response.once('close', () => closed.abort());
-    const incoming: IncomingCall = {
-      method,
-      authorization: request.headers.authorization,
-      read: async () => encodeRequest(input, await readBody(request)),
-      closed: closed.signal,
-    };
+  private async call(incoming: IncomingCall, rpc: DescMethod, out: ServerResponse): Promise<void> {
     const toJson = (reply: Buffer): string =>
-      toJsonString(output, fromBinary(output, reply), { alwaysEmitImplicit: true });
-    if (!method.definition.responseStream) {
+      toJsonString(rpc.output, fromBinary(rpc.output, reply), { alwaysEmitImplicit: true });
+    if (!incoming.method.definition.responseStream) {
       const reply = toJson(await this.calls.unary(incoming));
-      response.writeHead(200, { 'content-type': 'application/json' }).end(`${reply}\n`);
+      out.writeHead(200, { 'content-type': 'application/json' }).end(`${reply}\n`);
       return;
     }
     await this.calls.stream(incoming, {
-      open: () =>
-        response.writeHead(200, { 'content-type': 'application/x-ndjson' }).flushHeaders(),
-      write: (reply) => response.write(`{"result":${toJson(reply)}}\n`),
-      source: response,
+      open: () => out.writeHead(200, { 'content-type': 'application/x-ndjson' }).flushHeaders(),
+      write: (reply) => out.write(`{"result":${toJson(reply)}}\n`),
+      source: out,
     });
-    response.end();
+    out.end();
   }
 
   private describe(name: string): DescMethod | undefined {
@@ -118,7 +103,7 @@ async function readBody(request: IncomingMessage): Promise<string> {
   return Buffer.concat(chunks).toString();
 }
 
-function encodeRequest(input: DescMessage, json: string): Buffer {
+function encodeRequest({ input }: DescMethod, json: string): Buffer {
   try {
     return Buffer.from(toBinary(input, fromJsonString(input, json.trim() || '{}')));
   } catch (error) {

@@ -2,7 +2,6 @@ import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type PublicCall, Rpc } from '@fixp/plane-kit';
 import { RevisionsService } from '../revisions/revisions.service.js';
-import { CountersService } from './counters.service.js';
 import { ixfExport } from './ixf-export.js';
 import { StatusService } from './status.service.js';
 
@@ -12,7 +11,6 @@ const api = v1.ExchangeServiceService;
 export class StatusController {
   constructor(
     private readonly status: StatusService,
-    private readonly counters: CountersService,
     private readonly revisions: RevisionsService,
   ) {}
 
@@ -24,11 +22,6 @@ export class StatusController {
   @Rpc(api.watchTopology)
   watchTopology(_: unknown, call: PublicCall): AsyncIterable<v1.WatchTopologyResponse> {
     return this.status.watchTopology(call);
-  }
-
-  @Rpc(api.listCounters)
-  getCounters(request: v1.ListCountersRequest, call: PublicCall): Promise<v1.ListCountersResponse> {
-    return this.counters.list(request, call);
   }
 
   @Rpc(api.getIxfExport)

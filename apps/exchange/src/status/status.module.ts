@@ -1,12 +1,12 @@
 import { Module } from '@nestjs/common';
 import { RevisionsModule } from '../revisions/revisions.module.js';
-import { CountersService } from './counters.service.js';
+import { CountersController } from './counters.controller.js';
 import { StatusController } from './status.controller.js';
 import { StatusService } from './status.service.js';
 
 @Module({
   imports: [RevisionsModule],
-  controllers: [StatusController],
-  providers: [CountersService, StatusService],
+  controllers: [CountersController, StatusController],
+  providers: [StatusService],
 })
 export class StatusModule {}

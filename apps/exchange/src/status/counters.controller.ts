@@ -1,21 +1,23 @@
-import { Injectable } from '@nestjs/common';
-import type { v1 } from '@fixp/api';
+import { Controller } from '@nestjs/common';
+import { v1 } from '@fixp/api';
 import { portName } from '@fixp/model';
-import { notFound, pageOf, visibleMember, type PublicCall } from '@fixp/plane-kit';
+import { notFound, pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
 import { Bus, countersCall } from '@fixp/service-kit';
 import { seesArchitecture } from '../access/scopes.js';
 import { findMember } from '../members/lookup.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
 
-type OnNamedPort<Count> = Omit<Count, 'port'> & { port: string; member: string };
+type Named<Count> = Omit<Count, 'port'> & { port: string; member: string };
 
-@Injectable()
-export class CountersService {
+/** The fabric's counters, with each port's member and without what the caller may not see. */
+@Controller()
+export class CountersController {
   constructor(
     private readonly bus: Bus,
     private readonly revisions: RevisionsService,
   ) {}
 
+  @Rpc(v1.ExchangeServiceService.listCounters)
   async list(request: v1.ListCountersRequest, call: PublicCall): Promise<v1.ListCountersResponse> {
     const asked = visibleMember(call, request.member);
     const { exchange } = await this.revisions.latest();
@@ -28,29 +30,26 @@ export class CountersService {
       : exchange.switches.map(({ name }) => name);
     const wanted = new Set(candidates.filter((name) => !request.switch || name === request.switch));
     const { items, nextPageToken } = pageOf(wanted, request, (name) => name);
-    const counters =
-      items.length > 0 && (await this.bus.request(countersCall, { switches: items }));
+    if (items.length === 0) {
+      return { switches: [], nextPageToken };
+    }
+    const counters = await this.bus.request(countersCall, { switches: items });
 
     const owners = new Map(exchange.ports.map(({ name, member }) => [name, member]));
-    const visible = <Count extends { port: number }>(
-      name: string,
-      counts: Count[],
-    ): OnNamedPort<Count>[] =>
-      counts.flatMap((count) => {
+    const visible = <Count extends { port: number }>(name: string, all: Count[]): Named<Count>[] =>
+      all.flatMap((count) => {
         const port = portName({ switch: name, number: count.port });
         const member = owners.get(port) ?? '';
         return only === undefined || member === only ? [{ ...count, port, member }] : [];
       });
-    const switches = (counters ? counters.switches : []).map(
-      ({ name, writes, traffic, drops }) => ({
-        name,
-        writes: call.caller.role === 'member' ? 0n : writes,
-        traffic: visible(name, traffic).filter(({ architecture }) =>
-          seesArchitecture(call.caller, architecture),
-        ),
-        drops: visible(name, drops),
-      }),
-    );
+    const switches = counters.switches.map(({ name, writes, traffic, drops }) => ({
+      name,
+      writes: call.caller.role === 'member' ? 0n : writes,
+      traffic: visible(name, traffic).filter((row) =>
+        seesArchitecture(call.caller, row.architecture),
+      ),
+      drops: visible(name, drops),
+    }));
     switches.sort((first, second) => (first.name < second.name ? -1 : 1));
     return { switches, nextPageToken };
   }
