@@ -7,12 +7,12 @@ import './styles/figures.css';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { SessionGate } from './session/session-gate.js';
-import { takeTokenFromAddress } from './session/token.js';
+import { takeTokenFromUrl } from './session/token.js';
 import { Shell } from './shell/shell.js';
 import { applyTheme, storedTheme } from './shell/theme.js';
 
-takeTokenFromAddress();
-addEventListener('hashchange', takeTokenFromAddress);
+takeTokenFromUrl();
+addEventListener('hashchange', takeTokenFromUrl);
 applyTheme(storedTheme());
 
 createRoot(document.getElementById('root') ?? document.body).render(

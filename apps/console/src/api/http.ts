@@ -10,6 +10,9 @@ interface Services {
   Trace: v1.TraceServiceService;
 }
 
+type ApiRequest<Method> = Partial<Json<RequestOf<Method>>>;
+type ApiReply<Method> = Json<ReplyOf<Method>>;
+
 export class ApiError extends Error {
   constructor(
     /** The name of a gRPC status code. */
@@ -23,12 +26,12 @@ export class ApiError extends Error {
 export async function call<Service extends keyof Services, Method extends keyof Services[Service]>(
   service: Service,
   method: Method & string,
-  request: Partial<Json<RequestOf<Services[Service][Method]>>> = {},
-): Promise<Json<ReplyOf<Services[Service][Method]>>> {
+  request: ApiRequest<Services[Service][Method]> = {},
+): Promise<ApiReply<Services[Service][Method]>> {
   return (await post(service, method, request)).json();
 }
 
-/** Calls `onChange` whenever the exchange sends news of its topology, until the stream ends. */
+/** Calls `onChange` whenever the exchange reports a change of topology, until the stream ends. */
 export async function watchTopology(signal: AbortSignal, onChange: () => void): Promise<void> {
   const reader = (await post('Exchange', 'watchTopology', {}, signal)).body?.getReader();
   while (reader && !(await reader.read()).done) {
@@ -36,14 +39,18 @@ export async function watchTopology(signal: AbortSignal, onChange: () => void): 
   }
 }
 
-export async function allPages<Page extends { nextPageToken: string }, Item>(
-  fetchPage: (paging: { pageSize: number; pageToken: string }) => Promise<Page>,
-  itemsOf: (page: Page) => Item[],
+/** Calls a list method until it has every page. */
+export async function listAll<Name extends keyof Services, Key extends keyof Services[Name], Item>(
+  service: Name,
+  method: Key & string,
+  itemsOf: (page: ApiReply<Services[Name][Key]>) => Item[],
+  request: ApiRequest<Services[Name][Key]> = {},
 ): Promise<Item[]> {
   const items: Item[] = [];
   let pageToken = '';
   do {
-    const page = await fetchPage({ pageSize: 1000, pageToken });
+    const response = await post(service, method, { ...request, pageSize: 1000, pageToken });
+    const page: ApiReply<Services[Name][Key]> & { nextPageToken: string } = await response.json();
     items.push(...itemsOf(page));
     pageToken = page.nextPageToken;
   } while (pageToken);

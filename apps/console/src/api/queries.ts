@@ -1,13 +1,13 @@
 import { keepPreviousData, useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { useSession } from '../session/session.js';
-import { allPages, call } from './http.js';
+import { listAll } from './http.js';
 import type { Member, Port } from './json.js';
 
 /** For what changes only with a revision: it is read again when there is a new one. */
-export function useRevised<Data>(name: string, read: () => Promise<Data>): UseQueryResult<Data> {
+export function useByRevision<Data>(key: string, read: () => Promise<Data>): UseQueryResult<Data> {
   const { revision } = useSession().status;
   return useQuery({
-    queryKey: [name, revision],
+    queryKey: [key, revision],
     queryFn: read,
     staleTime: Infinity,
     placeholderData: keepPreviousData,
@@ -15,19 +15,9 @@ export function useRevised<Data>(name: string, read: () => Promise<Data>): UseQu
 }
 
 export function useMembers(): UseQueryResult<Member[]> {
-  return useRevised('members', () =>
-    allPages(
-      (paging) => call('Member', 'listMembers', paging),
-      (page) => page.members,
-    ),
-  );
+  return useByRevision('members', () => listAll('Member', 'listMembers', (page) => page.members));
 }
 
 export function usePorts(): UseQueryResult<Port[]> {
-  return useRevised('ports', () =>
-    allPages(
-      (paging) => call('Member', 'listPorts', paging),
-      (page) => page.ports,
-    ),
-  );
+  return useByRevision('ports', () => listAll('Member', 'listPorts', (page) => page.ports));
 }

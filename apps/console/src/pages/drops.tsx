@@ -1,12 +1,11 @@
 import type { ReactNode } from 'react';
 import { call } from '../api/http.js';
-import { useRevised } from '../api/queries.js';
+import { useByRevision } from '../api/queries.js';
 import { Chart } from '../traffic/chart.js';
 import type { Sample } from '../traffic/samples.js';
 import { type Traffic, useTraffic } from '../traffic/traffic-provider.js';
-import { useChoices } from '../ui/address.js';
 import { formatCount, formatFrameRate, sum } from '../ui/format.js';
-import { MemberSelect } from '../ui/inputs.js';
+import { useMemberFilter } from '../ui/inputs.js';
 import { MemberLink } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -14,34 +13,24 @@ import { Table } from '../ui/table.js';
 
 type Drop = { port: string; member: string; reason: string };
 
-function rateOf(sample: Sample | undefined, counts: (drop: Drop) => boolean): number {
-  return sum(sample?.drops.filter(counts) ?? [], ({ framesPerSecond }) => framesPerSecond);
+function rateOf(sample: Sample | undefined, matches: (drop: Drop) => boolean): number {
+  return sum(sample?.drops.filter(matches) ?? [], ({ framesPerSecond }) => framesPerSecond);
+}
+
+function ofMember(member: string): (drop: Drop) => boolean {
+  return (drop) => !member || drop.member === member;
 }
 
 export function DropsPage(): ReactNode {
-  const [chosen, choose] = useChoices();
-  const member = chosen('member');
-  const counts = (drop: Drop): boolean => !member || drop.member === member;
-  const series = [
-    {
-      name: 'Dropped frames',
-      colour: 'var(--bad)',
-      valueOf: (sample: Sample) => rateOf(sample, counts),
-    },
-  ];
+  const [member, picker] = useMemberFilter('All ports');
+  const valueOf = (sample: Sample): number => rateOf(sample, ofMember(member));
+  const series = [{ name: 'Dropped frames', colour: 'var(--bad)', valueOf }];
   return (
     <>
       <PageHeader
         title="Drops"
         note="Each frame that a switch drops is counted under a reason."
-        tools={
-          <MemberSelect
-            label="Member"
-            nobody="All ports"
-            value={member}
-            onChange={(name) => choose({ member: name })}
-          />
-        }
+        tools={picker}
       />
       <Loaded query={useTraffic()}>
         {(traffic) => (
@@ -54,7 +43,7 @@ export function DropsPage(): ReactNode {
                 floor={2}
               />
             </Card>
-            <DropTables key={member} traffic={traffic} counts={counts} />
+            <DropTables key={member} traffic={traffic} member={member} />
           </>
         )}
       </Loaded>
@@ -62,18 +51,13 @@ export function DropsPage(): ReactNode {
   );
 }
 
-function DropTables({
-  traffic,
-  counts,
-}: {
-  traffic: Traffic;
-  counts(drop: Drop): boolean;
-}): ReactNode {
-  const known = useRevised('reasons', () => call('Trace', 'listDropReasons')).data?.reasons;
+function DropTables({ traffic, member }: { traffic: Traffic; member: string }): ReactNode {
+  const matches = ofMember(member);
+  const known = useByRevision('reasons', () => call('Trace', 'listDropReasons')).data?.reasons;
   const mostFirst = (first: { frames: number }, second: { frames: number }): number =>
     second.frames - first.frames;
   const drops = traffic.switches
-    .flatMap((counters) => counters.drops.filter(counts))
+    .flatMap((counters) => counters.drops.filter(matches))
     .map((drop) => ({ ...drop, frames: Number(drop.frames) }))
     .sort(mostFirst);
   const reasons = [...Map.groupBy(drops, ({ reason }) => reason)]
@@ -83,7 +67,7 @@ function DropTables({
     formatFrameRate(
       rateOf(
         traffic.samples.at(-1),
-        (drop) => counts(drop) && drop.reason === reason && (port ?? drop.port) === drop.port,
+        (drop) => matches(drop) && drop.reason === reason && (port ?? drop.port) === drop.port,
       ),
     );
   return (
@@ -114,7 +98,6 @@ function DropTables({
             label="Counts"
             rows={drops}
             pageSize={20}
-            empty={null}
             columns={[
               { title: 'Port', style: 'code', cell: ({ port }) => port },
               { title: 'Member', cell: ({ member }) => <MemberLink name={member} /> },

@@ -1,8 +1,8 @@
 import { keepPreviousData, useQuery } from '@tanstack/react-query';
 import { type ReactNode, useEffect, useState } from 'react';
 import { call } from '../api/http.js';
-import { useChoices } from '../ui/address.js';
-import { MemberSelect, Segments, TextField, useArchitecture } from '../ui/inputs.js';
+import { useUrlParams } from '../ui/url.js';
+import { SegmentedControl, TextField, useArchitecture, useMemberFilter } from '../ui/inputs.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { usePageTokens } from '../ui/table.js';
@@ -16,7 +16,7 @@ const states = [
 ] as const;
 
 const pageSize = 50;
-const typingPauseMs = 200;
+const debounceMs = 200;
 
 interface Filter {
   architecture: string;
@@ -49,12 +49,13 @@ export function GlassPage(): ReactNode {
 }
 
 function Routes({ architecture }: { architecture: string }): ReactNode {
-  const [chosen, choose] = useChoices();
-  const { name, state } = states.find((known) => known.name === chosen('state')) ?? states[0];
-  const [member, typed] = [chosen('member'), chosen('start')];
+  const [param, setParams] = useUrlParams();
+  const { name, state } = states.find((known) => known.name === param('state')) ?? states[0];
+  const [member, memberPicker] = useMemberFilter();
+  const typed = param('start');
   const [startsWith, setStartsWith] = useState(typed.trim());
   useEffect(() => {
-    const timer = setTimeout(() => setStartsWith(typed.trim()), typingPauseMs);
+    const timer = setTimeout(() => setStartsWith(typed.trim()), debounceMs);
     return () => clearTimeout(timer);
   }, [typed]);
   const filter = { architecture, member, startsWith, state };
@@ -64,19 +65,14 @@ function Routes({ architecture }: { architecture: string }): ReactNode {
         <TextField
           label="Starts with"
           value={typed}
-          onChange={(start) => choose({ start }, true)}
+          onChange={(start) => setParams({ start }, true)}
         />
-        <MemberSelect
-          label="Member"
-          nobody="All members"
-          value={member}
-          onChange={(value) => choose({ member: value })}
-        />
-        <Segments
+        {memberPicker}
+        <SegmentedControl
           label="State"
           value={name}
-          options={[...states]}
-          onChange={(value) => choose({ state: value })}
+          options={states}
+          onChange={(value) => setParams({ state: value })}
         />
       </div>
       <RoutePage key={JSON.stringify(filter)} filter={filter} />

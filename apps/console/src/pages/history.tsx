@@ -3,22 +3,22 @@ import type { ReactNode } from 'react';
 import { Link } from 'wouter';
 import { call } from '../api/http.js';
 import type { Change } from '../api/json.js';
-import { useRevised } from '../api/queries.js';
+import { useByRevision } from '../api/queries.js';
 import { useSession } from '../session/session.js';
-import { addressOf, useChoices } from '../ui/address.js';
-import { formatCount, formatTime } from '../ui/format.js';
+import { hrefOf, useUrlParams } from '../ui/url.js';
+import { formatCount, formatTime, truncate } from '../ui/format.js';
 import { Badge } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { Table, usePageTokens } from '../ui/table.js';
 
-const longestValue = 600;
+const maxValueLength = 600;
 
 export function HistoryPage(): ReactNode {
   const { status } = useSession();
-  const shown = Number(useChoices()[0]('revision')) || status.revision;
+  const shown = Number(useUrlParams()[0]('revision')) || status.revision;
   const { pageToken, pagerFor } = usePageTokens('Revisions');
-  const query = useRevised(`revisions ${pageToken}`, () =>
+  const query = useByRevision(`revisions ${pageToken}`, () =>
     call('Exchange', 'listRevisions', { pageSize: 10, pageToken }),
   );
   return (
@@ -42,7 +42,7 @@ export function HistoryPage(): ReactNode {
                     cell: ({ number }) => (
                       <span className="tags">
                         <Link
-                          href={addressOf('/history', { revision: `${number}` })}
+                          href={hrefOf('/history', { revision: `${number}` })}
                           aria-current={number === shown}
                         >
                           Revision {number}
@@ -57,7 +57,7 @@ export function HistoryPage(): ReactNode {
                   {
                     title: 'Changes',
                     style: 'number',
-                    cell: ({ changeCount }) => formatCount(changeCount),
+                    cell: (row) => formatCount(row.changeCount),
                   },
                 ]}
               />
@@ -103,12 +103,10 @@ function Changes({ number, isCurrent }: { number: number; isCurrent: boolean }):
 }
 
 function Difference({ change: { beforeJson, afterJson } }: { change: Change }): ReactNode {
-  const cut = (json: string): string =>
-    json.length > longestValue ? `${json.slice(0, longestValue)}…` : json;
   return (
     <>
-      {beforeJson && <del>{cut(beforeJson)}</del>}
-      {afterJson && <ins>{cut(afterJson)}</ins>}
+      {beforeJson && <del>{truncate(beforeJson, maxValueLength)}</del>}
+      {afterJson && <ins>{truncate(afterJson, maxValueLength)}</ins>}
     </>
   );
 }

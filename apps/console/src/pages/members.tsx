@@ -1,9 +1,9 @@
-import type { ReactNode } from 'react';
+import { type ReactNode, useMemo } from 'react';
 import type { Member, Port } from '../api/json.js';
 import { useMembers, usePorts } from '../api/queries.js';
 import { useSession } from '../session/session.js';
-import { useChoices } from '../ui/address.js';
-import { counted } from '../ui/format.js';
+import { useUrlParams } from '../ui/url.js';
+import { pluralise } from '../ui/format.js';
 import { TextField } from '../ui/inputs.js';
 import { ArchitectureTags, Badge, MemberLink } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
@@ -13,66 +13,50 @@ import { MemberDetail } from './members/member-detail.js';
 
 export function MembersPage(): ReactNode {
   const [members, ports] = [useMembers(), usePorts()];
-  const name = useChoices()[0]('name');
-  const show = (all: Member[], portsOf: Map<string, Port[]>): ReactNode => {
+  const name = useUrlParams()[0]('name');
+  const show = (all: Member[], allPorts: Port[]): ReactNode => {
     const member = all.find((candidate) => candidate.name === name);
     if (member) {
-      return <MemberDetail key={name} member={member} ports={portsOf.get(name) ?? []} />;
+      const own = allPorts.filter((port) => port.member === name);
+      return <MemberDetail key={name} member={member} ports={own} />;
     }
     return name ? (
       <Empty title="No such member">{name}</Empty>
     ) : (
-      <MemberList members={all} portsOf={portsOf} />
+      <MemberList members={all} ports={allPorts} />
     );
   };
   return (
     <Loaded query={members}>
-      {(all) => (
-        <Loaded query={ports}>
-          {(list) =>
-            show(
-              all,
-              Map.groupBy(list, ({ member }) => member),
-            )
-          }
-        </Loaded>
-      )}
+      {(all) => <Loaded query={ports}>{(allPorts) => show(all, allPorts)}</Loaded>}
     </Loaded>
   );
 }
 
-function MemberList({
-  members,
-  portsOf,
-}: {
-  members: Member[];
-  portsOf: Map<string, Port[]>;
-}): ReactNode {
+function MemberList({ members, ports }: { members: Member[]; ports: Port[] }): ReactNode {
+  const portsOf = useMemo(() => Map.groupBy(ports, ({ member }) => member), [ports]);
   const { caller } = useSession();
-  const [chosen, choose] = useChoices();
-  const search = chosen('search');
+  const [param, setParams] = useUrlParams();
+  const search = param('search');
   const own = ({ name }: Member): Port[] => portsOf.get(name) ?? [];
   const portNames = (member: Member): string[] => own(member).map(({ name }) => name);
-  const found = members.filter((member) =>
-    [
-      member.name,
-      member.description,
-      member.asn ? `AS${member.asn}` : '',
-      ...portNames(member),
-    ].some((text) => text.toLowerCase().includes(search.trim().toLowerCase())),
-  );
+  const found = members.filter((member) => {
+    const { name, description, asn } = member;
+    const texts = [name, description, asn ? `AS${asn}` : '', ...portNames(member)];
+    return texts.some((text) => text.toLowerCase().includes(search.trim().toLowerCase()));
+  });
   const seesPorts = !caller.member;
   return (
     <>
       <PageHeader
         title="Members"
-        note={counted(members.length, seesPorts ? 'member' : 'listed member')}
+        note={pluralise(members.length, seesPorts ? 'member' : 'listed member')}
         tools={
           <TextField
             label="Search"
             placeholder="Name, ASN or port"
             value={search}
-            onChange={(text) => choose({ search: text }, true)}
+            onChange={(text) => setParams({ search: text }, true)}
           />
         }
       />
@@ -100,7 +84,7 @@ function MemberList({
               style: 'code',
               cell: (member) =>
                 own(member).length > 2
-                  ? counted(own(member).length, 'port')
+                  ? pluralise(own(member).length, 'port')
                   : portNames(member).join(', '),
             },
             seesPorts && {

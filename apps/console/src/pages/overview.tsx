@@ -6,8 +6,8 @@ import { TopologyMap } from '../topology/map.js';
 import { ArchitectureChart } from '../traffic/architecture-chart.js';
 import { memberFlows } from '../traffic/samples.js';
 import { useLatestSample } from '../traffic/traffic-provider.js';
-import { addressOf } from '../ui/address.js';
-import { counted, formatBitRate, formatCount, formatFrameRate, sum } from '../ui/format.js';
+import { hrefOf } from '../ui/url.js';
+import { pluralise, formatBitRate, formatCount, formatFrameRate, sum } from '../ui/format.js';
 import { Badge, HealthBadge } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 
@@ -29,7 +29,7 @@ export function OverviewPage(): ReactNode {
         note={`Revision ${status.revision} of the exchange`}
         tools={
           <Badge tone={faults.length > 0 ? 'bad' : 'good'}>
-            {faults.length > 0 ? counted(faults.length, 'fault') : 'No faults'}
+            {faults.length > 0 ? pluralise(faults.length, 'fault') : 'No faults'}
           </Badge>
         }
       />
@@ -38,7 +38,7 @@ export function OverviewPage(): ReactNode {
           href="/members"
           title="Members"
           value={formatCount(status.memberCount)}
-          note={`with ${counted(status.portCount, 'port')}`}
+          note={`with ${pluralise(status.portCount, 'port')}`}
         />
         <HealthTile title="Switches" items={status.switches} />
         <HealthTile title="Links" items={status.links} />
@@ -56,7 +56,7 @@ export function OverviewPage(): ReactNode {
         />
       </div>
       <Card title="Topology">
-        <TopologyMap onSelect={(name) => navigate(addressOf('/topology', { switch: name }))} />
+        <TopologyMap onSelect={(name) => navigate(hrefOf('/topology', { switch: name }))} />
       </Card>
       <div className="split">
         <Card title="Traffic by architecture">

@@ -1,10 +1,10 @@
 import type { UseQueryResult } from '@tanstack/react-query';
 import { Check, X } from 'lucide-react';
 import type { ReactNode } from 'react';
-import { allPages, call } from '../api/http.js';
-import { usePorts, useRevised } from '../api/queries.js';
+import { listAll } from '../api/http.js';
+import { usePorts, useByRevision } from '../api/queries.js';
 import { useSession } from '../session/session.js';
-import { useChoices } from '../ui/address.js';
+import { useUrlParams } from '../ui/url.js';
 import { compareNames } from '../ui/format.js';
 import { TextField, useArchitecture } from '../ui/inputs.js';
 import { Badge, MemberLink } from '../ui/labels.js';
@@ -14,7 +14,7 @@ import { Table, usePaged } from '../ui/table.js';
 
 type Peers = Map<string, boolean>;
 
-const [rowsAPage, columnsAPage] = [15, 24];
+const [rowsPerPage, columnsPerPage] = [15, 24];
 
 export function PeeringPage(): ReactNode {
   const { caller } = useSession();
@@ -30,8 +30,8 @@ export function PeeringPage(): ReactNode {
       <Loaded query={ports}>
         {(all) => {
           const name = architecture?.name ?? '';
-          const speaking = all.filter((port) => name in port.architectures);
-          const members = [...new Set(speaking.map(({ member }) => member))].sort(compareNames);
+          const enabled = all.filter((port) => name in port.architectures);
+          const members = [...new Set(enabled.map(({ member }) => member))].sort(compareNames);
           if (members.length === 0) {
             const title = caller.member
               ? 'None of your ports has this architecture'
@@ -55,33 +55,31 @@ interface ViewProps {
   members: string[];
 }
 
-/** The exchange decides who peers, so each row on the screen is asked of it. */
+/** Only the exchange evaluates peering policy, so each row that is shown costs a call. */
 function usePeers(architecture: string, members: string[]): UseQueryResult<Map<string, Peers>> {
   const read = async (member: string): Promise<[string, Peers]> => {
-    const peers = await allPages(
-      (paging) => call('Member', 'listPeers', { ...paging, member, architecture }),
-      (page) => page.peers,
-    );
+    const request = { member, architecture };
+    const peers = await listAll('Member', 'listPeers', (page) => page.peers, request);
     return [member, new Map(peers.map((peer) => [peer.member, peer.peering]))];
   };
   const name = JSON.stringify(['peers', architecture, members]);
-  return useRevised(name, async () => new Map(await Promise.all(members.map(read))));
+  return useByRevision(name, async () => new Map(await Promise.all(members.map(read))));
 }
 
 function Matrix({ architecture, members }: ViewProps): ReactNode {
-  const [chosen, choose] = useChoices();
+  const [param, setParams] = useUrlParams();
   const matching = (filter: string): string[] =>
-    members.filter((name) => name.toLowerCase().includes(chosen(filter).trim().toLowerCase()));
-  const rows = usePaged(matching('rows'), rowsAPage, 'Rows');
-  const columns = usePaged(matching('columns'), columnsAPage, 'Columns');
+    members.filter((name) => name.toLowerCase().includes(param(filter).trim().toLowerCase()));
+  const rows = usePaged(matching('rows'), rowsPerPage, 'Rows');
+  const columns = usePaged(matching('columns'), columnsPerPage, 'Columns');
   const query = usePeers(architecture, rows.shown);
   const filters = ['Rows', 'Columns'].map((label) => (
     <TextField
       key={label}
       label={label}
       placeholder="Part of a name"
-      value={chosen(label.toLowerCase())}
-      onChange={(text) => choose({ [label.toLowerCase()]: text }, true)}
+      value={param(label.toLowerCase())}
+      onChange={(text) => setParams({ [label.toLowerCase()]: text }, true)}
     />
   ));
   const isEmpty = rows.shown.length * columns.shown.length === 0;
@@ -114,7 +112,7 @@ function Matrix({ architecture, members }: ViewProps): ReactNode {
                         <MemberLink name={row} />
                       </th>
                       {columns.shown.map((column) => (
-                        <Verdict
+                        <PeeringCell
                           key={column}
                           pair={`${row} and ${column}`}
                           peers={peers.get(row)?.get(column)}
@@ -140,7 +138,7 @@ function Matrix({ architecture, members }: ViewProps): ReactNode {
   );
 }
 
-function Verdict({ pair, peers }: { pair: string; peers: boolean | undefined }): ReactNode {
+function PeeringCell({ pair, peers }: { pair: string; peers: boolean | undefined }): ReactNode {
   if (peers === undefined) {
     return <td />;
   }

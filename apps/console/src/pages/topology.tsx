@@ -6,40 +6,36 @@ import { useSession } from '../session/session.js';
 import { TopologyMap } from '../topology/map.js';
 import { loadByPort } from '../traffic/samples.js';
 import { useLatestSample } from '../traffic/traffic-provider.js';
-import { addressOf, useChoices } from '../ui/address.js';
+import { hrefOf, useUrlParams } from '../ui/url.js';
 import { compareNames, formatBitRate, switchOf } from '../ui/format.js';
+import { Select } from '../ui/inputs.js';
 import { HealthBadge } from '../ui/labels.js';
-import { Card, Facts, PageHeader } from '../ui/layout.js';
+import { Card, Details, PageHeader } from '../ui/layout.js';
 import { Empty } from '../ui/states.js';
 import { Table } from '../ui/table.js';
 import { PortTable } from './members/port-table.js';
 
 export function TopologyPage(): ReactNode {
   const { status } = useSession();
-  const [chosen] = useChoices();
+  const [param] = useUrlParams();
   const [, navigate] = useLocation();
   const select = useCallback(
-    (name: string) => navigate(addressOf('/topology', { switch: name }), { replace: true }),
+    (name: string) => navigate(hrefOf('/topology', { switch: name }), { replace: true }),
     [navigate],
   );
-  const selected = status.switches.find(({ name }) => name === chosen('switch'));
+  const selected = status.switches.find(({ name }) => name === param('switch'));
   const links = status.links.filter(
     ({ first, second }) => !selected || [first, second].map(switchOf).includes(selected.name),
   );
   const ports = usePorts().data?.filter(({ name }) => switchOf(name) === selected?.name) ?? [];
   const picker = (
-    <label className="field">
-      <span>Switch</span>
-      <select value={selected?.name ?? ''} onChange={(event) => select(event.target.value)}>
-        <option value="">All switches</option>
-        {status.switches
-          .map(({ name }) => name)
-          .sort(compareNames)
-          .map((name) => (
-            <option key={name}>{name}</option>
-          ))}
-      </select>
-    </label>
+    <Select
+      label="Switch"
+      placeholder="All switches"
+      value={selected?.name ?? ''}
+      options={status.switches.toSorted((first, second) => compareNames(first.name, second.name))}
+      onChange={select}
+    />
   );
   return (
     <>
@@ -53,8 +49,8 @@ export function TopologyPage(): ReactNode {
       </Card>
       {selected && (
         <Card title={selected.name} tools={<HealthBadge health={selected.health} />}>
-          <Facts
-            facts={{
+          <Details
+            values={{
               Kind: selected.outside ? 'Outside switch' : "FIXP's own switch",
               P4Runtime: selected.address,
               Problem: selected.problem,

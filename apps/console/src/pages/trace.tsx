@@ -5,50 +5,50 @@ import type { Trace } from '../api/json.js';
 import { useSession } from '../session/session.js';
 import { TopologyMap } from '../topology/map.js';
 import { marksOf } from '../topology/trace-marks.js';
-import { useChoices } from '../ui/address.js';
+import { useUrlParams } from '../ui/url.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { usePaged } from '../ui/table.js';
 import { RouteTable } from './glass/route-table.js';
 import { Exit, Hop } from './trace/hops.js';
-import { type Question, TraceForm } from './trace/trace-form.js';
+import { type TraceQuery, TraceForm } from './trace/trace-form.js';
 
 const maxEndsShown = 12;
 
 export function TracePage(): ReactNode {
   const { caller } = useSession();
-  const [chosen, choose] = useChoices();
+  const [param, setParams] = useUrlParams();
   const names = ['from', 'to', 'architecture', 'port', 'frame'] as const;
-  const asked = Object.fromEntries(names.map((name) => [name, chosen(name)])) as Question;
-  const isAsked = asked.to !== '' || asked.frame !== '';
+  const submitted = Object.fromEntries(names.map((name) => [name, param(name)])) as TraceQuery;
+  const isSubmitted = submitted.to !== '' || submitted.frame !== '';
   const query = useQuery({
-    queryKey: ['trace', asked],
+    queryKey: ['trace', submitted],
     queryFn: () =>
       call('Trace', 'trace', {
-        fromMember: asked.from,
-        destination: asked.to,
-        architecture: asked.architecture,
-        port: asked.port.trim(),
-        frame: base64Of(asked.frame),
+        fromMember: submitted.from,
+        destination: submitted.to,
+        architecture: submitted.architecture,
+        port: submitted.port.trim(),
+        frame: base64Of(submitted.frame),
       }),
-    enabled: isAsked,
+    enabled: isSubmitted,
     refetchOnWindowFocus: false,
     gcTime: 0,
   });
-  const ask = (question: Question): void =>
-    names.every((name) => question[name] === asked[name])
+  const submit = (fields: TraceQuery): void =>
+    names.every((name) => fields[name] === submitted[name])
       ? void query.refetch()
-      : choose(question, true);
+      : setParams(fields, true);
   return (
     <>
       <PageHeader
         title="Trace"
         note="Runs a frame through each switch's live tables. Nothing is sent, and nothing changes."
       />
-      <TraceForm asked={asked} onAsk={ask} />
-      {isAsked ? (
+      <TraceForm submitted={submitted} onSubmit={submit} />
+      {isSubmitted ? (
         <Loaded query={query}>
-          {(trace) => <Result trace={trace} sender={asked.from || caller.member} />}
+          {(trace) => <Result trace={trace} sender={submitted.from || caller.member} />}
         </Loaded>
       ) : (
         <Empty title="Nothing traced yet">

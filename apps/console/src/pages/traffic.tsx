@@ -1,11 +1,10 @@
 import type { ReactNode } from 'react';
 import { type Architecture, useSession } from '../session/session.js';
-import { rateOf } from '../traffic/architecture-chart.js';
 import { Chart } from '../traffic/chart.js';
+import { rateOf } from '../traffic/samples.js';
 import { useTraffic } from '../traffic/traffic-provider.js';
-import { useChoices } from '../ui/address.js';
-import { formatAmount, formatBitRate, formatCount } from '../ui/format.js';
-import { MemberSelect } from '../ui/inputs.js';
+import { formatBitRate, formatBytes, formatCount } from '../ui/format.js';
+import { useMemberFilter } from '../ui/inputs.js';
 import { ArchitectureTags, MemberLink } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -13,25 +12,17 @@ import { Table } from '../ui/table.js';
 
 export function TrafficPage(): ReactNode {
   const { architectures } = useSession();
-  const [chosen, choose] = useChoices();
-  const member = chosen('member');
+  const [member, picker] = useMemberFilter();
   return (
     <>
       <PageHeader
         title="Traffic"
         note="On members' ports, for up to five minutes since the console was opened."
-        tools={
-          <MemberSelect
-            label="Member"
-            nobody="All members"
-            value={member}
-            onChange={(name) => choose({ member: name })}
-          />
-        }
+        tools={picker}
       />
       <div className="charts">
         {architectures.map((architecture) => (
-          <InAndOut key={architecture.name} architecture={architecture} member={member} />
+          <InAndOut key={architecture.name} {...architecture} member={member} />
         ))}
       </div>
       <Card title="Busiest ports" note="Totals since each switch loaded its program.">
@@ -41,14 +32,7 @@ export function TrafficPage(): ReactNode {
   );
 }
 
-function InAndOut({
-  architecture,
-  member,
-}: {
-  architecture: Architecture;
-  member: string;
-}): ReactNode {
-  const { name, title, colour } = architecture;
+function InAndOut({ name, title, colour, member }: Architecture & { member: string }): ReactNode {
   const series = [
     { name: 'In', colour, valueOf: rateOf(name, 'bitsIn', member) },
     { name: 'Out', colour: 'var(--muted)', dashed: true, valueOf: rateOf(name, 'bitsOut', member) },
@@ -81,26 +65,10 @@ function Totals({ member }: { member: string }): ReactNode {
               title: 'Architecture',
               cell: (count) => <ArchitectureTags names={[count.architecture]} />,
             },
-            {
-              title: 'Frames in',
-              style: 'number',
-              cell: (count) => formatCount(Number(count.framesIn)),
-            },
-            {
-              title: 'Bytes in',
-              style: 'number',
-              cell: (count) => formatAmount(Number(count.bytesIn), 'B'),
-            },
-            {
-              title: 'Frames out',
-              style: 'number',
-              cell: (count) => formatCount(Number(count.framesOut)),
-            },
-            {
-              title: 'Bytes out',
-              style: 'number',
-              cell: (count) => formatAmount(Number(count.bytesOut), 'B'),
-            },
+            { title: 'Frames in', style: 'number', cell: (count) => formatCount(count.framesIn) },
+            { title: 'Bytes in', style: 'number', cell: (count) => formatBytes(count.bytesIn) },
+            { title: 'Frames out', style: 'number', cell: (count) => formatCount(count.framesOut) },
+            { title: 'Bytes out', style: 'number', cell: (count) => formatBytes(count.bytesOut) },
           ]}
         />
       )}

@@ -16,7 +16,7 @@ export function useLiveStatus(): UseQueryResult<Status> {
   const { refetch } = query;
   const isVisible = useSyncExternalStore(focusManager.subscribe, () => focusManager.isFocused());
   useEffect(() => {
-    // A browser opens only six connections to a host, so a hidden tab gives its own back.
+    // A browser opens only six connections to a host, so a hidden tab closes its stream.
     if (!isVisible) {
       return undefined;
     }

@@ -8,15 +8,15 @@ import { architecturesOf, SessionContext } from './session.js';
 import { SignIn } from './sign-in.js';
 import { useToken } from './token.js';
 
-const passingCodes = ['UNAVAILABLE', 'RESOURCE_EXHAUSTED'];
+const transientCodes = ['UNAVAILABLE', 'RESOURCE_EXHAUSTED'];
 
 /** Shows its children once a token is accepted. Nothing that one token read is kept for the next. */
 export function SessionGate({ children }: PropsWithChildren): ReactNode {
   const { token, refusal } = useToken();
-  return token ? <Cache key={token}>{children}</Cache> : <SignIn refusal={refusal} />;
+  return token ? <QueryScope key={token}>{children}</QueryScope> : <SignIn refusal={refusal} />;
 }
 
-function Cache({ children }: PropsWithChildren): ReactNode {
+function QueryScope({ children }: PropsWithChildren): ReactNode {
   const [client] = useState(newQueryClient);
   return (
     <QueryClientProvider client={client}>
@@ -27,8 +27,8 @@ function Cache({ children }: PropsWithChildren): ReactNode {
 
 function newQueryClient(): QueryClient {
   const retry = (failures: number, error: Error): boolean =>
-    failures < 1 && error instanceof ApiError && passingCodes.includes(error.code);
-  // An exchange on loopback answers even when the browser calls itself offline.
+    failures < 1 && error instanceof ApiError && transientCodes.includes(error.code);
+  // An exchange on loopback answers even when the browser reports being offline.
   return new QueryClient({ defaultOptions: { queries: { retry, networkMode: 'always' } } });
 }
 

@@ -11,7 +11,7 @@ const storageKey = 'fixp.token';
 const listeners = new Set<() => void>();
 let state: TokenState = { token: sessionStorage.getItem(storageKey) ?? '', refusal: '' };
 
-function change(next: TokenState): void {
+function setState(next: TokenState): void {
   state = next;
   sessionStorage.setItem(storageKey, next.token);
   listeners.forEach((listener) => listener());
@@ -32,18 +32,18 @@ export function useToken(): TokenState {
 
 export function signIn(token: string): void {
   if (/^[ -~]+$/.test(token)) {
-    change({ token, refusal: '' });
+    setState({ token, refusal: '' });
   } else {
     signOut('A token has only ASCII letters, digits and signs.');
   }
 }
 
 export function signOut(refusal = ''): void {
-  change({ token: '', refusal });
+  setState({ token: '', refusal });
 }
 
 /** Signs in with `#token=…`, and keeps it out of the address bar and the history. */
-export function takeTokenFromAddress(): void {
+export function takeTokenFromUrl(): void {
   // In a query string a plus means a space, but here it is part of the token.
   const token = new URLSearchParams(location.hash.slice(1).replaceAll('+', '%2B')).get('token');
   if (token !== null) {

@@ -2,13 +2,23 @@ import { LogOut, Monitor, Moon, Sun } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { useSession } from '../session/session.js';
 import { signOut } from '../session/token.js';
-import { applyTheme, storedTheme, themes } from './theme.js';
+import { SegmentedControl } from '../ui/inputs.js';
+import { applyTheme, storedTheme, type Theme, themes } from './theme.js';
 
 const themeIcons = { system: Monitor, light: Sun, dark: Moon };
+const themeOptions = themes.map((name) => ({
+  name,
+  title: `Use the ${name} theme`,
+  Icon: themeIcons[name],
+}));
 
 export function Account(): ReactNode {
   const { caller } = useSession();
   const [theme, setTheme] = useState(storedTheme);
+  const choose = (name: Theme): void => {
+    applyTheme(name);
+    setTheme(name);
+  };
   const roles = {
     ROLE_UNSPECIFIED: '',
     ROLE_OPERATOR: 'Operator',
@@ -18,27 +28,7 @@ export function Account(): ReactNode {
   };
   return (
     <div className="account">
-      <div className="segments" role="group" aria-label="Theme">
-        {themes.map((name) => {
-          const Icon = themeIcons[name];
-          const choose = (): void => {
-            applyTheme(name);
-            setTheme(name);
-          };
-          const label = `Use the ${name} theme`;
-          return (
-            <button
-              key={name}
-              aria-pressed={name === theme}
-              aria-label={label}
-              title={label}
-              onClick={choose}
-            >
-              <Icon size={15} aria-hidden />
-            </button>
-          );
-        })}
-      </div>
+      <SegmentedControl label="Theme" value={theme} options={themeOptions} onChange={choose} />
       <div className="who">
         <div>
           <strong>{caller.name}</strong>

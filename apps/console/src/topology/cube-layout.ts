@@ -1,6 +1,6 @@
 import type { Graph, Point } from './graph.js';
 
-export interface Cube {
+interface Cube {
   name: string;
   /** Each switch's node number. */
   numbers: Map<string, number>;
@@ -14,13 +14,10 @@ const blockGap = 70;
 export function findCubes(graph: Graph): Cube[] {
   const numbered = [...graph.keys()].flatMap((node) => {
     const [, name, digits] = /^(.+)-(0|[1-9]\d{0,3})$/.exec(node) ?? [];
-    return name ? { node, name, number: Number(digits) } : [];
+    return name ? { name, entry: [node, Number(digits)] as const } : [];
   });
   return [...Map.groupBy(numbered, ({ name }) => name)]
-    .map(([name, nodes]) => ({
-      name,
-      numbers: new Map(nodes.map((one) => [one.node, one.number])),
-    }))
+    .map(([name, nodes]) => ({ name, numbers: new Map(nodes.map(({ entry }) => entry)) }))
     .filter(({ numbers }) => {
       const differences = [...numbers].flatMap(([node, number]) =>
         (graph.get(node) ?? []).flatMap((peer) => {

@@ -1,3 +1,4 @@
+import type { LinkStatus } from '../api/json.js';
 import { switchOf } from '../ui/format.js';
 import { findCubes, layOutCube } from './cube-layout.js';
 import { type Graph, graphOf, type Point } from './graph.js';
@@ -14,7 +15,7 @@ export interface PlacedLink {
   middle: Point;
 }
 
-export interface Layout {
+interface Layout {
   width: number;
   height: number;
   switches: Map<string, PlacedSwitch>;
@@ -34,11 +35,7 @@ const cubeMargin = { x: 56, top: 72, bottom: 44 };
 const rowWidth = 1200;
 
 /** Puts the edge and core switches in tiers, and each cube beside them. */
-export function layOut(
-  names: string[],
-  links: { first: string; second: string }[],
-  withMembers: ReadonlySet<string>,
-): Layout {
+export function layOut(names: string[], links: LinkStatus[], withMembers: Set<string>): Layout {
   const layout: Layout = {
     width: 0,
     height: 0,
@@ -49,24 +46,17 @@ export function layOut(
   const cursor = { x: 0, y: 0 };
   const blocks = blocksOf(graphOf(names, links), withMembers);
   for (const { caption, places, margin } of blocks) {
-    const [xs, ys] = [
-      [...places.values()].map(({ x }) => x),
-      [...places.values()].map(({ y }) => y),
-    ];
+    const xs = [...places.values()].map(({ x }) => x);
+    const ys = [...places.values()].map(({ y }) => y);
     const [left, top] = [Math.min(...xs) - margin.x, Math.min(...ys) - margin.top];
-    const [width, height] = [
-      Math.max(...xs) + margin.x - left,
-      Math.max(...ys) + margin.bottom - top,
-    ];
+    const width = Math.max(...xs) + margin.x - left;
+    const height = Math.max(...ys) + margin.bottom - top;
     if (cursor.x > 0 && cursor.x + width > Math.max(rowWidth, layout.width)) {
       Object.assign(cursor, { x: 0, y: layout.height });
     }
     for (const [name, place] of places) {
-      layout.switches.set(name, {
-        ...place,
-        x: cursor.x + place.x - left,
-        y: cursor.y + place.y - top,
-      });
+      const at = { x: cursor.x + place.x - left, y: cursor.y + place.y - top };
+      layout.switches.set(name, { ...place, ...at });
     }
     if (blocks.length > 1) {
       layout.captions.push({ text: caption, x: cursor.x + width / 2, y: cursor.y + 28 });
@@ -75,7 +65,7 @@ export function layOut(
     layout.width = Math.max(layout.width, cursor.x);
     layout.height = Math.max(layout.height, cursor.y + height);
   }
-  const pairOf = (link: (typeof links)[number]): string =>
+  const pairOf = (link: LinkStatus): string =>
     [switchOf(link.first), switchOf(link.second)].sort().join(' ');
   for (const parallel of Map.groupBy(links, pairOf).values()) {
     parallel.forEach(({ first, second }, index) => {
@@ -88,18 +78,14 @@ export function layOut(
   return layout;
 }
 
-function blocksOf(graph: Graph, withMembers: ReadonlySet<string>): Block[] {
+function blocksOf(graph: Graph, withMembers: Set<string>): Block[] {
   const cubes = findCubes(graph);
   const rest = [...graph].filter(([name]) => !cubes.some(({ numbers }) => numbers.has(name)));
-  // A member is told only of its own ports, so names have to stand in for the others'.
+  // A member sees only its own ports, so other edges are recognised by their names.
   const isEdge = (name: string): boolean => withMembers.has(name) || /edge|leaf|access/i.test(name);
-  const tiers = {
-    caption: 'Fabric',
-    places: layOutTiers(new Map(rest), isEdge),
-    margin: tierMargin,
-  };
+  const tiers = layOutTiers(new Map(rest), isEdge);
   return [
-    ...(rest.length > 0 ? [tiers] : []),
+    ...(rest.length > 0 ? [{ caption: 'Fabric', places: tiers, margin: tierMargin }] : []),
     ...cubes.map((cube) => ({
       caption: `Cube ${cube.name}`,
       places: new Map(

@@ -1,6 +1,6 @@
 import { memo, type ReactNode } from 'react';
 import type { Health } from '../api/json.js';
-import { counted, formatBitRate } from '../ui/format.js';
+import { pluralise, formatBitRate } from '../ui/format.js';
 import { healthLabels } from '../ui/labels.js';
 import type { Point } from './graph.js';
 import type { PlacedLink, PlacedSwitch } from './layout.js';
@@ -9,9 +9,9 @@ const box = { width: 108, height: 38 };
 const nodeRadius = 16;
 const chip = { width: 64, height: 22, drop: 56 };
 
-function shortened(text: string, most: number): string {
+function shortened(text: string, maxLength: number): string {
   const characters = [...text];
-  return characters.length > most ? `${characters.slice(0, most - 1).join('')}…` : text;
+  return characters.length > maxLength ? `${characters.slice(0, maxLength - 1).join('')}…` : text;
 }
 
 interface LinkProps {
@@ -20,7 +20,7 @@ interface LinkProps {
   health: Health;
   /** In the busier direction. */
   bitsPerSecond: number;
-  /** From 0 to 1: its load beside that of the busiest link. */
+  /** From 0 to 1: its load relative to the busiest link. */
   share: number;
   /** Which way a traced frame crosses it. */
   traced?: 'forward' | 'backward';
@@ -66,11 +66,10 @@ export const SwitchNode = memo(function SwitchNode(props: SwitchProps): ReactNod
     ? `${nodeRadius - 2} ${2 - nodeRadius}`
     : `${box.width / 2 - 2} ${2 - box.height / 2}`;
   const flags = Object.entries({ selected, traced: order, drops, edge: hasMembers });
+  const classes = flags.flatMap(([flag, isSet]) => (isSet ? flag : []));
   return (
     <g
-      className={['switch', tone, ...flags.flatMap(([flag, isSet]) => (isSet ? flag : []))].join(
-        ' ',
-      )}
+      className={['switch', tone, ...classes].join(' ')}
       transform={`translate(${place.x} ${place.y})`}
       role={onSelect && 'button'}
       aria-pressed={onSelect && selected}
@@ -117,24 +116,18 @@ interface MembersProps {
 export function MemberChips({ under, members, marked }: MembersProps): ReactNode {
   const isFew = members.length <= 2;
   const width = isFew ? chip.width : box.width;
-  const chips = isFew
-    ? members.map((name) => ({ name, text: shortened(name, 9), traced: marked?.has(name) }))
-    : [
-        {
-          name: '',
-          text: counted(members.length, 'member'),
-          traced: members.some((name) => marked?.has(name)),
-        },
-      ];
-  return chips.map(({ name, text, traced }, index) => {
-    const x = (index - (chips.length - 1) / 2) * (width + 5);
+  const groups = isFew ? members.map((name) => [name]) : [members];
+  return groups.map((names, index) => {
+    const title = isFew ? names[0] : pluralise(names.length, 'member');
+    const traced = names.some((name) => marked?.has(name));
+    const x = (index - (groups.length - 1) / 2) * (width + 5);
     return (
       <g
-        key={name}
+        key={title}
         className={`chip ${traced ? 'traced' : ''}`}
         transform={`translate(${under.x} ${under.y})`}
       >
-        <title>{name || text}</title>
+        <title>{title}</title>
         <path d={`M0 0L${x} ${chip.drop}`} />
         <rect
           x={x - width / 2}
@@ -144,7 +137,7 @@ export function MemberChips({ under, members, marked }: MembersProps): ReactNode
           rx={chip.height / 2}
         />
         <text x={x} y={chip.drop}>
-          {text}
+          {isFew ? shortened(title, 9) : title}
         </text>
       </g>
     );

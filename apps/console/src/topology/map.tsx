@@ -5,6 +5,7 @@ import { useSession } from '../session/session.js';
 import { loadByPort } from '../traffic/samples.js';
 import { useLatestSample } from '../traffic/traffic-provider.js';
 import { formatBitRate, switchOf } from '../ui/format.js';
+import { IconButton } from '../ui/inputs.js';
 import { Empty, Loading } from '../ui/states.js';
 import { layOut } from './layout.js';
 import { LinkLine, MemberChips, SwitchNode } from './map-parts.js';
@@ -18,7 +19,7 @@ interface MapProps {
 
 /** With more switches than this, the keyboard reaches them through the list beside the map. */
 const maxTabStops = 40;
-const widestUnzoomed = 1100;
+const maxUnzoomedWidth = 1100;
 
 export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode {
   const { switches, links, revision } = useSession().status;
@@ -31,16 +32,9 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
       bySwitch.map(([name, own]) => [name, [...new Set(own.map(({ member }) => member))]]),
     );
   }, [ports]);
+  const names = switches.map(({ name }) => name);
   // Switches and links come and go only with a revision, so a change of health moves nothing.
-  const layout = useMemo(
-    () =>
-      layOut(
-        switches.map(({ name }) => name),
-        links,
-        new Set(members.keys()),
-      ),
-    [revision, members],
-  );
+  const layout = useMemo(() => layOut(names, links, new Set(members.keys())), [revision, members]);
   if (switches.length === 0) {
     return <Empty title="No switches yet">They appear once an exchange file is applied.</Empty>;
   }
@@ -56,7 +50,8 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
     const backward = trace?.departures.has(second) ? 'backward' : undefined;
     return trace?.departures.has(first) ? 'forward' : backward;
   };
-  const mostZoom = layout.width / (widestUnzoomed / 2);
+  const maxZoom = layout.width / (maxUnzoomedWidth / 2);
+  const zoomBy = (factor: number) => (): void => setZoom(zoom * factor);
 
   return (
     <div className={`map ${trace ? 'tracing' : ''}`}>
@@ -125,22 +120,10 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
         {trace && <span className="key busy">Path of the frame</span>}
         {busiest > 0 && <span className="key busy">Carrying up to {formatBitRate(busiest)}</span>}
         <span className="key bad">Down</span>
-        {layout.width > widestUnzoomed && (
+        {layout.width > maxUnzoomedWidth && (
           <div className="tools">
-            <button
-              aria-label="Zoom out"
-              aria-disabled={zoom === 1}
-              onClick={() => setZoom(Math.max(1, zoom / 2))}
-            >
-              <ZoomOut size={16} aria-hidden />
-            </button>
-            <button
-              aria-label="Zoom in"
-              aria-disabled={zoom >= mostZoom}
-              onClick={() => setZoom(zoom < mostZoom ? zoom * 2 : zoom)}
-            >
-              <ZoomIn size={16} aria-hidden />
-            </button>
+            <IconButton label="Zoom out" Icon={ZoomOut} onClick={zoom > 1 && zoomBy(1 / 2)} />
+            <IconButton label="Zoom in" Icon={ZoomIn} onClick={zoom < maxZoom && zoomBy(2)} />
           </div>
         )}
       </footer>

@@ -23,13 +23,13 @@ export function layOutTiers(graph: Graph, isEdge: (name: string) => boolean): Ma
   const spacing = tiers.some((tier) => tier.length > 4) ? narrowColumnWidth : columnWidth;
   const places = new Map<string, Point>();
   // A switch sits over the middle of those below it, which keeps links from crossing.
-  const pullOn = (name: string): number => {
+  const barycentre = (name: string): number => {
     const below = (graph.get(name) ?? []).flatMap((peer) => places.get(peer) ?? []);
     return sum(below, ({ x }) => x) / (below.length || 1);
   };
   tiers.forEach((tier, level) =>
     tier
-      .toSorted((first, second) => pullOn(first) - pullOn(second))
+      .toSorted((first, second) => barycentre(first) - barycentre(second))
       .forEach((name, index) =>
         places.set(name, { x: (index - (tier.length - 1) / 2) * spacing, y: -level * tierHeight }),
       ),

@@ -1,29 +1,16 @@
 import type { ReactNode } from 'react';
 import { useSession } from '../session/session.js';
-import { formatBitRate, sum } from '../ui/format.js';
+import { formatBitRate } from '../ui/format.js';
 import { Chart } from './chart.js';
-import { memberFlows, type Sample } from './samples.js';
+import { type Direction, rateOf } from './samples.js';
 
-/** Reads one direction of one architecture, on one member's ports or on all members'. */
-export function rateOf(
-  architecture: string,
-  direction: 'bitsIn' | 'bitsOut',
-  member: string,
-): (sample: Sample) => number {
-  return (sample) =>
-    sum(memberFlows(sample, member), (flow) =>
-      flow.architecture === architecture ? flow[direction] : 0,
-    );
+interface Props {
+  member?: string;
+  direction?: Direction;
 }
 
 /** What members send or receive, a line for each architecture. */
-export function ArchitectureChart({
-  member = '',
-  direction = 'bitsIn',
-}: {
-  member?: string;
-  direction?: 'bitsIn' | 'bitsOut';
-}): ReactNode {
+export function ArchitectureChart({ member = '', direction = 'bitsIn' }: Props): ReactNode {
   const series = useSession().architectures.map(({ name, title, colour }) => ({
     name: title,
     colour,

@@ -4,7 +4,7 @@ import { Loaded, Loading } from '../ui/states.js';
 import type { Sample } from './samples.js';
 import { useTraffic } from './traffic-provider.js';
 
-export interface Series {
+interface Series {
   name: string;
   colour: string;
   dashed?: boolean;
@@ -15,12 +15,12 @@ interface ChartProps {
   label: string;
   series: Series[];
   format(value: number): string;
-  /** The top of the axis when all is quiet. */
+  /** The top of the axis when there is little traffic. */
   floor: number;
 }
 
 const clock = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
-const shortestSpanMs = 30_000;
+const minSpanMs = 30_000;
 /** The plot is drawn in a square of this size, and stretched to its box. */
 const side = 100;
 
@@ -35,18 +35,13 @@ export function Chart(props: ChartProps): ReactNode {
   );
 }
 
-function Plot({
-  label,
-  series,
-  format,
-  floor,
-  samples,
-}: ChartProps & { samples: Sample[] }): ReactNode {
+function Plot(props: ChartProps & { samples: Sample[] }): ReactNode {
+  const { label, series, format, floor, samples } = props;
   const [pointed, setPointed] = useState<number>();
   const last = samples.length - 1;
   const shown = Math.min(pointed ?? last, last);
   const end = samples[last].time;
-  const span = Math.max(shortestSpanMs, end - samples[0].time);
+  const span = Math.max(minSpanMs, end - samples[0].time);
   const values = series.map(({ valueOf }) => samples.map(valueOf));
   const top = roundedUp(Math.max(floor, ...values.flat()));
   const xs = samples.map(({ time }) => side * (1 - (end - time) / span));
@@ -112,7 +107,7 @@ function Plot({
   );
 }
 
-/** The next number whose half is round too. */
+/** Rounds up to a number whose half is also round, for the axis's middle label. */
 function roundedUp(value: number): number {
   const decade = 10 ** Math.floor(Math.log10(value));
   return decade * ([1, 2, 3, 4, 6, 8].find((step) => step * decade >= value) ?? 10);

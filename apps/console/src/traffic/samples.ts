@@ -1,16 +1,18 @@
 import type { SwitchCounters } from '../api/json.js';
+import { sum } from '../ui/format.js';
+
+export type Direction = 'bitsIn' | 'bitsOut';
+type Load = Record<Direction, number>;
 
 /** One architecture's rates on one port, in bits a second as the switch sees them. */
-export interface Flow {
+interface Flow extends Load {
   port: string;
   /** Empty on a link or a service port. */
   member: string;
   architecture: string;
-  bitsIn: number;
-  bitsOut: number;
 }
 
-export interface DropRate {
+interface DropRate {
   port: string;
   member: string;
   reason: string;
@@ -45,10 +47,8 @@ export function sampleBetween(before: Reading, after: Reading): Sample {
     const oldTraffic = new Map(old.traffic.map((one) => [`${one.port} ${one.architecture}`, one]));
     for (const { port, member, architecture, bytesIn, bytesOut } of traffic) {
       const then = oldTraffic.get(`${port} ${architecture}`);
-      const [bitsIn, bitsOut] = [
-        8 * rate(bytesIn, then?.bytesIn),
-        8 * rate(bytesOut, then?.bytesOut),
-      ];
+      const bitsIn = 8 * rate(bytesIn, then?.bytesIn);
+      const bitsOut = 8 * rate(bytesOut, then?.bytesOut);
       if (bitsIn + bitsOut > 0) {
         sample.flows.push({ port, member, architecture, bitsIn, bitsOut });
       }
@@ -69,10 +69,14 @@ export function memberFlows(sample: Sample | undefined, member = ''): Flow[] {
   return sample?.flows.filter((flow) => (member ? flow.member === member : flow.member)) ?? [];
 }
 
-export function loadByPort(
-  sample: Sample | undefined,
-): Map<string, Pick<Flow, 'bitsIn' | 'bitsOut'>> {
-  const loads = new Map<string, Pick<Flow, 'bitsIn' | 'bitsOut'>>();
+/** One direction of one architecture, on one member's ports or on all members'. */
+export function rateOf(plane: string, way: Direction, member: string): (sample: Sample) => number {
+  return (sample) =>
+    sum(memberFlows(sample, member), (flow) => (flow.architecture === plane ? flow[way] : 0));
+}
+
+export function loadByPort(sample: Sample | undefined): Map<string, Load> {
+  const loads = new Map<string, Load>();
   for (const { port, bitsIn, bitsOut } of sample?.flows ?? []) {
     const load = loads.get(port) ?? { bitsIn: 0, bitsOut: 0 };
     loads.set(port, { bitsIn: load.bitsIn + bitsIn, bitsOut: load.bitsOut + bitsOut });

@@ -1,6 +1,6 @@
 import { useQuery, type UseQueryResult } from '@tanstack/react-query';
 import { createContext, type PropsWithChildren, type ReactNode, use } from 'react';
-import { allPages, call } from '../api/http.js';
+import { listAll } from '../api/http.js';
 import { type Reading, type Sample, sampleBetween } from './samples.js';
 
 export interface Traffic extends Reading {
@@ -10,20 +10,19 @@ export interface Traffic extends Reading {
   costMs: number;
 }
 
-export const keptMs = 5 * 60_000;
+const historyMs = 5 * 60_000;
 const intervalMs = 2000;
-/** A large exchange is read less often, so that a console keeps the fabric busy a tenth of the time at most. */
-const restsPerReading = 9;
+/** The least pause after a reading, in multiples of its cost, to spare a large exchange's fabric. */
+const idleFactor = 9;
 
 const TrafficContext = createContext<UseQueryResult<Traffic> | undefined>(undefined);
 
-/** Keeps reading the counters on every page, so that graphs have a past when they are opened. */
+/** Keeps reading the counters on every page, so that charts have a history when they are opened. */
 export function TrafficProvider({ children }: PropsWithChildren): ReactNode {
   const query = useQuery({
     queryKey: ['traffic'],
     queryFn: ({ client, queryKey }) => readAfter(client.getQueryData<Traffic>(queryKey)),
-    refetchInterval: ({ state }) =>
-      Math.max(intervalMs, restsPerReading * (state.data?.costMs ?? 0)),
+    refetchInterval: ({ state }) => Math.max(intervalMs, idleFactor * (state.data?.costMs ?? 0)),
     structuralSharing: false,
     notifyOnChangeProps: ['data', 'error'],
   });
@@ -46,12 +45,9 @@ export function useLatestSample(): Sample | undefined {
 
 async function readAfter(last: Traffic | undefined): Promise<Traffic> {
   const start = Date.now();
-  const switches = await allPages(
-    (paging) => call('Exchange', 'listCounters', paging),
-    (page) => page.switches,
-  );
+  const switches = await listAll('Exchange', 'listCounters', (page) => page.switches);
   const costMs = Date.now() - start;
   const reading = { time: start + costMs / 2, switches };
   const samples = last ? [...last.samples, sampleBetween(last, reading)] : [];
-  return { ...reading, costMs, samples: samples.filter(({ time }) => time > start - keptMs) };
+  return { ...reading, costMs, samples: samples.filter(({ time }) => time > start - historyMs) };
 }

@@ -5,20 +5,25 @@ const prefixes = ['', 'k', 'M', 'G', 'T', 'P'];
 
 export const compareNames = new Intl.Collator('en', { numeric: true }).compare;
 
-export function formatCount(count: number): string {
-  return whole.format(count);
+/** Protobuf's JSON form has 64-bit counters as strings. */
+export function formatCount(count: number | string): string {
+  return whole.format(Number(count));
 }
 
 /** As in `1 port` and `2,000 switches`. */
-export function counted(count: number, noun: string, plural = `${noun}s`): string {
+export function pluralise(count: number, noun: string, plural = `${noun}s`): string {
   return `${formatCount(count)} ${count === 1 ? noun : plural}`;
 }
 
 /** With an SI prefix, as in `1.25 Mbit/s`. */
-export function formatAmount(amount: number, unit: string): string {
+function formatAmount(amount: number, unit: string): string {
   const rounded = Number(amount.toPrecision(3));
   const power = Math.min(Math.max(0, Math.floor(Math.log10(rounded) / 3)), prefixes.length - 1);
   return `${threeDigits.format(rounded / 1000 ** power)} ${prefixes[power]}${unit}`;
+}
+
+export function formatBytes(bytes: string): string {
+  return formatAmount(Number(bytes), 'B');
 }
 
 export function formatBitRate(bitsPerSecond: number): string {
@@ -31,6 +36,10 @@ export function formatFrameRate(framesPerSecond: number): string {
 
 export function formatTime(time: string | undefined): string {
   return time ? dateAndTime.format(new Date(time)) : '';
+}
+
+export function truncate(text: string, maxLength: number): string {
+  return text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
 }
 
 export function switchOf(port: string): string {

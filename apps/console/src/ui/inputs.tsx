@@ -1,96 +1,106 @@
+import type { LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useMembers } from '../api/queries.js';
 import { type Architecture, useSession } from '../session/session.js';
-import { useChoices } from './address.js';
+import { useUrlParams } from './url.js';
 
-interface SegmentsProps {
+interface InputProps<Value = string> {
   label: string;
-  value: string;
-  options: { name: string; title: string }[];
-  onChange(value: string): void;
+  value: Value;
+  /** In a select, the option that stands for an empty value. */
+  placeholder?: string;
+  required?: boolean;
+  onChange(value: Value): void;
 }
 
-export function Segments({ label, value, options, onChange }: SegmentsProps): ReactNode {
+interface ChoiceProps<Value = string> extends InputProps<Value> {
+  options: readonly { name: Value; title?: string; Icon?: LucideIcon }[];
+}
+
+interface IconButtonProps {
+  label: string;
+  Icon: LucideIcon;
+  onClick: (() => void) | false;
+}
+
+/** Without an action it is only `aria-disabled`, since `disabled` would drop the focus. */
+export function IconButton({ label, Icon, onClick }: IconButtonProps): ReactNode {
   return (
-    <div className="segments" role="group" aria-label={label}>
-      {options.map(({ name, title }) => (
+    <button aria-label={label} aria-disabled={!onClick} onClick={onClick || undefined}>
+      <Icon size={16} aria-hidden />
+    </button>
+  );
+}
+
+export function SegmentedControl<Value extends string>(props: ChoiceProps<Value>): ReactNode {
+  return (
+    <div className="segments" role="group" aria-label={props.label}>
+      {props.options.map(({ name, title, Icon }) => (
         <button
           key={name}
           type="button"
-          aria-pressed={name === value}
-          onClick={() => onChange(name)}
+          aria-pressed={name === props.value}
+          {...(Icon && { title, 'aria-label': title })}
+          onClick={() => props.onChange(name)}
         >
-          {title}
+          {Icon ? <Icon size={15} aria-hidden /> : title}
         </button>
       ))}
     </div>
   );
 }
 
-/** The architecture in the page's address, or else the first; with the control that changes it. */
+/** The architecture in the page's URL, or else the first; with the control that changes it. */
 export function useArchitecture(resets: string[] = []): [Architecture | undefined, ReactNode] {
   const { architectures } = useSession();
-  const [chosen, choose] = useChoices();
+  const [param, setParams] = useUrlParams();
   const current =
-    architectures.find(({ name }) => name === chosen('architecture')) ?? architectures.at(0);
+    architectures.find(({ name }) => name === param('architecture')) ?? architectures.at(0);
   const cleared = Object.fromEntries(resets.map((name) => [name, '']));
   return [
     current,
     current && (
-      <Segments
+      <SegmentedControl
         label="Architecture"
         value={current.name}
         options={architectures}
-        onChange={(architecture) => choose({ ...cleared, architecture })}
+        onChange={(architecture) => setParams({ ...cleared, architecture })}
       />
     ),
   ];
 }
 
-interface MemberSelectProps {
-  label: string;
-  /** What choosing no member means. */
-  nobody: string;
-  value: string;
-  required?: boolean;
-  onChange(value: string): void;
-}
-
-/** Absent for a member's token, which acts only for itself. */
-export function MemberSelect(props: MemberSelectProps): ReactNode {
-  const { label, nobody, value, required, onChange } = props;
-  const { caller } = useSession();
-  const members = useMembers().data ?? [];
+export function Select({ label, placeholder, options, onChange, ...rest }: ChoiceProps): ReactNode {
   return (
-    !caller.member && (
-      <label className="field">
-        <span>{label}</span>
-        <select
-          value={value}
-          required={required}
-          onChange={(event) => onChange(event.target.value)}
-        >
-          <option value="">{nobody}</option>
-          {members.map(({ name }) => (
-            <option key={name} value={name}>
-              {name}
-            </option>
-          ))}
-        </select>
-      </label>
-    )
+    <label className="field">
+      <span>{label}</span>
+      <select {...rest} onChange={(event) => onChange(event.target.value)}>
+        <option value="">{placeholder}</option>
+        {options.map(({ name, title = name }) => (
+          <option key={name} value={name}>
+            {title}
+          </option>
+        ))}
+      </select>
+    </label>
   );
 }
 
-interface TextFieldProps {
-  label: string;
-  value: string;
-  placeholder?: string;
-  required?: boolean;
-  onChange(value: string): void;
+/** Absent for a member's token, which acts only for itself. */
+export function MemberSelect(props: InputProps): ReactNode {
+  const members = useMembers().data ?? [];
+  return !useSession().caller.member && <Select {...props} options={members} />;
 }
 
-export function TextField({ label, onChange, ...input }: TextFieldProps): ReactNode {
+/** The member in the page's URL, if any; with the control that changes it. */
+export function useMemberFilter(placeholder = 'All members'): [string, ReactNode] {
+  const [param, setParams] = useUrlParams();
+  const value = param('member');
+  const onChange = (member: string): void => setParams({ member });
+  return [value, <MemberSelect label="Member" {...{ placeholder, value, onChange }} />];
+}
+
+export function TextField({ label, onChange, ...input }: InputProps): ReactNode {
   return (
     <label className="field wide">
       <span>{label}</span>

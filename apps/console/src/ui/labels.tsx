@@ -2,7 +2,7 @@ import type { PropsWithChildren, ReactNode } from 'react';
 import { Link } from 'wouter';
 import type { Health } from '../api/json.js';
 import { useSession } from '../session/session.js';
-import { addressOf } from './address.js';
+import { hrefOf } from './url.js';
 
 export type Tone = 'good' | 'bad' | 'warn' | 'plain';
 
@@ -44,7 +44,7 @@ export function ArchitectureTags({ names }: { names: string[] }): ReactNode {
 export function MemberLink({ name }: { name: string }): ReactNode {
   return (
     name && (
-      <Link href={addressOf('/members', { name })}>
+      <Link href={hrefOf('/members', { name })}>
         <bdi>{name}</bdi>
       </Link>
     )

@@ -1,13 +1,13 @@
 import type { PropsWithChildren, ReactNode } from 'react';
 
-interface Titled {
-  title: ReactNode;
+interface HeaderProps {
+  title?: ReactNode;
   note?: ReactNode;
   /** Shown at the right of the title. */
   tools?: ReactNode;
 }
 
-export function PageHeader({ title, note, tools }: Titled): ReactNode {
+export function PageHeader({ title, note, tools }: HeaderProps): ReactNode {
   return (
     <header className="page-header">
       <div>
@@ -19,12 +19,7 @@ export function PageHeader({ title, note, tools }: Titled): ReactNode {
   );
 }
 
-export function Card({
-  title,
-  note,
-  tools,
-  children,
-}: PropsWithChildren<Partial<Titled>>): ReactNode {
+export function Card({ title, note, tools, children }: PropsWithChildren<HeaderProps>): ReactNode {
   return (
     <section className="card">
       {(title || tools) && (
@@ -44,10 +39,10 @@ export function Card({
 }
 
 /** Names and values. Those without a value are left out. */
-export function Facts({ facts }: { facts: Record<string, ReactNode> }): ReactNode {
+export function Details({ values }: { values: Record<string, ReactNode> }): ReactNode {
   return (
     <dl className="facts">
-      {Object.entries(facts).map(
+      {Object.entries(values).map(
         ([name, value]) =>
           Boolean(value) && (
             <div key={name}>

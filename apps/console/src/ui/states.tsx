@@ -21,11 +21,7 @@ export function Empty({ title, children }: PropsWithChildren<{ title: string }>)
   );
 }
 
-export function Failure({
-  query,
-}: {
-  query: Pick<UseQueryResult, 'error' | 'refetch'>;
-}): ReactNode {
+export function Failure({ query }: { query: UseQueryResult }): ReactNode {
   return (
     <div className="state failed" role="alert">
       <CircleAlert size={24} aria-hidden />

@@ -1,8 +1,9 @@
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { formatCount } from './format.js';
+import { IconButton } from './inputs.js';
 
-export interface Column<Row> {
+interface Column<Row> {
   title: string;
   cell(row: Row): ReactNode;
   style?: 'number' | 'code' | 'prose';
@@ -13,18 +14,13 @@ interface TableProps<Row> {
   rows: readonly Row[];
   /** A column that is `false` is left out. */
   columns: (Column<Row> | false)[];
-  empty: ReactNode;
+  empty?: ReactNode;
   pageSize?: number;
 }
 
 /** Draws one page of rows at a time, so that its cost does not grow with the exchange. */
-export function Table<Row>({
-  label,
-  rows,
-  columns,
-  empty,
-  pageSize = 50,
-}: TableProps<Row>): ReactNode {
+export function Table<Row>(props: TableProps<Row>): ReactNode {
+  const { label, rows, columns, empty, pageSize = 50 } = props;
   const { shown, pager } = usePaged(rows, pageSize, label);
   const present = columns.filter((column) => column !== false);
   if (rows.length === 0) {
@@ -75,8 +71,8 @@ export function usePaged<Item>(
     <Pager
       label={label}
       text={`${label} ${range} of ${formatCount(items.length)}`}
-      onPrevious={page > 0 ? () => setPage(page - 1) : undefined}
-      onNext={page < last ? () => setPage(page + 1) : undefined}
+      onPrevious={page > 0 && (() => setPage(page - 1))}
+      onNext={page < last && (() => setPage(page + 1))}
     />
   );
   return { shown, pager };
@@ -85,21 +81,16 @@ export function usePaged<Item>(
 interface PagerProps {
   label: string;
   text: string;
-  onPrevious?: () => void;
-  onNext?: () => void;
+  onPrevious: (() => void) | false;
+  onNext: (() => void) | false;
 }
 
-/** Its buttons are never `disabled`, which would drop the keyboard's focus on the last page. */
-export function Pager({ label, text, onPrevious, onNext }: PagerProps): ReactNode {
+function Pager({ label, text, onPrevious, onNext }: PagerProps): ReactNode {
   return (
     <nav className="pager" aria-label={`Pages of ${label.toLowerCase()}`}>
       <span aria-live="polite">{text}</span>
-      <button aria-label="Previous page" aria-disabled={!onPrevious} onClick={onPrevious}>
-        <ChevronLeft size={16} aria-hidden />
-      </button>
-      <button aria-label="Next page" aria-disabled={!onNext} onClick={onNext}>
-        <ChevronRight size={16} aria-hidden />
-      </button>
+      <IconButton label="Previous page" Icon={ChevronLeft} onClick={onPrevious} />
+      <IconButton label="Next page" Icon={ChevronRight} onClick={onNext} />
     </nav>
   );
 }
@@ -117,8 +108,8 @@ export function usePageTokens(label: string): {
         <Pager
           label={label}
           text={`Page ${tokens.length + 1}`}
-          onPrevious={tokens.length > 0 ? () => setTokens(tokens.slice(0, -1)) : undefined}
-          onNext={next && next !== tokens.at(-1) ? () => setTokens([...tokens, next]) : undefined}
+          onPrevious={tokens.length > 0 && (() => setTokens(tokens.slice(0, -1)))}
+          onNext={next !== '' && next !== tokens.at(-1) && (() => setTokens([...tokens, next]))}
         />
       ),
   };

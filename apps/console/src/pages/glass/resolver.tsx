@@ -2,32 +2,28 @@ import { useQuery } from '@tanstack/react-query';
 import type { FormEvent, ReactNode } from 'react';
 import { Link } from 'wouter';
 import { call } from '../../api/http.js';
-import { addressOf, useChoices, useDraft } from '../../ui/address.js';
+import { hrefOf, useUrlParams, useDraft } from '../../ui/url.js';
 import { MemberSelect, TextField } from '../../ui/inputs.js';
 import { Card } from '../../ui/layout.js';
 import { Loaded } from '../../ui/states.js';
 import { RouteTable } from './route-table.js';
 
 export function Resolver({ architecture }: { architecture: string }): ReactNode {
-  const [chosen, choose] = useChoices();
-  const asked = { to: chosen('to'), from: chosen('from') };
-  const [draft, setDraft] = useDraft(asked);
+  const [param, setParams] = useUrlParams();
+  const submitted = { to: param('to'), from: param('from') };
+  const [draft, setDraft] = useDraft(submitted);
+  const request = { architecture, destination: submitted.to, fromMember: submitted.from };
   const query = useQuery({
-    queryKey: ['resolve', architecture, asked],
-    queryFn: () =>
-      call('LookingGlass', 'resolve', {
-        architecture,
-        destination: asked.to,
-        fromMember: asked.from,
-      }),
-    enabled: asked.to !== '',
+    queryKey: ['resolve', architecture, submitted],
+    queryFn: () => call('LookingGlass', 'resolve', request),
+    enabled: submitted.to !== '',
   });
   const submit = (event: FormEvent): void => {
     event.preventDefault();
-    if (draft.to === asked.to && draft.from === asked.from) {
+    if (draft.to === submitted.to && draft.from === submitted.from) {
       void query.refetch();
     } else {
-      choose(draft, true);
+      setParams(draft, true);
     }
   };
   return (
@@ -42,20 +38,20 @@ export function Resolver({ architecture }: { architecture: string }): ReactNode 
         />
         <MemberSelect
           label="From"
-          nobody="Anyone"
+          placeholder="Anyone"
           value={draft.from}
           onChange={(from) => setDraft({ ...draft, from })}
         />
         <button className="primary">Resolve</button>
       </form>
-      {asked.to && (
+      {submitted.to && (
         <Loaded query={query}>
           {({ explanation, routes, samplePort }) => (
             <>
               <p className="answer" role="status">
                 {explanation}{' '}
                 {samplePort && (
-                  <Link href={addressOf('/trace', { ...asked, architecture })}>Trace it</Link>
+                  <Link href={hrefOf('/trace', { ...submitted, architecture })}>Trace it</Link>
                 )}
               </p>
               <RouteTable label="Matching routes" routes={routes} />

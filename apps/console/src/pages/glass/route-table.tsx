@@ -3,15 +3,16 @@ import type { GlassRoute } from '../../api/json.js';
 import { Badge, MemberLink } from '../../ui/labels.js';
 import { Table } from '../../ui/table.js';
 
-export function RouteTable({
-  label,
-  routes,
-  empty,
-}: {
+const accepted = <Badge tone="good">Accepted</Badge>;
+const refused = <Badge tone="bad">Refused</Badge>;
+
+interface RouteTableProps {
   label: string;
   routes: GlassRoute[];
   empty?: ReactNode;
-}): ReactNode {
+}
+
+export function RouteTable({ label, routes, empty }: RouteTableProps): ReactNode {
   return (
     <Table
       label={label}
@@ -28,12 +29,7 @@ export function RouteTable({
         { title: 'Origin', cell: ({ origin }) => origin },
         {
           title: 'State',
-          cell: ({ state }) =>
-            state === 'GLASS_ROUTE_STATE_REFUSED' ? (
-              <Badge tone="bad">Refused</Badge>
-            ) : (
-              <Badge tone="good">Accepted</Badge>
-            ),
+          cell: ({ state }) => (state === 'GLASS_ROUTE_STATE_REFUSED' ? refused : accepted),
         },
         {
           title: 'Note',

@@ -3,13 +3,13 @@ import { Link } from 'wouter';
 import type { Member, Port } from '../../api/json.js';
 import { useSession } from '../../session/session.js';
 import { ArchitectureChart } from '../../traffic/architecture-chart.js';
-import { addressOf } from '../../ui/address.js';
-import { formatCount } from '../../ui/format.js';
-import { Card, Facts, PageHeader } from '../../ui/layout.js';
+import { hrefOf } from '../../ui/url.js';
+import { formatCount, truncate } from '../../ui/format.js';
+import { Card, Details, PageHeader } from '../../ui/layout.js';
 import { usePaged } from '../../ui/table.js';
 import { PortTable } from './port-table.js';
 
-const longestSetting = 400;
+const maxSettingLength = 400;
 
 export function MemberDetail({ member, ports }: { member: Member; ports: Port[] }): ReactNode {
   const { caller } = useSession();
@@ -18,13 +18,13 @@ export function MemberDetail({ member, ports }: { member: Member; ports: Port[] 
   const { shown, pager } = usePaged(ports, 5, 'Ports');
   const shortcuts = seesAll && (
     <>
-      <Link className="button" href={addressOf('/glass', { member: name })}>
+      <Link className="button" href={hrefOf('/glass', { member: name })}>
         Routes
       </Link>
-      <Link className="button" href={addressOf('/drops', { member: name })}>
+      <Link className="button" href={hrefOf('/drops', { member: name })}>
         Drops
       </Link>
-      <Link className="button" href={addressOf('/trace', { from: name })}>
+      <Link className="button" href={hrefOf('/trace', { from: name })}>
         Trace
       </Link>
     </>
@@ -33,8 +33,8 @@ export function MemberDetail({ member, ports }: { member: Member; ports: Port[] 
     <>
       <PageHeader title={name} note={description} tools={shortcuts} />
       <Card>
-        <Facts
-          facts={{
+        <Details
+          values={{
             ASN: asn > 0 && `AS${asn}`,
             'Web site': /^https?:\/\//i.test(url) ? (
               <a href={url} target="_blank" rel="noreferrer">
@@ -79,11 +79,8 @@ function PeeringRules({ member: { peering } }: { member: Member }): ReactNode {
       PEERING_MODE_EXCEPT: `everyone but ${members.join(', ')}`,
       PEERING_MODE_ONLY: members.length > 0 ? `only ${members.join(', ')}` : 'no one',
     };
-    return (
-      <div
-        key={architecture}
-      >{`${architecture ? `Over ${architecture}` : 'By default'}: ${whom[mode]}`}</div>
-    );
+    const scope = architecture ? `Over ${architecture}` : 'By default';
+    return <div key={architecture}>{`${scope}: ${whom[mode]}`}</div>;
   });
   return rules.length > 0 ? rules : 'Open to everyone';
 }
@@ -96,8 +93,8 @@ function PortSettings({ port }: { port: Port }): ReactNode {
     .map(({ name, title }) => [title, <Settings values={port.architectures[name] ?? {}} />]);
   return (
     <Card title={`Settings of ${port.name}`} note={port.description}>
-      <Facts
-        facts={{
+      <Details
+        values={{
           VXLAN: vxlan && `VNI ${vxlan.vni}, from ${vxlan.remote} to ${vxlan.listen}`,
           Interface: device,
           MTU: formatCount(port.mtu),
@@ -115,16 +112,13 @@ function Settings({ values }: { values: object }): ReactNode {
     }
     return typeof value === 'string' ? value : JSON.stringify(value);
   };
-  const lines = Object.entries(values).flatMap(([key, value]) => {
-    const text = textOf(value);
-    const cut = text.length > longestSetting ? `${text.slice(0, longestSetting)}…` : text;
-    return cut ? (
+  const lines = Object.entries(values)
+    .filter(([, value]) => textOf(value) !== '')
+    .map(([key, value]) => (
       <div key={key}>
-        <span className="muted">{key}</span> <code>{cut}</code>
+        <span className="muted">{key}</span>{' '}
+        <code>{truncate(textOf(value), maxSettingLength)}</code>
       </div>
-    ) : (
-      []
-    );
-  });
+    ));
   return lines.length > 0 ? lines : 'Enabled';
 }

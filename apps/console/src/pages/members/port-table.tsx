@@ -1,22 +1,21 @@
 import type { ReactNode } from 'react';
 import type { Port } from '../../api/json.js';
-import { loadByPort } from '../../traffic/samples.js';
+import { type Direction, loadByPort } from '../../traffic/samples.js';
 import { useLatestSample } from '../../traffic/traffic-provider.js';
 import { formatBitRate } from '../../ui/format.js';
 import { ArchitectureTags, MemberLink } from '../../ui/labels.js';
 import { Empty } from '../../ui/states.js';
 import { Table } from '../../ui/table.js';
 
-export function PortTable({
-  ports,
-  withMembers = false,
-}: {
+interface PortTableProps {
   ports: Port[];
   withMembers?: boolean;
-}): ReactNode {
+}
+
+export function PortTable({ ports, withMembers = false }: PortTableProps): ReactNode {
   const sample = useLatestSample();
   const loads = loadByPort(sample);
-  const rate = (port: Port, direction: 'bitsIn' | 'bitsOut'): string =>
+  const rate = (port: Port, direction: Direction): string =>
     sample ? formatBitRate(loads.get(port.name)?.[direction] ?? 0) : '–';
   return (
     <Table

@@ -9,26 +9,17 @@ type Step = TraceHop['steps'][number];
 const recirculationPort = '/509';
 
 /** `plane` is the title of the frame's architecture, if it has one. */
-export function Exit({ exit, plane }: { exit: TraceExit; plane: string | undefined }): ReactNode {
+export function Exit({ exit, plane }: { exit: TraceExit; plane?: string }): ReactNode {
   const onPort = exit.port && ` on ${exit.port}`;
+  const member = exit.member || 'an unlisted member';
+  const handler = plane ? `the ${plane} plane` : 'the fabric';
+  const link = `the link from ${exit.port} to ${exit.farPort}`;
   const wordings: Record<TraceExit['kind'], [Tone, string, string]> = {
     TRACE_EXIT_KIND_UNSPECIFIED: ['plain', 'Unknown', ''],
-    TRACE_EXIT_KIND_LINK: [
-      'plain',
-      'Forwarded',
-      `over the link from ${exit.port} to ${exit.farPort}`,
-    ],
-    TRACE_EXIT_KIND_MEMBER: [
-      'good',
-      'Delivered',
-      `to ${exit.member || 'an unlisted member'}${onPort}`,
-    ],
+    TRACE_EXIT_KIND_LINK: ['plain', 'Forwarded', `over ${link}`],
+    TRACE_EXIT_KIND_MEMBER: ['good', 'Delivered', `to ${member}${onPort}`],
     TRACE_EXIT_KIND_HELPER: ['plain', 'Handed over', `to the ${plane} helper${onPort}`],
-    TRACE_EXIT_KIND_PLANE: [
-      'plain',
-      'Handed over',
-      plane ? `to the ${plane} plane` : 'to the fabric',
-    ],
+    TRACE_EXIT_KIND_PLANE: ['plain', 'Handed over', `to ${handler}`],
     TRACE_EXIT_KIND_DROP: ['bad', 'Dropped', `${onPort} as ${exit.reason}: ${exit.description}`],
   };
   const [tone, word, rest] = wordings[exit.kind];
@@ -46,7 +37,7 @@ export function Hop({
 }: {
   hop: TraceHop;
   number: number;
-  plane: string | undefined;
+  plane?: string;
 }): ReactNode {
   const stopped = hop.parserError && `. The parser stopped at ${hop.parserError}`;
   const title = (
@@ -55,20 +46,11 @@ export function Hop({
     </>
   );
   return (
-    <Card
-      title={title}
-      tools={
-        <span className="muted">
-          In by {hop.port}
-          {stopped}
-        </span>
-      }
-    >
+    <Card title={title} tools={<span className="muted">{`In by ${hop.port}${stopped}`}</span>}>
       <div className="steps">
         <Table
           label="Lookups"
           rows={hop.steps}
-          empty={null}
           columns={[
             { title: 'Stage', cell: stageOf },
             {

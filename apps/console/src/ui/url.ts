@@ -2,12 +2,10 @@ import { useState } from 'react';
 import { useSearchParams } from 'wouter';
 
 type Values = Record<string, string>;
+type Setter = (changes: Values, replace?: boolean) => void;
 
-/** A page's choices live in its address, so that it can be reloaded, shared and gone back to. */
-export function useChoices(): [
-  (name: string) => string,
-  (changes: Values, replace?: boolean) => void,
-] {
+/** A page's state lives in its URL, so that it can be reloaded, shared and gone back to. */
+export function useUrlParams(): [get: (name: string) => string, set: Setter] {
   const [parameters, setParameters] = useSearchParams();
   return [
     (name) => parameters.get(name) ?? '',
@@ -16,17 +14,19 @@ export function useChoices(): [
   ];
 }
 
-/** A form's edits to what the address asks. They are dropped when the address changes. */
-export function useDraft<Asked extends Values>(asked: Asked): [Asked, (draft: Asked) => void] {
-  const basis = JSON.stringify(asked);
-  const [edited, setEdited] = useState({ basis, draft: asked });
+/** A form's edits to the values in the URL. They are dropped when the URL changes. */
+export function useDraft<Fields extends Values>(
+  initial: Fields,
+): [Fields, (draft: Fields) => void] {
+  const basis = JSON.stringify(initial);
+  const [edited, setEdited] = useState({ basis, draft: initial });
   if (edited.basis !== basis) {
-    setEdited({ basis, draft: asked });
+    setEdited({ basis, draft: initial });
   }
   return [edited.draft, (draft) => setEdited({ basis, draft })];
 }
 
-export function addressOf(path: string, values: Values): string {
+export function hrefOf(path: string, values: Values): string {
   return `${path}?${queryOf(values)}`;
 }
 
