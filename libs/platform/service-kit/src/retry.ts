@@ -1,4 +1,4 @@
-import pRetry from 'p-retry';
+import pRetry, { AbortError } from 'p-retry';
 import { messageOf } from '@fixp/util';
 import type { Log } from './log.js';
 
@@ -9,7 +9,11 @@ export function keepTrying<Value>(
   attempt: () => Promise<Value>,
 ): Promise<Value> {
   let lastCause: string | undefined;
-  return pRetry(attempt, {
+  // p-retry gives up on a TypeError, and on an error of another realm, as Node's are under jest.
+  const asRetryable = (error: unknown): never => {
+    throw error instanceof AbortError ? error : new Error(messageOf(error), { cause: error });
+  };
+  return pRetry(() => attempt().catch(asRetryable), {
     retries: Infinity,
     minTimeout: 50,
     maxTimeout: 500,
