@@ -3,7 +3,7 @@ import { v1 } from '@fixp/api';
 import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
 import { udpFrame } from '@fixp/frames';
 import * as kit from '@fixp/test-kit';
-import { east, north, south } from '@fixp/exchange-harness';
+import { east, north, south, startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { waitFor } from '@fixp/util';
 
 /** A name must be printable, so the terminal escapes are in the description and the routes. */
@@ -40,7 +40,7 @@ beforeAll(async () => {
       },
     },
   };
-  exchange = await kit.startExchange(file);
+  exchange = await startExchange(file);
   const numbered = Array.from({ length: 60 }, (_, index) => `/br/south/n${100 + index}`);
   await exchange.client
     .service(v1.NdnServiceService)
@@ -163,7 +163,7 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
 
   test('shows load on the links, a graph for the architecture, and drops by reason', async () => {
     const [from, to] = [await exchange.member(north.port), await exchange.member(south.port)];
-    const traffic = new kit.SteadyTraffic(from, to, (payload) => udpFrame(north, south, payload));
+    const traffic = new SteadyTraffic(from, to, (payload) => udpFrame(north, south, payload));
     try {
       await waitFor('a path', async () => (await page.locator('.link.busy').count()) === 2);
       await goTo('Traffic');
