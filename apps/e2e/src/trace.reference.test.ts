@@ -1,15 +1,15 @@
 import { v1 } from '@fixp/api';
-import * as kit from '@fixp/test-kit';
+import { Bmv2Lab, describeOnBmv2 } from '@fixp/bmv2-harness';
 import { ethernetFrame } from '@fixp/frames';
 
-kit.describeOnBmv2('a trace of BMv2', () => {
+describeOnBmv2('a trace of BMv2', () => {
   const numbers = [1, 2, 3];
   const ethertype = 0x1234;
   const macOf = (number) => `02:00:00:00:00:0${number}`;
   let lab, exchange;
 
   beforeAll(async () => {
-    lab = await kit.Bmv2Lab.open();
+    lab = await Bmv2Lab.open();
     const { address } = await lab.startSwitch();
     const members = numbers.map((number) => {
       const ip = { addresses: [`192.0.2.${number}`] };

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Counter, Gauge, Histogram } from 'prom-client';
+import { type Counter, Histogram } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import type { Directory } from './directory/directory.js';
 
@@ -10,36 +10,27 @@ export class EtarchMetrics {
   readonly answerSeconds: Histogram;
 
   constructor(private readonly registry: Metrics) {
-    const registers = [registry];
-    this.requests = new Counter({
-      name: 'fixp_etarch_requests_total',
-      help: 'Requests answered, with success or the code of the refusal',
-      labelNames: ['primitive', 'result'],
-      registers,
-    });
-    this.malformed = new Counter({
-      name: 'fixp_etarch_malformed_frames_total',
-      help: 'Frames for the DTSA that it could not read',
-      labelNames: ['port'],
-      registers,
-    });
+    this.requests = registry.counter(
+      'fixp_etarch_requests_total',
+      'Requests answered, with success or the code of the refusal',
+      ['primitive', 'result'],
+    );
+    this.malformed = registry.counter(
+      'fixp_etarch_malformed_frames_total',
+      'Frames for the DTSA that it could not read',
+      ['port'],
+    );
     this.answerSeconds = new Histogram({
       name: 'fixp_etarch_answer_seconds',
       help: 'From reading a request to answering it',
-      registers,
+      registers: [registry],
     });
   }
 
   watch(directory: Directory): void {
     for (const table of ['entities', 'workspaces', 'attachments'] as const) {
-      new Gauge({
-        name: `fixp_etarch_${table}`,
-        help: `How many ${table} the exchange holds`,
-        registers: [this.registry],
-        collect() {
-          this.set(directory.total[table]);
-        },
-      });
+      const help = `How many ${table} the exchange holds`;
+      this.registry.sampled(`fixp_etarch_${table}`, help, [], () => [[{}, directory.total[table]]]);
     }
   }
 }

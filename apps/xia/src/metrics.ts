@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Counter, Gauge } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { v1 } from '@fixp/api';
 import { Metrics } from '@fixp/service-kit';
 import type { RoutingService } from './routing/routing.service.js';
@@ -16,7 +16,7 @@ export class XiaMetrics {
 
   constructor(private readonly registry: Metrics) {
     const counter = (name: string, help: string, ...labelNames: string[]): Counter =>
-      new Counter({ name: `fixp_xia_${name}_total`, help, labelNames, registers: [registry] });
+      registry.counter(`fixp_xia_${name}_total`, help, labelNames);
     this.announcements = counter('announcements', 'XIDs announced or renewed', 'result');
     this.expired = counter('leases_expired', 'Leases that ran out');
     this.malformed = counter(
@@ -39,25 +39,13 @@ export class XiaMetrics {
   }
 
   watch(routing: RoutingService): void {
-    const registers = [this.registry];
-    new Gauge({
-      name: 'fixp_xia_routes',
-      help: 'Routes, by how they were learned',
-      labelNames: ['origin'],
-      registers,
-      collect() {
-        this.set({ origin: 'static' }, routing.site.staticRoutes.size);
-        this.set({ origin: 'announced' }, routing.leases.size);
-        this.set({ origin: 'cached' }, routing.cache.size);
-      },
-    });
-    new Gauge({
-      name: 'fixp_xia_cache_bytes',
-      help: 'The size of the cached chunks',
-      registers,
-      collect() {
-        this.set(routing.cache.bytes);
-      },
-    });
+    this.registry.sampled('fixp_xia_routes', 'Routes, by how they were learned', ['origin'], () => [
+      [{ origin: 'static' }, routing.site.staticRoutes.size],
+      [{ origin: 'announced' }, routing.leases.size],
+      [{ origin: 'cached' }, routing.cache.size],
+    ]);
+    this.registry.sampled('fixp_xia_cache_bytes', 'The size of the cached chunks', [], () => [
+      [{}, routing.cache.bytes],
+    ]);
   }
 }

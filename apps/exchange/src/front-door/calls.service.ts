@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { status } from '@grpc/grpc-js';
 import { Injectable, type OnModuleDestroy } from '@nestjs/common';
-import { Counter } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { completeReply } from '@fixp/api';
 import { Metrics, StatusError } from '@fixp/service-kit';
 import { StatusFilter } from '@fixp/service-kit/nest';
@@ -34,12 +34,11 @@ export class CallsService implements OnModuleDestroy {
     private readonly filter: StatusFilter,
   ) {
     this.quotas = new Quotas(settings.callsPerSecond);
-    this.calls = new Counter({
-      name: 'fixp_api_calls_total',
-      help: 'Public calls that have ended, by method and status code',
-      labelNames: ['method', 'code'],
-      registers: [metrics],
-    });
+    this.calls = metrics.counter(
+      'fixp_api_calls_total',
+      'Public calls that have ended, by method and status code',
+      ['method', 'code'],
+    );
   }
 
   onModuleDestroy(): void {

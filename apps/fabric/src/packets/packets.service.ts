@@ -1,6 +1,6 @@
 import { BinaryReader } from '@bufbuild/protobuf/wire';
 import { Injectable } from '@nestjs/common';
-import { Counter } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { z } from 'zod';
 import { busV1 } from '@fixp/api';
 import { manifests } from '@fixp/manifests';
@@ -33,12 +33,11 @@ export class PacketsService {
     const { FIXP_PLANE_PACKET_RATE: framesPerSecond } = readSettings({
       FIXP_PLANE_PACKET_RATE: z.coerce.number().int().min(1000).max(1_000_000).default(5000),
     });
-    this.counter = new Counter({
-      name: 'fixp_fabric_packets_total',
-      help: 'Frames punted to a plane, sent for it, refused from it, or dropped over its rate.',
-      labelNames: ['plane', 'outcome'],
-      registers: [metrics],
-    });
+    this.counter = metrics.counter(
+      'fixp_fabric_packets_total',
+      'Frames punted to a plane, sent for it, refused from it, or dropped over its rate.',
+      ['plane', 'outcome'],
+    );
     for (const manifest of manifests) {
       const plane = manifest.name;
       this.pacers[plane] = new Pacer(framesPerSecond, (packet) =>

@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
-import { Counter } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { v1 } from '@fixp/api';
 import { formatEthertype } from '@fixp/model';
 import {
@@ -31,12 +31,11 @@ export class PacketsService {
     private readonly packets: Packets,
     metrics: Metrics,
   ) {
-    this.counter = new Counter({
-      name: 'fixp_guest_packets_total',
-      help: "Frames to and from guests' controllers.",
-      labelNames: ['ethertype', 'outcome'],
-      registers: [metrics],
-    });
+    this.counter = metrics.counter(
+      'fixp_guest_packets_total',
+      "Frames to and from guests' controllers.",
+      ['ethertype', 'outcome'],
+    );
     // The ethertype's next owner must not be overheard by this one.
     guests.removals.subscribe((ethertype) => {
       this.streams

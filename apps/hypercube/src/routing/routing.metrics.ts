@@ -1,5 +1,4 @@
 import { Injectable } from '@nestjs/common';
-import { Counter } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { MachinesService } from '../machines/machines.service.js';
 import { type CubeRoutes, largestTableOf } from './route-tables.js';
@@ -24,12 +23,11 @@ export class RoutingMetrics {
           .all()
           .map(({ cube, problem }) => [{ cube, state: problem ? 'refused' : 'accepted' }, 1]),
     );
-    const repairs = new Counter({
-      name: 'fixp_hypercube_repairs_total',
-      help: 'Times that a failure or a recovery changed the tables',
-      labelNames: ['cube'],
-      registers: [metrics],
-    });
+    const repairs = metrics.counter(
+      'fixp_hypercube_repairs_total',
+      'Times that a failure or a recovery changed the tables',
+      ['cube'],
+    );
     routes.onRepair = (cube) => repairs.inc({ cube });
   }
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { Counter } from 'prom-client';
+import type { Counter } from 'prom-client';
 import { Metrics } from '@fixp/service-kit';
 import { EdgesService } from '../edges/edges.service.js';
 import { RoutesService } from './routes.service.js';
@@ -18,18 +18,15 @@ export class RoutesMetrics {
     routes: RoutesService,
     { cofib }: RoutingTable,
   ) {
-    const registers = [metrics];
-    this.slowPathLookups = new Counter({
-      name: 'fixp_ndn_slow_path_lookups_total',
-      help: 'Names that NPCs have looked up in the plane, because a CFIB prefix might match.',
-      registers,
-    });
-    this.registrations = new Counter({
-      name: 'fixp_ndn_registrations_total',
-      help: 'Prefix registrations and renewals, accepted or refused.',
-      labelNames: ['outcome'],
-      registers,
-    });
+    this.slowPathLookups = metrics.counter(
+      'fixp_ndn_slow_path_lookups_total',
+      'Names that NPCs have looked up in the plane, because a CFIB prefix might match.',
+    );
+    this.registrations = metrics.counter(
+      'fixp_ndn_registrations_total',
+      'Prefix registrations and renewals, accepted or refused.',
+      ['outcome'],
+    );
     metrics.sampled(
       'fixp_ndn_prefixes',
       'Prefixes with an accepted route, on the switch or in the CFIB.',

@@ -1,9 +1,13 @@
 import { Counter, Gauge, Registry } from 'prom-client';
 
-export type Sample = [labels: Record<string, string>, value: number | bigint];
+export type Sample = [labels: Record<string, string | number>, value: number | bigint];
 
-/** What `/metrics` shows: `new Counter({ name, help, registers: [metrics] })`. */
+/** What `/metrics` shows. */
 export class Metrics extends Registry {
+  counter(name: string, help: string, labelNames: string[] = []): Counter {
+    return new Counter({ name, help, labelNames, registers: [this] });
+  }
+
   /**
    * Adds a metric that is read at each scrape: a counter if its name ends in `_total`, or else a
    * gauge. Samples with the same labels are summed.
