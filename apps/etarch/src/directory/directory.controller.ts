@@ -1,6 +1,6 @@
-import { Controller } from '@nestjs/common';
+import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { MemberGuard, pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
 import { DirectoryService } from './directory.service.js';
 
 const api = v1.EtarchServiceService;
@@ -35,12 +35,10 @@ export class DirectoryController {
   }
 
   @Rpc(api.listEtarchEntities)
-  listEntities(
-    request: v1.ListEtarchEntitiesRequest,
-    call: PublicCall,
-  ): v1.ListEtarchEntitiesResponse {
+  @UseGuards(MemberGuard)
+  listEntities(request: v1.ListEtarchEntitiesRequest): v1.ListEtarchEntitiesResponse {
     const { directory, site } = this.dtsa;
-    const member = visibleMember(call, request.member);
+    const { member } = request;
     const candidates = request.workspace
       ? directory.attachedTo(request.workspace)
       : [...directory.entities.values()];
@@ -58,12 +56,13 @@ export class DirectoryController {
   }
 
   @Rpc(api.listEtarchWorkspaces)
+  @UseGuards(MemberGuard)
   listWorkspaces(
     request: v1.ListEtarchWorkspacesRequest,
     call: PublicCall,
   ): v1.ListEtarchWorkspacesResponse {
     const { directory, site } = this.dtsa;
-    const member = visibleMember(call, request.member);
+    const { member } = request;
     const isMembers = (row: { member: string }): boolean => !member || row.member === member;
     const matching = [...directory.workspaces.values()].filter(
       (workspace) =>

@@ -2,9 +2,8 @@ import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import type { Machine } from '@fixp/hypercube/manifest';
 import { splitMac } from '@fixp/hypercube/reuni';
-import { pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { MemberGuard, pageOf, type PublicCall, Rpc } from '@fixp/plane-kit';
 import { MachinesService } from './machines.service.js';
-import { MemberGuard } from './member.guard.js';
 
 const api = v1.HypercubeServiceService;
 
@@ -15,14 +14,13 @@ export class MachinesController {
 
   @Rpc(api.listHypercubeMachines)
   @UseGuards(MemberGuard)
-  list(
-    request: v1.ListHypercubeMachinesRequest,
-    call: PublicCall,
-  ): v1.ListHypercubeMachinesResponse {
-    const only = visibleMember(call, request.member);
+  list(request: v1.ListHypercubeMachinesRequest): v1.ListHypercubeMachinesResponse {
     const machines = this.machines
       .all()
-      .filter(({ cube, member }) => cube === (request.cube || cube) && member === (only ?? member));
+      .filter(
+        ({ cube, member }) =>
+          cube === (request.cube || cube) && member === (request.member || member),
+      );
     const page = pageOf(machines, request, ({ cube, mac, name }) => `${cube} ${mac} ${name}`);
     return { machines: page.items.map(describe), nextPageToken: page.nextPageToken };
   }

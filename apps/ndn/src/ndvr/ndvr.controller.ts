@@ -1,7 +1,7 @@
-import { Controller } from '@nestjs/common';
+import { Controller, UseGuards } from '@nestjs/common';
 import { type busV1, v1 } from '@fixp/api';
 import { helloTopic, localInTopic } from '@fixp/ndn/bus';
-import { pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { MemberGuard, pageOf, Rpc } from '@fixp/plane-kit';
 import { BusEvent } from '@fixp/service-kit/nest';
 import { RoutesService } from '../routes/routes.service.js';
 import { NdvrService } from './ndvr.service.js';
@@ -14,8 +14,9 @@ export class NdvrController {
   ) {}
 
   @Rpc(v1.NdvrServiceService.listNdvrNeighbors)
-  list(request: v1.ListNdvrNeighborsRequest, call: PublicCall): v1.ListNdvrNeighborsResponse {
-    const member = visibleMember(call, request.member) ?? '';
+  @UseGuards(MemberGuard)
+  list(request: v1.ListNdvrNeighborsRequest): v1.ListNdvrNeighborsResponse {
+    const { member } = request;
     this.routes.checkMember(member);
     const { items, nextPageToken } = pageOf(this.ndvr.neighbors(member), request, (neighbor) =>
       [neighbor.member, neighbor.port, neighbor.router, neighbor.face].join('\n'),

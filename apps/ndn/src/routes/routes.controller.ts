@@ -1,8 +1,8 @@
-import { Controller } from '@nestjs/common';
+import { Controller, UseGuards } from '@nestjs/common';
 import { status } from '@grpc/grpc-js';
 import { v1 } from '@fixp/api';
 import { type Name, parsePrefix } from '@fixp/ndn/p4nf';
-import { invalidField, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { invalidField, MemberGuard, Rpc } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { Verdict } from '../routing/route.js';
@@ -25,8 +25,9 @@ export class RoutesController {
   ) {}
 
   @Rpc(api.listNdnRoutes)
-  list(request: v1.ListNdnRoutesRequest, call: PublicCall): Promise<v1.ListNdnRoutesResponse> {
-    return this.listing.list({ ...request, member: visibleMember(call, request.member) ?? '' });
+  @UseGuards(MemberGuard)
+  list(request: v1.ListNdnRoutesRequest): Promise<v1.ListNdnRoutesResponse> {
+    return this.listing.list(request);
   }
 
   @Rpc(api.getNdnFib)

@@ -1,6 +1,6 @@
-import { Controller } from '@nestjs/common';
+import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { pageFrom, type PublicCall, readPageRequest, Rpc, visibleMember } from '@fixp/plane-kit';
+import { MemberGuard, pageFrom, readPageRequest, Rpc } from '@fixp/plane-kit';
 import { formatMac } from '@fixp/util';
 import { routeServiceSid } from '@fixp/xia/xip';
 import { expiryOf, keyOfRoute, routesFrom } from './route-list.js';
@@ -30,9 +30,9 @@ export class RoutingController {
   }
 
   @Rpc(v1.XiaServiceService.listXiaRoutes)
-  list(request: v1.ListXiaRoutesRequest, call: PublicCall): v1.ListXiaRoutesResponse {
-    const member = visibleMember(call, request.member) ?? '';
-    const found = routesFrom(this.routing, { ...request, member });
+  @UseGuards(MemberGuard)
+  list(request: v1.ListXiaRoutesRequest): v1.ListXiaRoutesResponse {
+    const found = routesFrom(this.routing, request);
     const { items, nextPageToken } = pageFrom(found, readPageRequest(request).size, keyOfRoute);
     const routes = items.map((route) => ({
       xid: route.xid,

@@ -1,6 +1,7 @@
 export { invalidField, notFound, permissionDenied, whenReady } from './calls/errors.js';
 export { forwardedCall, forwardTimeoutMs } from './calls/forwarded-call.js';
 export { glassPage } from './calls/glass-page.js';
+export { MemberGuard } from './calls/member.guard.js';
 export { requireMember, visibleMember } from './calls/members.js';
 export { type Page, pageFrom, pageOf, type PageRequest, readPageRequest } from './calls/paging.js';
 export { type PublicCall, Rpc, rpcArguments, type RpcServer } from './calls/rpc.js';

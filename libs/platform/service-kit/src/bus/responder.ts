@@ -33,7 +33,7 @@ interface Conversation {
 }
 
 const sweepIntervalMs = 5000;
-const longestSilence = 6;
+const maxSilentSweeps = 6;
 
 /** The server's side of one subject. */
 export class Responder {
@@ -185,7 +185,7 @@ export class Responder {
 
   private sweep(): void {
     for (const conversation of this.conversations.values()) {
-      if (++conversation.silence > longestSilence) {
+      if (++conversation.silence > maxSilentSweeps) {
         this.forget(conversation);
       }
     }
