@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { listing, type ListingOptions, printList, wholeNumber, withClient } from '@fixp/cli-kit';
+import { listing, type ListingOptions, printList, wholeNumber } from '@fixp/cli-kit';
 import { withRoleName } from './exchange/roles.js';
 
 export function command(program: Command): void {
@@ -8,20 +8,19 @@ export function command(program: Command): void {
     .option('--author <token>', "only this token's writes")
     .option('--limit <n>', 'how many entries', wholeNumber, 100)
     .action((options: ListingOptions & { author?: string; limit: number }) =>
-      withClient(options, ({ access }) =>
-        printList(options, {
-          fetch: (pageToken) => access.listAuditEntries({ author: options.author, pageToken }),
-          items: (page) => page.entries.map(withRoleName),
-          columns: {
-            TIME: ({ time }) => time,
-            AUTHOR: ({ author }) => author,
-            CALL: ({ method }) => method.split('/')[1],
-            RESULT: ({ result }) => result,
-            REVISION: ({ revision }) => revision || undefined,
-            REQUEST: ({ request }) => request,
-          },
-          empty: 'Nothing has been changed yet.',
-        }),
-      ),
+      printList(options, 'AccessService', {
+        fetch: (access, pageToken) =>
+          access.listAuditEntries({ author: options.author, pageToken }),
+        items: (page) => page.entries.map(withRoleName),
+        columns: {
+          TIME: ({ time }) => time,
+          AUTHOR: ({ author }) => author,
+          CALL: ({ method }) => method.split('/')[1],
+          RESULT: ({ result }) => result,
+          REVISION: ({ revision }) => revision || undefined,
+          REQUEST: ({ request }) => request,
+        },
+        empty: 'Nothing has been changed yet.',
+      }),
     );
 }

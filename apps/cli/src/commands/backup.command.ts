@@ -1,5 +1,6 @@
 import type { Command } from 'commander';
 
+const load = (): Promise<typeof import('./backup/run.js')> => import('./backup/run.js');
 const dataHelp = 'the data folder (default: $FIXP_DATA, or .fixp), unless DATABASE_URL is set';
 
 export function command(program: Command): void {
@@ -8,10 +9,7 @@ export function command(program: Command): void {
     .description("save every service's data to a file, whether or not the exchange is running")
     .argument('<file>', 'the file to write, or - for standard output')
     .option('--data <dir>', dataHelp)
-    .action(async (file: string, options: { data?: string }) => {
-      const { runBackup } = await import('./backup/run.js');
-      await runBackup(file, options);
-    });
+    .action(async (file, options) => (await load()).runBackup(file, options));
 
   program
     .command('restore')
@@ -19,8 +17,5 @@ export function command(program: Command): void {
     .argument('<file>', 'a file that "fixp backup" wrote, or - for standard input')
     .option('--data <dir>', dataHelp)
     .option('--replace', 'discard the data that is there')
-    .action(async (file: string, options: { data?: string; replace?: boolean }) => {
-      const { runRestore } = await import('./backup/run.js');
-      await runRestore(file, options);
-    });
+    .action(async (file, options) => (await load()).runRestore(file, options));
 }

@@ -1,6 +1,5 @@
 import type { Command } from 'commander';
 import { connected, durationSeconds, wholeNumber } from '@fixp/cli-kit';
-import type { CaptureOptions } from './capture/capture.js';
 
 export function command(program: Command): void {
   connected(program.command('capture'))
@@ -10,8 +9,5 @@ export function command(program: Command): void {
     .option('-c, --count <frames>', 'stop after this many frames (default: a million)', wholeNumber)
     .option('--duration <time>', 'stop after this long, such as 30s (default: 1h)', durationSeconds)
     .option('--snap-length <bytes>', 'keep only this much of each frame', wholeNumber)
-    .action(async (port: string, options: CaptureOptions) => {
-      const { capture } = await import('./capture/capture.js');
-      await capture(port, options);
-    });
+    .action(async (port, flags) => (await import('./capture/capture.js')).capture(port, flags));
 }

@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { counted, printJson, printLines } from '@fixp/cli-kit';
+import { counted, printJson, printResult } from '@fixp/cli-kit';
 import { readExchangeFile } from './exchange/read-file.js';
 
 export function command(program: Command): void {
@@ -17,17 +17,14 @@ async function check(path: string, { json }: { json?: boolean }): Promise<void> 
   const { file, fileName } = await readExchangeFile(path);
   try {
     const { exchange, canonical } = parseExchangeFile(file, manifests, { fileName });
-    if (json) {
-      printJson({ valid: true, problems: [], file: canonical });
-      return;
-    }
     const sizes = [
       counted(exchange.switches.length, 'switch', 'switches'),
       counted(exchange.links.length, 'link'),
       counted(exchange.members.length, 'member'),
       counted(exchange.ports.filter(({ member }) => member !== undefined).length, 'port'),
     ];
-    printLines(`${fileName} is valid: ${sizes.join(', ')}.`);
+    const summary = `${fileName} is valid: ${sizes.join(', ')}.`;
+    printResult({ json }, { valid: true, problems: [], file: canonical }, summary);
   } catch (error) {
     if (json && error instanceof ExchangeFileError) {
       printJson({ valid: false, problems: error.problems });

@@ -10,10 +10,7 @@ import {
   wholeNumber,
   withClient,
 } from '@fixp/cli-kit';
-import type { FixpClient } from '@fixp/client';
 import { changeView, printChanges } from './exchange/changes.js';
-
-type Options = ListingOptions & { limit?: number };
 
 const columns: Columns<v1.Revision> = {
   REVISION: ({ number }) => number,
@@ -28,25 +25,25 @@ export function command(program: Command): void {
     .description("list the exchange's revisions, or show what one of them changed")
     .argument('[revision]', 'the revision to show', wholeNumber)
     .option('--limit <n>', 'list only the newest', wholeNumber)
-    .action((number: number | undefined, options: Options) =>
-      withClient(options, (client) =>
-        number === undefined ? list(client, options) : show(client, number, options),
-      ),
+    .action((number: number | undefined, options: ListingOptions) =>
+      number === undefined ? list(options) : show(number, options),
     );
 }
 
-function list(client: FixpClient, options: Options): Promise<void> {
-  return printList(options, {
-    fetch: (pageToken) => client.exchange.listRevisions({ pageToken }),
+function list(options: ListingOptions): Promise<void> {
+  return printList(options, 'ExchangeService', {
+    fetch: (exchange, pageToken) => exchange.listRevisions({ pageToken }),
     items: (page) => page.revisions,
     columns,
     empty: 'No file has been applied yet.',
   });
 }
 
-async function show(client: FixpClient, number: number, { json }: Options): Promise<void> {
-  const { revision, changes } = await client.exchange.getRevision({ number });
-  if (json) {
+async function show(number: number, options: ListingOptions): Promise<void> {
+  const { revision, changes } = await withClient(options, ({ exchange }) =>
+    exchange.getRevision({ number }),
+  );
+  if (options.json) {
     printJson({ ...revision, changes: changes.map(changeView) });
   } else {
     printTable(revision ? [revision] : [], columns);

@@ -1,6 +1,6 @@
 import { Option, type Command } from 'commander';
 import type { v1 } from '@fixp/api';
-import { listing, type ListingOptions, printList, withClient } from '@fixp/cli-kit';
+import { listing, type ListingOptions, printList } from '@fixp/cli-kit';
 import { write, writing, type WriteOptions } from './exchange/writes.js';
 
 interface PeeringOptions extends WriteOptions {
@@ -27,24 +27,22 @@ export function command(program: Command): void {
 }
 
 function list(options: ListingOptions): Promise<void> {
-  return withClient(options, ({ members }) =>
-    printList(options, {
-      fetch: (pageToken) => members.listMembers({ pageToken, pageSize: 1000 }),
-      items: (page) =>
-        page.members.map((member) => ({ ...member, peering: member.peering.map(withModeName) })),
-      columns: {
-        MEMBER: ({ name }) => name,
-        ASN: ({ asn }) => asn || undefined,
-        LISTED: ({ unlisted }) => !unlisted,
-        PEERING: ({ peering }) =>
-          peering
-            .map((rule) => [`${rule.architecture || 'all'}:`, rule.mode, ...rule.members].join(' '))
-            .join('; '),
-        DESCRIPTION: ({ description }) => description,
-      },
-      empty: 'There are no members.',
-    }),
-  );
+  return printList(options, 'MemberService', {
+    fetch: (members, pageToken) => members.listMembers({ pageToken, pageSize: 1000 }),
+    items: (page) =>
+      page.members.map((member) => ({ ...member, peering: member.peering.map(withModeName) })),
+    columns: {
+      MEMBER: ({ name }) => name,
+      ASN: ({ asn }) => asn || undefined,
+      LISTED: ({ unlisted }) => !unlisted,
+      PEERING: ({ peering }) =>
+        peering
+          .map((rule) => [`${rule.architecture || 'all'}:`, rule.mode, ...rule.members].join(' '))
+          .join('; '),
+      DESCRIPTION: ({ description }) => description,
+    },
+    empty: 'There are no members.',
+  });
 }
 
 function withModeName(rule: v1.PeeringRule): Omit<v1.PeeringRule, 'mode'> & { mode: string } {

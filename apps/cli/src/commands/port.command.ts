@@ -1,5 +1,5 @@
 import type { Command } from 'commander';
-import { listing, type ListingOptions, printList, wholeNumber, withClient } from '@fixp/cli-kit';
+import { listing, type ListingOptions, printList, wholeNumber } from '@fixp/cli-kit';
 import { write, writing, type WriteOptions } from './exchange/writes.js';
 
 interface SetOptions extends WriteOptions {
@@ -28,24 +28,22 @@ export function command(program: Command): void {
 }
 
 function list(options: ListingOptions & { member?: string }): Promise<void> {
-  return withClient(options, ({ members }) =>
-    printList(options, {
-      fetch: (pageToken) =>
-        members.listPorts({ member: options.member, pageToken, pageSize: 1000 }),
-      items: (page) => page.ports,
-      columns: {
-        PORT: ({ name }) => name,
-        MEMBER: ({ member }) => member,
-        ATTACHMENT: ({ attachment: { vxlan, interface: name } = {} }) =>
-          vxlan ? `vxlan ${vxlan.vni}: ${vxlan.listen} to ${vxlan.remote}` : name,
-        MAC: ({ mac }) => mac,
-        MTU: ({ mtu }) => mtu,
-        ARCHITECTURES: ({ architectures }) => Object.keys(architectures).join(' '),
-        DESCRIPTION: ({ description }) => description,
-      },
-      empty: 'There are no ports.',
-    }),
-  );
+  return printList(options, 'MemberService', {
+    fetch: (members, pageToken) =>
+      members.listPorts({ member: options.member, pageToken, pageSize: 1000 }),
+    items: (page) => page.ports,
+    columns: {
+      PORT: ({ name }) => name,
+      MEMBER: ({ member }) => member,
+      ATTACHMENT: ({ attachment: { vxlan, interface: name } = {} }) =>
+        vxlan ? `vxlan ${vxlan.vni}: ${vxlan.listen} to ${vxlan.remote}` : name,
+      MAC: ({ mac }) => mac,
+      MTU: ({ mtu }) => mtu,
+      ARCHITECTURES: ({ architectures }) => Object.keys(architectures).join(' '),
+      DESCRIPTION: ({ description }) => description,
+    },
+    empty: 'There are no ports.',
+  });
 }
 
 function set(name: string, options: SetOptions): Promise<void> {

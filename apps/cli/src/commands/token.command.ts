@@ -45,14 +45,12 @@ export function command(program: Command): void {
   listing(token.command('list'))
     .description('list tokens, without their secrets')
     .action((options: ListingOptions) =>
-      withClient(options, ({ access }) =>
-        printList(options, {
-          fetch: (pageToken) => access.listTokens({ pageToken }),
-          items: (page) => page.tokens.map(withRoleName),
-          columns,
-          empty: 'There are no tokens but the admin token.',
-        }),
-      ),
+      printList(options, 'AccessService', {
+        fetch: (access, pageToken) => access.listTokens({ pageToken }),
+        items: (page) => page.tokens.map(withRoleName),
+        columns,
+        empty: 'There are no tokens but the admin token.',
+      }),
     );
   listing(token.command('revoke'))
     .description('refuse a token from now on')

@@ -1,5 +1,4 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { UpFlags } from './up/run.js';
 
 const parseCount = numberLike(/^[1-9]$/, 'Give a number from 1 to 9.');
 const parseNodes = numberLike(/^[135]$/, 'Give 1, 3 or 5.');
@@ -13,10 +12,7 @@ export function command(program: Command): void {
     .option('--planes <names>', 'also start these planes, used or not: all, or a list like ip,xia')
     .option('--replicas <count>', 'run this many of each control service', parseCount, 1)
     .option('--nats-nodes <count>', 'run NATS as a cluster of 3 or 5', parseNodes, 1)
-    .action(async (file: string | undefined, flags: UpFlags) => {
-      const { runUp } = await import('./up/run.js');
-      await runUp(file, flags);
-    });
+    .action(async (file, flags) => (await import('./up/run.js')).runUp(file, flags));
 }
 
 function numberLike(pattern: RegExp, advice: string): (text: string) => number {

@@ -1,8 +1,6 @@
 import type { Command } from 'commander';
 import { connected, listing, onPort } from '@fixp/cli-kit';
-
-const load = (): Promise<typeof import('./commands/directory.js')> =>
-  import('./commands/directory.js');
+import { deleteWorkspace, entities, unregister, workspaces } from './commands/directory.js';
 
 export function command(program: Command): void {
   const etarch = program.command('etarch').description('ETArch entities, workspaces and chat');
@@ -20,18 +18,18 @@ export function command(program: Command): void {
     .argument('[prefix]', 'only titles that start with this')
     .option('--member <name>', "only this member's")
     .option('--workspace <title>', 'only those attached to this workspace')
-    .action(async (prefix, options) => (await load()).entities(prefix, options));
+    .action(entities);
   listing(etarch.command('workspaces'))
     .description('list workspaces and the ports that they reach')
     .argument('[prefix]', 'only titles that start with this')
     .option('--member <name>', 'only those that this member owns or is attached to')
-    .action(async (prefix, options) => (await load()).workspaces(prefix, options));
+    .action(workspaces);
   connected(etarch.command('unregister'))
     .description('remove an entity that its host has left behind')
     .argument('<entity>', 'its title')
-    .action(async (title, options) => (await load()).unregister(title, options));
+    .action(unregister);
   connected(etarch.command('delete'))
     .description('detach everyone from a workspace, and delete it')
     .argument('<workspace>', 'its title')
-    .action(async (title, options) => (await load()).deleteWorkspace(title, options));
+    .action(deleteWorkspace);
 }

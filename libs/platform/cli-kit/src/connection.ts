@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
-import type { ConnectionOptions, FixpClient } from '@fixp/client';
+import type { v1 } from '@fixp/api';
+import type { ConnectionOptions, FixpClient, ServiceClient } from '@fixp/client';
 
 export type { ConnectionOptions };
+
+/** A service of the public API, such as `XiaService`. */
+export type ServiceName<Key = keyof typeof v1> = Key extends `${infer Name}Service` ? Name : never;
+export type Service<Name extends ServiceName> = ServiceClient<(typeof v1)[`${Name}Service`]>;
 
 /** The options of a command that `connected` and `listing` have set up. */
 export interface ListingOptions extends ConnectionOptions {
@@ -40,4 +45,14 @@ export async function withClient<Result>(
   } finally {
     client.close();
   }
+}
+
+/** The service goes by name, so that the API is loaded only by a command that calls it. */
+export async function withService<Name extends ServiceName, Result>(
+  options: ConnectionOptions,
+  name: Name,
+  work: (service: Service<Name>) => Promise<Result>,
+): Promise<Result> {
+  const { v1 } = await import('@fixp/api');
+  return withClient(options, (client) => work(client.service(v1[`${name}Service` as const])));
 }

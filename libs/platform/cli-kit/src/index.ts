@@ -1,8 +1,10 @@
-export { connected, listing, withClient } from './connection.js';
+export { connected, listing, withClient, withService } from './connection.js';
 export type { ConnectionOptions, ListingOptions } from './connection.js';
 export type { Demo, DemoContext, DemoFile, DemoPort } from './demo.js';
-export { type MemberPort, withMemberPort } from './member-port.js';
+export { interruption } from './interruption.js';
+export { withMemberPort } from './member-port.js';
 export { durationSeconds, wholeNumber } from './option-values.js';
-export { type Columns, counted, printJson, printLines, printList, printTable } from './output.js';
+export { counted, printJson, printLines, printList, printResult, printTable } from './output.js';
+export type { Columns } from './output.js';
 export { onPort, type PortFlags } from './port-flags.js';
 export { withProgress } from './progress.js';

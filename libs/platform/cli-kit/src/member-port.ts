@@ -6,7 +6,7 @@ import { formatMac, parseMac } from '@fixp/util';
 import { withClient } from './connection.js';
 import type { PortFlags } from './port-flags.js';
 
-export interface MemberPort {
+interface MemberPort {
   link: InterfaceMember | VxlanMember;
   /** The MAC to send from. */
   mac: string;

@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { escapeControls, escapeSerialized } from '@fixp/util';
+import { type ListingOptions, type Service, type ServiceName, withService } from './connection.js';
 
-export type Cell = string | number | bigint | boolean | Date | undefined;
+type Cell = string | number | bigint | boolean | Date | undefined;
 
 /** Each heading, with how to get its cell from an item. */
 export type Columns<Item> = Record<string, (item: Item) => Cell>;
@@ -16,12 +17,17 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${toJson(value)}\n`);
 }
 
+/** Prints the value if `--json` was given, and otherwise the lines. */
+export function printResult({ json }: ListingOptions, value: unknown, ...lines: string[]): void {
+  return json ? printJson(value) : printLines(...lines);
+}
+
 export function printTable<Item>(items: Item[], columns: Columns<Item>): void {
   new Table(columns).print(items);
 }
 
-export interface List<Page, Item> {
-  fetch(pageToken: string): Promise<Page>;
+interface List<Name extends ServiceName, Page, Item> {
+  fetch(service: Service<Name>, pageToken: string): Promise<Page>;
   items(page: Page): Item[];
   columns: Columns<Item>;
   /** What to say if there is nothing to list. */
@@ -29,28 +35,36 @@ export interface List<Page, Item> {
 }
 
 /** Prints a table, or a JSON array, page by page: a list of millions is never held whole. */
-export async function printList<Page extends { nextPageToken: string }, Item>(
-  { json, limit = Infinity }: { json?: boolean; limit?: number },
-  list: List<Page, Item>,
+export async function printList<
+  Name extends ServiceName,
+  Page extends { nextPageToken: string },
+  Item,
+>(
+  options: ListingOptions & { limit?: number },
+  name: Name,
+  list: List<Name, Page, Item>,
 ): Promise<void> {
+  const { json, limit = Infinity } = options;
   const { eachPage } = await import('@fixp/client');
   const table = new Table(list.columns);
   let count = 0;
-  for await (const page of eachPage(list.fetch)) {
-    const items = list.items(page).slice(0, limit - count);
-    if (items.length > 0 && json) {
-      process.stdout.write(`${count === 0 ? '[' : ','}${toJson(items).slice(1, -2)}`);
-    } else if (items.length > 0) {
-      table.print(items);
+  await withService(options, name, async (service) => {
+    for await (const page of eachPage((pageToken) => list.fetch(service, pageToken))) {
+      const items = list.items(page).slice(0, limit - count);
+      if (items.length > 0 && json) {
+        process.stdout.write(`${count === 0 ? '[' : ','}${toJson(items).slice(1, -2)}`);
+      } else if (items.length > 0) {
+        table.print(items);
+      }
+      count += items.length;
+      if (process.stdout.writableNeedDrain) {
+        await once(process.stdout, 'drain');
+      }
+      if (count >= limit) {
+        break;
+      }
     }
-    count += items.length;
-    if (process.stdout.writableNeedDrain) {
-      await once(process.stdout, 'drain');
-    }
-    if (count >= limit) {
-      break;
-    }
-  }
+  });
   if (json) {
     process.stdout.write(count === 0 ? '[]\n' : '\n]\n');
   } else if (count === 0) {

@@ -1,12 +1,10 @@
 import { createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import { v1 } from '@fixp/api';
-import { withClient } from '@fixp/cli-kit';
-import type { ConnectionOptions } from '@fixp/client';
+import { type ConnectionOptions, withService } from '@fixp/cli-kit';
 import { escapeControls } from '@fixp/util';
 import { pcapngHeader, pcapngPacket } from './pcapng.js';
 
-export interface CaptureOptions extends ConnectionOptions {
+interface CaptureOptions extends ConnectionOptions {
   write?: string;
   count?: number;
   duration?: number;
@@ -23,11 +21,9 @@ export async function capture(port: string, options: CaptureOptions): Promise<vo
   const stop = new AbortController();
   process.once('SIGINT', () => stop.abort()).once('SIGTERM', () => stop.abort());
   const totals = { frames: 0, missed: 0n };
-  await withClient(options, async (client) => {
+  await withService(options, 'CaptureService', async (service) => {
     const request = { port, maxFrames: count, maxSeconds: duration, snapLength };
-    const stream = client
-      .service(v1.CaptureServiceService)
-      .capturePort(request, { signal: stop.signal });
+    const stream = service.capturePort(request, { signal: stop.signal });
     const messages = stream[Symbol.asyncIterator]();
     // The file is opened only once the capture is in place, so that a refusal overwrites nothing.
     await messages.next();

@@ -8,13 +8,9 @@ import { demoFile, type DemoResult, runDemos } from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
 
-export interface DemoFlags {
-  once?: boolean;
-}
-
 const settleSeconds = 120;
 
-export async function runDemo(flags: DemoFlags): Promise<void> {
+export async function runDemo(flags: { once?: boolean }): Promise<void> {
   const signal = stopSignal();
   const interrupted = once(signal, 'abort').then(() => undefined);
   const data = await mkdtemp(join(tmpdir(), 'fixp-demo-'));

@@ -6,7 +6,7 @@ import {
   printLines,
   printList,
   printTable,
-  withClient,
+  withService,
 } from '@fixp/cli-kit';
 
 const { GLASS_ROUTE_STATE_ACCEPTED, GLASS_ROUTE_STATE_REFUSED } = v1.GlassRouteState;
@@ -42,14 +42,11 @@ export function routes(
   const state = options.refused ? GLASS_ROUTE_STATE_REFUSED : unlessRefused;
   const filter = { architecture, startsWith, member: options.member, state };
   const pageSize = Math.min(options.limit ?? 1000, 1000);
-  return withClient(options, (client) => {
-    const glass = client.service(v1.LookingGlassServiceService);
-    return printList(options, {
-      fetch: (pageToken) => glass.listGlassRoutes({ ...filter, pageSize, pageToken }),
-      items: (page) => page.routes.map(describeRoute),
-      columns,
-      empty: 'No routes.',
-    });
+  return printList(options, 'LookingGlassService', {
+    fetch: (glass, pageToken) => glass.listGlassRoutes({ ...filter, pageSize, pageToken }),
+    items: (page) => page.routes.map(describeRoute),
+    columns,
+    empty: 'No routes.',
   });
 }
 
@@ -59,8 +56,8 @@ export async function resolve(
   options: ListingOptions & { from?: string },
 ): Promise<void> {
   const request = { architecture, destination: words.join(' '), fromMember: options.from };
-  const reply = await withClient(options, (client) =>
-    client.service(v1.LookingGlassServiceService).resolve(request),
+  const reply = await withService(options, 'LookingGlassService', (glass) =>
+    glass.resolve(request),
   );
   const { explanation } = reply;
   const found = reply.routes.map(describeRoute);

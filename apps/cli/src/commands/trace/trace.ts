@@ -1,5 +1,5 @@
 import { v1 } from '@fixp/api';
-import { type ListingOptions, printJson, printLines, withClient } from '@fixp/cli-kit';
+import { type ListingOptions, printJson, printLines, withService } from '@fixp/cli-kit';
 import { describeRoute } from '../glass/routes.js';
 import { traceLines } from './trace-lines.js';
 
@@ -25,9 +25,7 @@ export async function trace(words: string[], options: Options): Promise<void> {
     frame: options.frame === undefined ? undefined : parseHex(options.frame),
     burst: options.burst,
   };
-  const reply = await withClient(options, (client) =>
-    client.service(v1.TraceServiceService).trace(request),
-  );
+  const reply = await withService(options, 'TraceService', (service) => service.trace(request));
   if (!options.json) {
     printLines(...traceLines(reply, options.verbose ?? false));
     return;

@@ -4,7 +4,7 @@ import { maxFileBytes } from '@fixp/exchange-file';
 import { bringUp, stopSignal } from '@fixp/supervisor';
 import { readTextFile } from '@fixp/util';
 
-export interface UpFlags {
+interface UpFlags {
   data?: string;
   planes?: string;
   replicas: number;

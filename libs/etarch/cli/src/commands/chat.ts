@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { createInterface } from 'node:readline';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { v1 } from '@fixp/api';
-import { type PortFlags, printJson, printLines, withMemberPort } from '@fixp/cli-kit';
+import { interruption, type PortFlags, printResult, withMemberPort } from '@fixp/cli-kit';
 import { type EtarchFrame, EtarchHost, joinWorkspace, workspaceHash } from '@fixp/etarch/etcp';
 import { escapeControls } from '@fixp/util';
 
@@ -24,16 +24,14 @@ export function chat(
     const host = new EtarchHost(link, mac);
     host.listen(workspace, (data) => show(data, options));
     const joined = await joinWorkspace(host, titles, { publicAccess: !options.private });
-    const stop = new AbortController();
-    const stopped = once(stop.signal, 'abort');
-    const abort = (): void => stop.abort();
-    process.once('SIGINT', abort).once('SIGTERM', abort).once('SIGHUP', abort);
+    const signal = interruption(['SIGINT', 'SIGTERM', 'SIGHUP']);
+    const stopped = once(signal, 'abort');
     const verb = joined.created ? 'created' : 'joined';
     console.error(
       escapeControls(`"${entity}" ${verb} "${workspace}" (${workspaceHash(workspace)}).`),
     );
     try {
-      for await (const line of createInterface({ input: process.stdin, signal: stop.signal })) {
+      for await (const line of createInterface({ input: process.stdin, signal })) {
         for (const piece of piecesOf(`${line}\n`)) {
           host.send(workspace, piece);
           await nextTurn();
@@ -54,15 +52,11 @@ function requireEtarch({ name, architectures }: v1.Port): void {
   }
 }
 
-function show({ source, payload }: EtarchFrame, { json }: ChatOptions): void {
+function show({ source, payload }: EtarchFrame, options: ChatOptions): void {
   // Data has no length, so Ethernet's padding arrives with it.
   const end = payload.findLastIndex((byte) => byte !== 0) + 1;
   const text = payload.toString('utf8', 0, end).replace(/\r?\n$/, '');
-  if (json) {
-    printJson({ source, text, payload });
-  } else {
-    printLines(`[${source}] ${text}`);
-  }
+  printResult(options, { source, text, payload }, `[${source}] ${text}`);
 }
 
 /** Cuts between characters, never within one. */

@@ -1,13 +1,11 @@
-import { v1 } from '@fixp/api';
 import {
   type ConnectionOptions,
   type ListingOptions,
   printLines,
   printList,
-  withClient,
+  withService,
 } from '@fixp/cli-kit';
 
-const service = v1.EtarchServiceService;
 const pageSize = 1000;
 
 export function entities(
@@ -15,21 +13,19 @@ export function entities(
   options: ListingOptions & { member?: string; workspace?: string },
 ): Promise<void> {
   const filter = { startsWith, member: options.member, workspace: options.workspace, pageSize };
-  return withClient(options, (client) =>
-    printList(options, {
-      fetch: (pageToken) => client.service(service).listEtarchEntities({ ...filter, pageToken }),
-      items: (page) => page.entities,
-      columns: {
-        TITLE: ({ title }) => title,
-        KIND: ({ dtsa }) => (dtsa ? 'dtsa' : 'entity'),
-        MEMBER: ({ member }) => member,
-        PORT: ({ port, active }) => (active ? port : `${port} (suspended)`),
-        MAC: ({ mac }) => mac,
-        WORKSPACES: ({ workspaceCount }) => workspaceCount,
-      },
-      empty: 'There are no such entities.',
-    }),
-  );
+  return printList(options, 'EtarchService', {
+    fetch: (etarch, pageToken) => etarch.listEtarchEntities({ ...filter, pageToken }),
+    items: (page) => page.entities,
+    columns: {
+      TITLE: ({ title }) => title,
+      KIND: ({ dtsa }) => (dtsa ? 'dtsa' : 'entity'),
+      MEMBER: ({ member }) => member,
+      PORT: ({ port, active }) => (active ? port : `${port} (suspended)`),
+      MAC: ({ mac }) => mac,
+      WORKSPACES: ({ workspaceCount }) => workspaceCount,
+    },
+    empty: 'There are no such entities.',
+  });
 }
 
 export function workspaces(
@@ -37,27 +33,25 @@ export function workspaces(
   options: ListingOptions & { member?: string },
 ): Promise<void> {
   const filter = { startsWith, member: options.member, pageSize };
-  return withClient(options, (client) =>
-    printList(options, {
-      fetch: (pageToken) => client.service(service).listEtarchWorkspaces({ ...filter, pageToken }),
-      items: (page) => page.workspaces,
-      columns: {
-        TITLE: ({ title }) => title,
-        HASH: ({ hash }) => hash,
-        OWNER: ({ member }) => member,
-        ACCESS: ({ publicAccess }) => (publicAccess ? 'public' : 'private'),
-        DTSA: ({ dtsa }) => dtsa,
-        ENTITIES: ({ entityCount }) => entityCount,
-        PORTS: ({ ports }) => ports.join(' '),
-      },
-      empty: 'There are no such workspaces.',
-    }),
-  );
+  return printList(options, 'EtarchService', {
+    fetch: (etarch, pageToken) => etarch.listEtarchWorkspaces({ ...filter, pageToken }),
+    items: (page) => page.workspaces,
+    columns: {
+      TITLE: ({ title }) => title,
+      HASH: ({ hash }) => hash,
+      OWNER: ({ member }) => member,
+      ACCESS: ({ publicAccess }) => (publicAccess ? 'public' : 'private'),
+      DTSA: ({ dtsa }) => dtsa,
+      ENTITIES: ({ entityCount }) => entityCount,
+      PORTS: ({ ports }) => ports.join(' '),
+    },
+    empty: 'There are no such workspaces.',
+  });
 }
 
 export async function unregister(title: string, options: ConnectionOptions): Promise<void> {
-  const { deleted } = await withClient(options, (client) =>
-    client.service(service).deleteEtarchEntity({ title }),
+  const { deleted } = await withService(options, 'EtarchService', (etarch) =>
+    etarch.deleteEtarchEntity({ title }),
   );
   if (!deleted) {
     throw new Error(`No entity is registered as "${title}"`);
@@ -66,8 +60,8 @@ export async function unregister(title: string, options: ConnectionOptions): Pro
 }
 
 export async function deleteWorkspace(title: string, options: ConnectionOptions): Promise<void> {
-  const { deleted } = await withClient(options, (client) =>
-    client.service(service).deleteEtarchWorkspace({ title }),
+  const { deleted } = await withService(options, 'EtarchService', (etarch) =>
+    etarch.deleteEtarchWorkspace({ title }),
   );
   if (!deleted) {
     throw new Error(`There is no workspace "${title}"`);

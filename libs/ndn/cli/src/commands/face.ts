@@ -29,19 +29,10 @@ export async function withFace<Result>(
   }
 }
 
-/** Aborts on the first SIGINT or SIGTERM. A second one ends the process. */
-export function interruption(): AbortSignal {
-  const controller = new AbortController();
-  process.once('SIGINT', () => controller.abort());
-  process.once('SIGTERM', () => controller.abort());
-  return controller.signal;
-}
-
 /** A connection is preferred, since the routes of one end with it. */
 async function findFace(options: FaceOptions): Promise<string> {
-  const { v1 } = await import('@fixp/api');
-  const { ports } = await withClient(options, (client) =>
-    client.service(v1.MemberServiceService).listPorts({ member: options.member, pageSize: 1000 }),
+  const { ports } = await withClient(options, ({ members }) =>
+    members.listPorts({ member: options.member, pageSize: 1000 }),
   );
   const offers = ports.flatMap(({ member, architectures }) =>
     ((architectures.ndn?.faces ?? []) as string[]).map((face) => ({ member, face })),

@@ -3,10 +3,9 @@ import {
   counted,
   listing,
   type ListingOptions,
-  printJson,
-  printLines,
-  withClient,
+  printResult,
   withProgress,
+  withService,
 } from '@fixp/cli-kit';
 import type { Name } from '@fixp/ndn/p4nf';
 import { inBatches, messageOf } from '@fixp/util';
@@ -33,9 +32,7 @@ export function addImport(ndn: Command): void {
 
 function run(path: string, options: ImportOptions): Promise<void> {
   const { port } = options;
-  return withClient(options, async (client) => {
-    const { v1 } = await import('@fixp/api');
-    const service = client.service(v1.NdnServiceService);
+  return withService(options, 'NdnService', async (service) => {
     // A wrong port or token shows now, and not after a long file has been read.
     const { room } = await service.importNdnRoutes({ port });
     const all = await readPrefixes(path);
@@ -49,9 +46,8 @@ function run(path: string, options: ImportOptions): Promise<void> {
       const { withdrawn } = await sendAll('Withdrawing', all, { withdrawn: 0 }, (prefixes) =>
         service.withdrawNdnRoutes({ port, prefixes }),
       );
-      return options.json
-        ? printJson({ prefixes: all.length, withdrawn })
-        : printLines(`Withdrew ${counted(withdrawn, 'route')} from ${port}.`);
+      const line = `Withdrew ${counted(withdrawn, 'route')} from ${port}.`;
+      return printResult(options, { prefixes: all.length, withdrawn }, line);
     }
     const totals = await sendAll(
       'Importing',
@@ -59,21 +55,17 @@ function run(path: string, options: ImportOptions): Promise<void> {
       { accepted: 0, notAllowed: 0, overLimit: 0 },
       (prefixes) => service.importNdnRoutes({ port, prefixes }),
     );
-    const refusals = [
-      [totals.notAllowed, "outside the port's allow list"],
-      [totals.overLimit, "over the port's limit"],
-    ] as const;
-    return options.json
-      ? printJson({ prefixes: all.length, ...totals })
-      : printLines(
-          `Imported ${counted(totals.accepted, 'route')} to ${port}.`,
-          ...refusals
-            .filter(([count]) => count > 0)
-            .map(
-              ([count, reason]) =>
-                `Refused ${counted(count, 'route')} ${reason}; see "fixp ndn routes --refused".`,
-            ),
-        );
+    const refused = (count: number, reason: string): string[] =>
+      count > 0
+        ? [`Refused ${counted(count, 'route')} ${reason}; see "fixp ndn routes --refused".`]
+        : [];
+    printResult(
+      options,
+      { prefixes: all.length, ...totals },
+      `Imported ${counted(totals.accepted, 'route')} to ${port}.`,
+      ...refused(totals.notAllowed, "outside the port's allow list"),
+      ...refused(totals.overLimit, "over the port's limit"),
+    );
   });
 }
 

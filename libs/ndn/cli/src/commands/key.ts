@@ -10,9 +10,8 @@ import {
   printLines,
   printList,
   printTable,
-  withClient,
+  withService,
 } from '@fixp/cli-kit';
-import type { ServiceClient } from '@fixp/client';
 import { contentLines, readTextFile } from '@fixp/util';
 
 interface KeyOptions extends ListingOptions {
@@ -34,14 +33,12 @@ export function addKey(ndn: Command): void {
   listing(key.command('list'))
     .description("list the trusted network keys and the route server's own")
     .action((options: KeyOptions) =>
-      withService(options, (service) =>
-        printList(options, {
-          fetch: (pageToken) => service.listNdvrKeys({ pageToken }),
-          items: (page) => page.keys,
-          columns,
-          empty: 'There are no keys. Run "fixp ndn key create".',
-        }),
-      ),
+      printList(options, 'NdvrService', {
+        fetch: (service, pageToken) => service.listNdvrKeys({ pageToken }),
+        items: (page) => page.keys,
+        columns,
+        empty: 'There are no keys. Run "fixp ndn key create".',
+      }),
     );
   listing(key.command('create'))
     .description("create the route server's key and its network's, if they are missing")
@@ -53,11 +50,11 @@ export function addKey(ndn: Command): void {
     .argument('<request>', certificateHelp)
     .option('--lifetime <time>', 'how long it lasts (default: 365d)', durationSeconds)
     .action(async (path: string, options: KeyOptions) => {
-      const request = {
-        certificate: await readCertificate(path),
-        lifetimeSeconds: options.lifetime,
-      };
-      printCertificate((await withService(options, (service) => service.signNdvrKey(request))).key);
+      const certificate = await readCertificate(path);
+      const signed = await withService(options, 'NdvrService', (service) =>
+        service.signNdvrKey({ certificate, lifetimeSeconds: options.lifetime }),
+      );
+      printCertificate(signed.key);
     });
   connected(key.command('export'))
     .description("print a key's certificate")
@@ -68,14 +65,18 @@ export function addKey(ndn: Command): void {
     .argument('<certificate>', certificateHelp)
     .action(async (path: string, options: KeyOptions) => {
       const request = { certificate: await readCertificate(path) };
-      const added = await withService(options, (service) => service.addNdvrCertificate(request));
+      const added = await withService(options, 'NdvrService', (service) =>
+        service.addNdvrCertificate(request),
+      );
       printKeys([added.key], options);
     });
   connected(key.command('delete'))
     .description('remove a key, and with it the routes that rest on it')
     .argument('<name>', 'as "list" shows it')
     .action(async (name: string, options: KeyOptions) => {
-      const { deleted } = await withService(options, (service) => service.deleteNdvrKey({ name }));
+      const { deleted } = await withService(options, 'NdvrService', (service) =>
+        service.deleteNdvrKey({ name }),
+      );
       if (!deleted) {
         throw new Error(`There is no key ${name}; "fixp ndn key list" shows their names`);
       }
@@ -83,18 +84,8 @@ export function addKey(ndn: Command): void {
     });
 }
 
-function withService<Result>(
-  options: KeyOptions,
-  work: (service: ServiceClient<typeof v1.NdvrServiceService>) => Promise<Result>,
-): Promise<Result> {
-  return withClient(options, async (client) => {
-    const api = await import('@fixp/api');
-    return work(client.service(api.v1.NdvrServiceService));
-  });
-}
-
 function create(only: string | undefined, options: KeyOptions): Promise<void> {
-  return withService(options, async (service) => {
+  return withService(options, 'NdvrService', async (service) => {
     const { router } = await service.listNdvrKeys({ pageSize: 1 });
     const keys = [];
     for (const identity of only ? [only] : [networkOf(router), router]) {
@@ -105,7 +96,7 @@ function create(only: string | undefined, options: KeyOptions): Promise<void> {
 }
 
 function exportKey(asked: string | undefined, options: KeyOptions): Promise<void> {
-  return withService(options, async (service) => {
+  return withService(options, 'NdvrService', async (service) => {
     const { eachPage } = await import('@fixp/client');
     const { formatName, parseName } = await import('@fixp/ndn/p4nf');
     let wanted = asked && formatName(parseName(asked));

@@ -1,9 +1,5 @@
 import type { Command } from 'commander';
-import { listing, type ListingOptions, printList, withClient } from '@fixp/cli-kit';
-
-interface NeighborsOptions extends ListingOptions {
-  member?: string;
-}
+import { listing, type ListingOptions, printList } from '@fixp/cli-kit';
 
 export function addNeighbors(ndn: Command): void {
   listing(ndn.command('neighbors'))
@@ -13,24 +9,20 @@ export function addNeighbors(ndn: Command): void {
     .action(list);
 }
 
-function list(options: NeighborsOptions): Promise<void> {
-  return withClient(options, async (client) => {
-    const { v1 } = await import('@fixp/api');
-    const service = client.service(v1.NdvrServiceService);
-    await printList(options, {
-      fetch: (pageToken) => service.listNdvrNeighbors({ member: options.member, pageToken }),
-      items: (page) => page.neighbors,
-      columns: {
-        ROUTER: ({ router }) => router,
-        MEMBER: ({ member }) => member,
-        PORT: ({ port }) => port,
-        SINCE: ({ since }) => new Date(since),
-        OFFERED: ({ offered }) => offered,
-        ACCEPTED: ({ accepted }) => accepted,
-        TOLD: ({ told }) => told,
-        STATE: ({ key, problems }) => problems.join('; ') || (key ? 'verified' : 'fetching'),
-      },
-      empty: 'No NDVR router is heard. A port speaks NDVR if it has "ndn: { ndvr: true }".',
-    });
+function list(options: ListingOptions & { member?: string }): Promise<void> {
+  return printList(options, 'NdvrService', {
+    fetch: (service, pageToken) => service.listNdvrNeighbors({ member: options.member, pageToken }),
+    items: (page) => page.neighbors,
+    columns: {
+      ROUTER: ({ router }) => router,
+      MEMBER: ({ member }) => member,
+      PORT: ({ port }) => port,
+      SINCE: ({ since }) => new Date(since),
+      OFFERED: ({ offered }) => offered,
+      ACCEPTED: ({ accepted }) => accepted,
+      TOLD: ({ told }) => told,
+      STATE: ({ key, problems }) => problems.join('; ') || (key ? 'verified' : 'fetching'),
+    },
+    empty: 'No NDVR router is heard. A port speaks NDVR if it has "ndn: { ndvr: true }".',
   });
 }

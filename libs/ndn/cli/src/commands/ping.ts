@@ -1,8 +1,8 @@
 import { once } from 'node:events';
 import type { Command } from 'commander';
-import { printJson, printLines, wholeNumber } from '@fixp/cli-kit';
+import { interruption, printLines, printResult, wholeNumber } from '@fixp/cli-kit';
 import type { PingResult } from '@fixp/ndn/client';
-import { type FaceOptions, interruption, onFace, withFace } from './face.js';
+import { type FaceOptions, onFace, withFace } from './face.js';
 
 interface Options extends FaceOptions {
   count: number;
@@ -54,13 +54,10 @@ async function send(uri: string, options: Options): Promise<void> {
     .filter(({ outcome }) => outcome === 'data')
     .map(({ milliseconds }) => milliseconds)
     .sort((first, second) => first - second);
-  if (json) {
-    printJson({ sent: pings.length, answered: times.length, pings });
-  } else {
-    const spread = [0, times.length >> 1, -1].map((index) => times.at(index)?.toFixed(2)).join('/');
-    const summary = `${times.length} of ${pings.length} answered`;
-    printLines(times.length > 0 ? `${summary}; least/median/most ${spread} ms` : summary);
-  }
+  const spread = [0, times.length >> 1, -1].map((index) => times.at(index)?.toFixed(2)).join('/');
+  const summary = `${times.length} of ${pings.length} answered`;
+  const line = times.length > 0 ? `${summary}; least/median/most ${spread} ms` : summary;
+  printResult(options, { sent: pings.length, answered: times.length, pings }, line);
   process.exitCode = times.length === pings.length ? 0 : 1;
 }
 

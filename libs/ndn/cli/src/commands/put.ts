@@ -2,9 +2,9 @@ import { once } from 'node:events';
 import { open } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import type { Command } from 'commander';
-import { printLines, wholeNumber } from '@fixp/cli-kit';
+import { interruption, printLines, wholeNumber } from '@fixp/cli-kit';
 import { messageOf } from '@fixp/util';
-import { type FaceOptions, interruption, onFace, withFace } from './face.js';
+import { type FaceOptions, onFace, withFace } from './face.js';
 
 /** A packet of 8,800 bytes then has room for a prefix of the greatest length. */
 const maxSegmentBytes = 7900;

@@ -1,5 +1,5 @@
 import { type Command, Option } from 'commander';
-import { listing, type ListingOptions, printList, wholeNumber, withClient } from '@fixp/cli-kit';
+import { listing, type ListingOptions, printList, wholeNumber } from '@fixp/cli-kit';
 
 interface RoutesOptions extends ListingOptions {
   member?: string;
@@ -20,27 +20,20 @@ export function addRoutes(ndn: Command): void {
 }
 
 function list(startsWith: string | undefined, options: RoutesOptions): Promise<void> {
-  return withClient(options, async (client) => {
-    const { v1 } = await import('@fixp/api');
-    const service = client.service(v1.NdnServiceService);
-    const filter = {
-      member: options.member,
-      refused: options.accepted ? false : options.refused,
-      startsWith,
-    };
-    await printList(options, {
-      fetch: (pageToken) => service.listNdnRoutes({ ...filter, pageToken, pageSize: 1000 }),
-      items: (page) => page.routes,
-      columns: {
-        PREFIX: ({ prefix }) => prefix,
-        MEMBER: ({ member }) => member,
-        PORT: ({ port }) => port,
-        ORIGIN: ({ origin }) => origin,
-        FACE: ({ face }) => face || 'Ethernet',
-        EXPIRES: ({ expiresAt }) => expiresAt && new Date(expiresAt),
-        STATE: ({ refusal }) => (refusal ? `refused: ${refusal}` : 'accepted'),
-      },
-      empty: 'There are no such routes.',
-    });
+  const refused = options.accepted ? false : options.refused;
+  const filter = { member: options.member, refused, startsWith };
+  return printList(options, 'NdnService', {
+    fetch: (service, pageToken) => service.listNdnRoutes({ ...filter, pageToken, pageSize: 1000 }),
+    items: (page) => page.routes,
+    columns: {
+      PREFIX: ({ prefix }) => prefix,
+      MEMBER: ({ member }) => member,
+      PORT: ({ port }) => port,
+      ORIGIN: ({ origin }) => origin,
+      FACE: ({ face }) => face || 'Ethernet',
+      EXPIRES: ({ expiresAt }) => expiresAt && new Date(expiresAt),
+      STATE: ({ refusal }) => (refusal ? `refused: ${refusal}` : 'accepted'),
+    },
+    empty: 'There are no such routes.',
   });
 }

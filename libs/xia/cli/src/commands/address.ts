@@ -1,4 +1,4 @@
-import { printJson, printLines } from '@fixp/cli-kit';
+import { printResult } from '@fixp/cli-kit';
 import { type AddressForm, addressForms, formatAddress, parseAddress } from '@fixp/xia/xip';
 
 export function address(
@@ -7,10 +7,7 @@ export function address(
 ): void {
   const dag = parseAddress(words.join(' '));
   const texts = (form ? [form] : addressForms).map((name) => [name, formatAddress(dag, name)]);
-  if (json) {
-    printJson(Object.fromEntries(texts));
-  } else {
-    // What the RE form cannot express comes in the DAG form, which is then printed once.
-    printLines(...[...new Set(texts.map(([, text]) => text))].flatMap((text) => text.split('\n')));
-  }
+  // What the RE form cannot express comes in the DAG form, which is then printed once.
+  const lines = [...new Set(texts.map(([, text]) => text))].flatMap((text) => text.split('\n'));
+  printResult({ json }, Object.fromEntries(texts), ...lines);
 }

@@ -1,7 +1,6 @@
 import type { KeyObject } from 'node:crypto';
-import { v1 } from '@fixp/api';
 import * as routes from '@fixp/xia/host';
-import { counted, printJson, printLines, withClient } from '@fixp/cli-kit';
+import { counted, printResult, withService } from '@fixp/cli-kit';
 import { type Derivation, deriveXid, isKeyed, parseXid, type Xid, XidType } from '@fixp/xia/xip';
 import { interrupted, type PortOptions, whileAnnounced, withHost } from './host.js';
 import { readKey } from './keys.js';
@@ -21,10 +20,10 @@ export async function announce(words: string[], options: AnnounceOptions): Promi
   const key = options.identity === undefined ? undefined : await readKey(options.identity);
   const offers = words.map((word) => offerOf(word, key, options.derivation));
   const xids = offers.map((offer) => offer.xid);
-  const report = (leaseSeconds: number): void =>
-    options.json
-      ? printJson({ xids, leaseSeconds })
-      : printLines(...xids.map((xid) => `Announced ${xid} for ${leaseSeconds} s`));
+  const report = (leaseSeconds: number): void => {
+    const lines = xids.map((xid) => `Announced ${xid} for ${leaseSeconds} s`);
+    printResult(options, { xids, leaseSeconds }, ...lines);
+  };
   await withRouteService(options, xids, async (service) => {
     if (!options.keep) {
       report(await routes.announce(service, offers, options.lease));
@@ -43,11 +42,7 @@ export async function withdraw(words: string[], options: RouteOptions): Promise<
   const withdrawn = await withRouteService(options, [], (service) =>
     routes.withdraw(service, xids),
   );
-  if (options.json) {
-    printJson({ withdrawn });
-  } else {
-    printLines(`Withdrew ${counted(withdrawn, 'route')}`);
-  }
+  printResult(options, { withdrawn }, `Withdrew ${counted(withdrawn, 'route')}`);
 }
 
 function offerOf(word: string, key: KeyObject | undefined, derivation: Derivation): routes.Offer {
@@ -72,13 +67,12 @@ function withRouteService<Result>(
       return work(host.routes);
     });
   }
-  return withClient(options, (client) => {
-    const xia = client.service(v1.XiaServiceService);
-    return work({
+  return withService(options, 'XiaService', (xia) =>
+    work({
       batchSize: 1000,
       challenge: () => xia.createXiaChallenge({ port }),
       announce: (request) => xia.announceXiaRoutes({ ...request, port }),
       withdraw: (batch) => xia.withdrawXiaRoutes({ port, xids: batch }),
-    });
-  });
+    }),
+  );
 }

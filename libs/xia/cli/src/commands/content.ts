@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { counted, printJson, printLines } from '@fixp/cli-kit';
+import { counted, printResult } from '@fixp/cli-kit';
 import { messageOf } from '@fixp/util';
 import { maxFileLength, splitFile } from '@fixp/xia/host';
 import {
@@ -42,11 +42,8 @@ export async function put(
       return whileAnnounced(host.routes, offers, hostLeaseSeconds, async () => {
         const stopped = interrupted();
         const address = formatAddress(dagTo(root, [host.identity.xid]), options.form);
-        if (options.json) {
-          printJson({ address, cid: root, bytes: bytes.length, chunks: chunks.size });
-        } else {
-          printLines(...address.split('\n'));
-        }
+        const served = { address, cid: root, bytes: bytes.length, chunks: chunks.size };
+        printResult(options, served, ...address.split('\n'));
         console.error(
           `Serving ${counted(bytes.length, 'byte')} in ${counted(chunks.size, 'chunk')}; Ctrl-C stops`,
         );

@@ -1,6 +1,6 @@
 import { createPrivateKey, type KeyObject } from 'node:crypto';
 import { writeFile } from 'node:fs/promises';
-import { printJson, printLines } from '@fixp/cli-kit';
+import { printResult } from '@fixp/cli-kit';
 import { messageOf, readTextFile } from '@fixp/util';
 import { type Derivation, deriveXid, generateKey, XidType } from '@fixp/xia/xip';
 
@@ -28,11 +28,7 @@ export async function keygen(
     const cause = exists ? 'it exists, and may hold a key in use' : messageOf(error);
     throw new Error(`Cannot write ${file}: ${cause}`, { cause: error });
   }
-  if (json) {
-    printJson({ file, derivation, ad, hid, sid });
-  } else {
-    printLines(ad, hid, sid);
-  }
+  printResult({ json }, { file, derivation, ad, hid, sid }, ad, hid, sid);
 }
 
 /** Reads PKCS#8, or the PKCS#1 that xia-core and Linux write. */

@@ -1,5 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { printJson, printLines } from '@fixp/cli-kit';
+import { printLines, printResult } from '@fixp/cli-kit';
 import type { PingResult, XiaHost } from '@fixp/xia/host';
 import {
   type AddressForm,
@@ -40,11 +40,8 @@ export async function ping(words: string[], options: PingOptions): Promise<void>
       : sendEchoes(host, dagTo(parseXid((await host.routes.challenge()).router)), options),
   );
   const received = echoes.filter((echo) => echo.outcome === 'reply').length;
-  if (options.json) {
-    printJson({ sent: echoes.length, received, echoes });
-  } else {
-    printLines(`${echoes.length} sent, ${received} answered`);
-  }
+  const sent = echoes.length;
+  printResult(options, { sent, received, echoes }, `${sent} sent, ${received} answered`);
   process.exitCode = received > 0 ? 0 : 1;
 }
 
