@@ -1,21 +1,21 @@
 // Opens each page of the console in Chromium, on an exchange with MEMBERS members and ROUTES NDN
 // routes. It gives the time from the click to the painted content, and the longest task on the
 // browser's main thread meanwhile. Then it times traces, which should not slow with the routes.
-import { rmSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Locator, Page } from 'playwright-core';
 import { v1 } from '@fixp/api';
+import { elapsedMs, median, tunnel } from '@fixp/bench-kit';
 import { startExchange } from '@fixp/exchange-harness';
 import { udpFrame, VxlanMember } from '@fixp/frames';
 import { syntheticPrefixes } from '@fixp/ndn/cofib';
 import { formatName } from '@fixp/ndn/p4nf';
-import { launchChromium, temporaryFolder } from '@fixp/test-kit';
+import { launchChromium } from '@fixp/test-kit';
 
 const memberCount = Number(process.env.MEMBERS ?? 500);
 const routeCount = Number(process.env.ROUTES ?? 1_000_000);
 const edges = ['edge-a', 'edge-b'];
 const cores = ['core-1', 'core-2'];
-const listen = '127.0.0.1:14001';
 
 const hosts = Array.from({ length: memberCount }, (_, index) => {
   const bytes = [(index + 1) >> 8, (index + 1) & 255];
@@ -30,7 +30,7 @@ const [sender, origin] = hosts;
 
 function exchangeFile(): object {
   const members = hosts.map(({ name, port, mac, address }, index) => {
-    const vxlan = { listen, remote: '127.0.0.1:24001', vni: index + 1 };
+    const vxlan = { ...tunnel(1), vni: index + 1 };
     const ndn = { allow: ['/'], limit: routeCount };
     const peering = index % 7 === 6 ? { except: [hosts[index - 3].name] } : {};
     const ports = { [port]: { vxlan, mac, ip: { addresses: [address] }, ndn } };
@@ -104,68 +104,51 @@ async function measurePages(page: Page, address: string, prefix: string): Promis
   console.table(results);
 }
 
-const folder = temporaryFolder();
 const prefixes = [...syntheticPrefixes(routeCount, 1)].map(formatName);
 const prefix = prefixes.findLast((name) => name.startsWith('/org/m')) ?? prefixes[routeCount - 1];
-writeFileSync(join(folder, 'routes.txt'), prefixes.join('\n'));
-const exchange = await startExchange(exchangeFile());
-try {
-  const tracer = exchange.client.service(v1.TraceServiceService);
-  const timeTrace = async (destination: string): Promise<number> => {
-    const start = performance.now();
-    await tracer.trace({ fromMember: sender.name, destination, architecture: 'ndn' });
-    return Math.round(performance.now() - start);
-  };
-  const medianTrace = async (): Promise<number> => {
-    const times = [];
-    while (times.length < 11) {
-      times.push(await timeTrace(prefix));
-    }
-    return times.sort((shorter, longer) => shorter - longer)[5];
-  };
-  await exchange.client
-    .service(v1.NdnServiceService)
-    .importNdnRoutes({ port: origin.port, prefixes: [prefix] });
-  const [first, withOne] = [await timeTrace(prefix), await medianTrace()];
-  const imported = await exchange.cli([
-    'ndn',
-    'import',
-    join(folder, 'routes.txt'),
-    '--port',
-    origin.port,
-  ]);
-  if (imported.code !== 0) {
-    throw new Error(`The import failed: ${imported.stderr}`);
+await using exchange = await startExchange(exchangeFile());
+const list = join(exchange.data, 'routes.txt');
+writeFileSync(list, prefixes.join('\n'));
+const tracer = exchange.client.service(v1.TraceServiceService);
+const request = { fromMember: sender.name, destination: prefix, architecture: 'ndn' };
+const timeTrace = async (): Promise<number> =>
+  Math.round(await elapsedMs(() => tracer.trace(request)));
+const medianTrace = async (): Promise<number> => {
+  const times = [];
+  while (times.length < 11) {
+    times.push(await timeTrace());
   }
-  const withAll = await medianTrace();
-
-  // Every port gets traffic and a drop, so that the counters are as long as they can be.
-  for (const [index, host] of hosts.entries()) {
-    const attachment = exchange.model.ports.find(({ name }) => name === host.port)?.attachment;
-    if (attachment?.kind === 'vxlan') {
-      const end = await VxlanMember.open({ ...attachment, remote: '127.0.0.1:0' });
-      [host, hosts[(index + 1) % memberCount]].forEach((to) =>
-        end.send(udpFrame(host, to, Buffer.alloc(18))),
-      );
-      await new Promise(setImmediate);
-      await end.close();
-    }
-  }
-
-  console.log(`${memberCount} members and ${routeCount.toLocaleString('en-US')} NDN routes`);
-  const browser = await launchChromium();
-  try {
-    const { console: address, token } = exchange.connection;
-    const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
-    await measurePages(page, `${address}/#token=${token}`, prefix);
-  } finally {
-    await browser.close();
-  }
-  console.log(
-    `A trace takes ${withOne} ms with one route and ${withAll} ms with all (medians of 11)`,
-  );
-  console.log(`The fabric's first trace, which compiles the pipeline, took ${first} ms`);
-} finally {
-  await exchange.stop();
-  rmSync(folder, { recursive: true });
+  return median(times);
+};
+await exchange.client
+  .service(v1.NdnServiceService)
+  .importNdnRoutes({ port: origin.port, prefixes: [prefix] });
+const [first, withOne] = [await timeTrace(), await medianTrace()];
+const imported = await exchange.cli(['ndn', 'import', list, '--port', origin.port]);
+if (imported.code !== 0) {
+  throw new Error(`The import failed: ${imported.stderr}`);
 }
+const withAll = await medianTrace();
+
+// Every port gets traffic and a drop, so that the counters are as long as they can be.
+for (const [index, host] of hosts.entries()) {
+  const attachment = exchange.model.ports.find(({ name }) => name === host.port)?.attachment;
+  if (attachment?.kind === 'vxlan') {
+    const end = await VxlanMember.open({ ...attachment, remote: '127.0.0.1:0' });
+    [host, hosts[(index + 1) % memberCount]].forEach((to) =>
+      end.send(udpFrame(host, to, Buffer.alloc(18))),
+    );
+    await new Promise(setImmediate);
+    await end.close();
+  }
+}
+
+console.log(`${memberCount} members and ${routeCount.toLocaleString('en-US')} NDN routes`);
+await using browser = await launchChromium();
+const { console: address, token } = exchange.connection;
+const page = await browser.newPage({ viewport: { width: 1440, height: 900 } });
+await measurePages(page, `${address}/#token=${token}`, prefix);
+console.log(
+  `A trace takes ${withOne} ms with one route and ${withAll} ms with all (medians of 11)`,
+);
+console.log(`The fabric's first trace, which compiles the pipeline, took ${first} ms`);

@@ -2,6 +2,7 @@
 // FAULT_ROUNDS sets how often each case is measured.
 import { setTimeout as delay } from 'node:timers/promises';
 import { v1 } from '@fixp/api';
+import { elapsedMs } from '@fixp/bench-kit';
 import { east } from '@fixp/exchange-harness';
 import {
   askDtsa,
@@ -81,10 +82,9 @@ async function measureIsolation(harness: FaultHarness): Promise<void> {
       const end = await begin(harness);
       for (let count = 0; count < probesPerRound; count++) {
         for (const [name, probe] of Object.entries(probes)) {
-          const started = performance.now();
-          await probe(harness);
+          const milliseconds = await elapsedMs(() => probe(harness));
           const byCondition = getOrCreate(times, name, () => new Map<string, number[]>());
-          getOrCreate(byCondition, condition, () => []).push(performance.now() - started);
+          getOrCreate(byCondition, condition, () => []).push(milliseconds);
           await delay(20);
         }
       }

@@ -3,15 +3,10 @@
 // FIXP_BENCH_CASES a list such as `ip,xia`. An architecture is added in forwarding/cases.ts.
 import { setTimeout as delay } from 'node:timers/promises';
 import { chartRates, cpuMicros, median } from '@fixp/bench-kit';
+import { missingForBmv2 } from '@fixp/bmv2-harness';
 import { TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { cases, type ForwardingCase, ipCase } from './forwarding/cases.js';
-import {
-  type Contender,
-  missingForBmv2,
-  startBmv2,
-  startBridge,
-  startFixp,
-} from './forwarding/contenders.js';
+import { type Contender, startBmv2, startBridge, startFixp } from './forwarding/contenders.js';
 import { RateSearch } from './forwarding/search.js';
 import type { Wiring } from './forwarding/wiring.js';
 

@@ -15,18 +15,14 @@ const files = {
 };
 
 for (const [title, file] of Object.entries(files)) {
-  const exchange = await startExchange(file);
-  try {
-    const { processes } = exchange.supervisor;
-    const used = (): number[] => processes.map(({ pid }) => cpuMicros(pid ?? 0));
-    await delay(warmUpMs);
-    const before = used();
-    await delay(measuredMs);
-    const percents = used().map((micros, index) => (micros - before[index]) / (10 * measuredMs));
-    const total = percents.reduce((sum, percent) => sum + percent);
-    const shares = processes.map(({ name }, index) => `${name} ${percents[index].toFixed(1)}`);
-    console.log(`${title}: ${total.toFixed(1)}% of one core (${shares.join(', ')})`);
-  } finally {
-    await exchange.stop();
-  }
+  await using exchange = await startExchange(file);
+  const { processes } = exchange.supervisor;
+  const used = (): number[] => processes.map(({ pid }) => cpuMicros(pid ?? 0));
+  await delay(warmUpMs);
+  const before = used();
+  await delay(measuredMs);
+  const percents = used().map((micros, index) => (micros - before[index]) / (10 * measuredMs));
+  const total = percents.reduce((sum, percent) => sum + percent);
+  const shares = processes.map(({ name }, index) => `${name} ${percents[index].toFixed(1)}`);
+  console.log(`${title}: ${total.toFixed(1)}% of one core (${shares.join(', ')})`);
 }

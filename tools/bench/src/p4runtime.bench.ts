@@ -2,6 +2,7 @@
 // are those of the two together. FIXP_BENCH_ROWS sets the size.
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { promisify } from 'node:util';
+import { rounded } from '@fixp/bench-kit';
 import { encodeProgram } from '@fixp/p4/compiler';
 import type { RowUpdate, UpdateType } from '@fixp/p4/runtime';
 import { p4RuntimeServerOptions, P4RuntimeClient, P4RuntimeServer } from '@fixp/p4/runtime';
@@ -74,11 +75,10 @@ async function measure(
   const { user, system } = process.cpuUsage(cpuBefore);
   stalls.disable();
   const rows = rowsPerDevice * deviceCount;
-  const perSecond = (time: number): string => Math.round(rows / time).toLocaleString('en');
   const ms = (nanoseconds: number): string => (nanoseconds / 1e6).toFixed(1);
   console.log(
-    `${name}: ${rows.toLocaleString('en')} rows, ${perSecond(seconds)} a second, ` +
-      `${perSecond((user + system) / 1e6)} a CPU second; event loop held for ` +
+    `${name}: ${rounded(rows)} rows, ${rounded(rows / seconds)} a second, ` +
+      `${rounded(rows / ((user + system) / 1e6))} a CPU second; event loop held for ` +
       `${ms(stalls.percentile(99))} ms at the 99th percentile, ${ms(stalls.max)} ms at most`,
   );
 }

@@ -73,30 +73,26 @@ mkdirSync(folder, { recursive: true });
 // No other test uses these ports, so the restored exchange can open them.
 let lastPort = 23_000;
 const file = await demoFile(async () => ++lastPort);
-const exchange = await startExchange(file, { fixedPorts: true, planes: 'all' });
-try {
-  const failed = (await runDemos(file, exchange.connection)).find(({ failure }) => failure);
-  if (failed) {
-    throw new Error(`${failed.title}: ${failed.failure}`);
-  }
-  await exchange.client.access.createToken({
-    name: 'north',
-    role: v1.Role.ROLE_MEMBER,
-    member: 'north',
-  });
-  const services = exchange.controlProcesses.filter(({ spec }) => spec.service !== 'postgres');
-  await Promise.all(services.map((service) => service.stop()));
-  await withDatabase(exchange.connection.database, async (client) => {
-    const { schemas } = await save(client, version);
-    const empty = schemas.flatMap((schema) =>
-      schema.tables
-        .filter(({ rows }) => rows === 0)
-        .map(({ name }) => [schema.name, name].map(pg.escapeIdentifier).join('.')),
-    );
-    await fill(client, empty);
-    await save(client, `${version}-samples`);
-  });
-} finally {
-  await exchange.stop();
+await using exchange = await startExchange(file, { fixedPorts: true, planes: 'all' });
+const failed = (await runDemos(file, exchange.connection)).find(({ failure }) => failure);
+if (failed) {
+  throw new Error(`${failed.title}: ${failed.failure}`);
 }
+await exchange.client.access.createToken({
+  name: 'north',
+  role: v1.Role.ROLE_MEMBER,
+  member: 'north',
+});
+const services = exchange.controlProcesses.filter(({ spec }) => spec.service !== 'postgres');
+await Promise.all(services.map((service) => service.stop()));
+await withDatabase(exchange.connection.database, async (client) => {
+  const { schemas } = await save(client, version);
+  const empty = schemas.flatMap((schema) =>
+    schema.tables
+      .filter(({ rows }) => rows === 0)
+      .map(({ name }) => [schema.name, name].map(pg.escapeIdentifier).join('.')),
+  );
+  await fill(client, empty);
+  await save(client, `${version}-samples`);
+});
 console.log(`Wrote the fixtures of ${version} to ${folder}`);

@@ -1,6 +1,5 @@
 import type { TestExchange } from '@fixp/exchange-harness';
-import { cpuMicros } from './cpu.js';
-import { peakBytes } from './process-memory.js';
+import { cpuMicros, memoryBytes } from './processes.js';
 
 const units = ['seconds', 'CPU seconds', 'MiB'] as const;
 const allowedRatio = 12;
@@ -15,6 +14,7 @@ export async function costOf(
 ): Promise<Cost> {
   const total = (of: (pid: number) => number): number =>
     processes.reduce((sum, name) => sum + of(exchange.process(name).pid ?? 0), 0);
+  const peakBytes = (pid: number): number => memoryBytes(pid, 'VmHWM');
   const [started, micros, bytes] = [performance.now(), total(cpuMicros), total(peakBytes)];
   await work();
   return {

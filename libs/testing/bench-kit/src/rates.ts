@@ -1,6 +1,9 @@
-import { median } from './median.js';
-
 const rounds = 7;
+
+/** The upper of the two middle values if their number is even, and NaN if there are none. */
+export function median(values: number[]): number {
+  return values.toSorted((first, second) => first - second)[values.length >> 1] ?? NaN;
+}
 
 /**
  * Runs each loop in turn for several rounds, and returns the median of its items per second of CPU
@@ -21,4 +24,11 @@ export function cpuSeconds(work: () => void): number {
   return (user + system) / 1e6;
 }
 
+export async function elapsedMs(work: () => Promise<unknown>): Promise<number> {
+  const started = performance.now();
+  await work();
+  return performance.now() - started;
+}
+
+export const rounded = (count: number): string => Math.round(count).toLocaleString('en-US');
 export const millions = (rate: number): string => `${(rate / 1e6).toFixed(2)} million`;

@@ -1,33 +1,15 @@
-import type { ChildProcess } from 'node:child_process';
 import { rm } from 'node:fs/promises';
 import { type ExchangeOptions, startExchange, type TestExchange } from '@fixp/exchange-harness';
 import { InterfaceMember } from '@fixp/p4/ports';
-import {
-  describeIf,
-  hasProgram,
-  temporaryFolder,
-  TestNetwork,
-  whyNoNamespaces,
-} from '@fixp/test-kit';
-import { waitFor } from '@fixp/util';
+import { describeIf, temporaryFolder, TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { compileForBmv2 } from './bmv2-program.js';
+import { type Bmv2Switch, missingForBmv2, programs, startBmv2Switch } from './bmv2-switch.js';
 
-const programs = ['p4c-bm2-ss', 'simple_switch_grpc', 'simple_switch_CLI', 'ethtool'];
 /** Room for the fabric's and NDN's headers above 1,500 bytes. */
 const cableMtu = 1756;
-const firstGrpcPort = 9559;
-const firstThriftPort = 9090;
-
-export interface Bmv2Switch {
-  /** What `p4runtime` takes. */
-  address: string;
-  process: ChildProcess;
-  /** Lets a burst through without loss. Call it once the switch has its program. */
-  deepenQueues(): Promise<void>;
-}
 
 export function canRunBmv2(): boolean {
-  return programs.every(hasProgram) && !whyNoNamespaces();
+  return missingForBmv2().length === 0 && !whyNoNamespaces();
 }
 
 export function describeOnBmv2(name: string, body: () => void): void {
@@ -78,31 +60,8 @@ export class Bmv2Lab {
   }
 
   /** Starts a switch with no program, given the interface of each port number. */
-  async startSwitch(interfaces: Record<number, string> = {}): Promise<Bmv2Switch> {
-    const inside = this.network.exchange;
-    const index = this.switches++;
-    const address = `127.0.0.1:${firstGrpcPort + index}`;
-    const thrift = ['--thrift-port', String(firstThriftPort + index)];
-    const child = inside.start('simple_switch_grpc', [
-      ...Object.entries(interfaces).flatMap(([number, name]) => ['-i', `${number}@${name}`]),
-      ...['--no-p4', ...thrift, '--notifications-addr', `ipc://${this.folder}/${index}.ipc`],
-      ...['--', '--grpc-server-addr', address, '--cpu-port', '510'],
-    ]);
-    child.stdout.resume();
-    child.stderr.resume();
-    await waitFor(
-      `BMv2 to listen on ${address}`,
-      () => inside.run('ss', '-Hltn', `sport = :${firstGrpcPort + index}`),
-      { intervalMs: 250, timeoutMs: 60_000 },
-    );
-    const deepenQueues = async (): Promise<void> => {
-      await inside.run(
-        'sh',
-        '-c',
-        `echo set_queue_depth 4096 | ${programs[2]} ${thrift.join(' ')}`,
-      );
-    };
-    return { address, process: child, deepenQueues };
+  startSwitch(interfaces: Record<number, string> = {}): Promise<Bmv2Switch> {
+    return startBmv2Switch(this.network.exchange, this.folder, interfaces, this.switches++);
   }
 
   async startExchange(file: object, options: ExchangeOptions = {}): Promise<TestExchange> {

@@ -182,6 +182,10 @@ export class TestExchange {
     }
   }
 
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.stop();
+  }
+
   private async reached(revision: number): Promise<void> {
     const { feed } = this.supervisor;
     await waitFor(`revision ${revision}`, () => (feed.current?.revision ?? 0) >= revision);

@@ -1,14 +1,4 @@
-export { startExchange, TestExchange } from './exchange.js';
-export type { ExchangeOptions, ExchangeSource } from './exchange.js';
+export { type ExchangeOptions, startExchange, TestExchange } from './exchange.js';
 export { SteadyTraffic, type TrafficReport } from './steady-traffic.js';
-export {
-  east,
-  everyone,
-  fromNorth,
-  linkPort,
-  north,
-  npcPort,
-  onLink,
-  south,
-} from './drop-cases.js';
-export { type DropCases, loadDropCases, type Offence } from './drop-cases.js';
+export { east, everyone, linkPort, north, npcPort, south } from './drop-cases.js';
+export { type DropCases, fromNorth, loadDropCases, type Offence, onLink } from './drop-cases.js';

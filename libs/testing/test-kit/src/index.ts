@@ -1,14 +1,12 @@
 export { freeAddress, freePorts } from '@fixp/servers';
 export { isolatedEnvironment, runCli, spawnCli } from './cli.js';
-export type { CliOptions, CliResult, RunningCli } from './cli.js';
+export type { CliOptions, CliResult } from './cli.js';
 export { describeIf, hasProgram } from './describe-if.js';
 export { exampleFile, PortMap, withFreePorts } from './exchange-files.js';
-export { startServers } from './servers.js';
-export type { TestServers } from './servers.js';
+export { startServers, type TestServers } from './servers.js';
 export { temporaryFolder } from './temporary-folder.js';
 export { Namespace, whyNoNamespaces } from './namespace.js';
 export { transferOverTcp } from './tcp-transfer.js';
 export { TestNetwork } from './test-network.js';
-export type { HostOptions } from './test-network.js';
 export { launchChromium } from './browser.js';
 export { onTestFailure } from './failures.js';

@@ -1,7 +1,6 @@
-import { join } from 'node:path';
+import { compileForBmv2, startBmv2Switch } from '@fixp/bmv2-harness';
 import { startExchange, type TestExchange } from '@fixp/exchange-harness';
-import { hasProgram, temporaryFolder, type TestNetwork } from '@fixp/test-kit';
-import { packagePath, waitFor } from '@fixp/util';
+import { temporaryFolder, type TestNetwork } from '@fixp/test-kit';
 import type { ForwardingCase } from './cases.js';
 import { Wiring } from './wiring.js';
 
@@ -13,13 +12,6 @@ export interface Contender {
   /** The process that does the forwarding. */
   pid: number;
   exchange?: TestExchange;
-}
-
-const BMV2_ADDRESS = '127.0.0.1:9559';
-const bmv2Programs = ['p4c-bm2-ss', 'simple_switch_grpc', 'simple_switch_CLI', 'ethtool'];
-
-export function missingForBmv2(): string[] {
-  return bmv2Programs.filter((name) => !hasProgram(name));
 }
 
 function exchangeFile(traffic: ForwardingCase, entry: object, attachments: object[]): object {
@@ -43,8 +35,6 @@ export async function startFixp(network: TestNetwork, traffic: ForwardingCase): 
   return { name: 'FIXP', wiring, frame, pid: exchange.process('switch').pid ?? 0, exchange };
 }
 
-let compiled: Promise<string> | undefined;
-
 /** BMv2 runs p4c's build of the same program, and the same fabric gives it the same entries. */
 export async function startBmv2(network: TestNetwork, traffic: ForwardingCase): Promise<Contender> {
   const inside = network.exchange;
@@ -52,28 +42,15 @@ export async function startBmv2(network: TestNetwork, traffic: ForwardingCase): 
   for (const name of wiring.interfaces) {
     await inside.run('ethtool', '-K', name, 'tso', 'off', 'gso', 'off', 'gro', 'off');
   }
-  compiled ??= (async () => {
-    const output = join(temporaryFolder(), 'fixp.json');
-    await inside.run('p4c-bm2-ss', packagePath('p4', 'fixp.p4'), '-o', output);
-    return output;
-  })();
-  const program = await compiled;
-  const bmv2 = inside.start('simple_switch_grpc', [
-    '--no-p4',
-    ...wiring.interfaces.flatMap((name, index) => ['-i', `${index + 1}@${name}`]),
-    ...['--notifications-addr', `ipc://${program}.ipc`],
-    ...['--', '--grpc-server-addr', BMV2_ADDRESS, '--cpu-port', '510'],
-  ]);
-  bmv2.stdout.resume();
-  bmv2.stderr.resume();
-  await waitFor('BMv2', async () => (await inside.run('ss', '-ltn')).includes(':9559 '));
-  const exchange = await startExchange(exchangeFile(traffic, { p4runtime: BMV2_ADDRESS }, []), {
-    env: { FIXP_BMV2_PROGRAM: program },
+  const [first, second] = wiring.interfaces;
+  const bmv2 = await startBmv2Switch(inside, temporaryFolder(), { 1: first, 2: second });
+  const exchange = await startExchange(exchangeFile(traffic, { p4runtime: bmv2.address }, []), {
+    env: { FIXP_BMV2_PROGRAM: await compileForBmv2() },
     fixedPorts: true,
   });
   const frame = await traffic.frame(exchange);
-  await inside.run('sh', '-c', 'echo set_queue_depth 4096 | simple_switch_CLI');
-  return { name: 'BMv2', wiring, frame, pid: bmv2.pid ?? 0, exchange };
+  await bmv2.deepenQueues();
+  return { name: 'BMv2', wiring, frame, pid: bmv2.process.pid ?? 0, exchange };
 }
 
 /** A bridge forwards within the sender's system call, so its time includes the generator's. */

@@ -12,7 +12,7 @@ const AF_PACKET = 17;
 const SOCK_RAW_CLOEXEC = 0x80003;
 const SOL_SOCKET = 1;
 const SO_SNDBUFFORCE = 32;
-const BATCH = 64;
+const batchFrames = 64;
 const messageWords = 8;
 const pause = new Int32Array(new SharedArrayBuffer(4));
 
@@ -21,7 +21,7 @@ export class Generator {
   private readonly fd: number = socket(AF_PACKET, SOCK_RAW_CLOEXEC, 0);
   private readonly data = Buffer.alloc(2048);
   /** `struct mmsghdr` for a batch, then the one `struct iovec` that they all point to. */
-  private readonly messages = new BigUint64Array(BATCH * messageWords + 2);
+  private readonly messages = new BigUint64Array(batchFrames * messageWords + 2);
 
   constructor(name: string) {
     const address = Buffer.alloc(20);
@@ -31,8 +31,8 @@ export class Generator {
     if (bind(this.fd, address, address.length) !== 0) {
       throw new Error(`Cannot send on ${name}: error ${koffi.errno()}`);
     }
-    const vector = koffi.address(this.messages) + BigInt(8 * BATCH * messageWords);
-    for (let index = 0; index < BATCH; index++) {
+    const vector = koffi.address(this.messages) + BigInt(8 * batchFrames * messageWords);
+    for (let index = 0; index < batchFrames; index++) {
       this.messages.set([vector, 1n], index * messageWords + 2);
     }
   }
@@ -40,15 +40,15 @@ export class Generator {
   /** Blocks for `seconds`, sleeping whenever it is ahead of `rate`. Gives the frames sent. */
   send(frame: Buffer, rate: number, seconds: number): number {
     frame.copy(this.data);
-    this.messages.set([koffi.address(this.data), BigInt(frame.length)], BATCH * messageWords);
+    this.messages.set([koffi.address(this.data), BigInt(frame.length)], batchFrames * messageWords);
     const start = performance.now();
     let sent = 0;
     for (let now = start; now < start + 1000 * seconds; now = performance.now()) {
       const due = Math.ceil((rate * (now - start + 0.001)) / 1000) - sent;
       if (due > 0) {
-        sent += Math.max(0, sendmmsg(this.fd, this.messages, Math.min(due, BATCH), 0));
+        sent += Math.max(0, sendmmsg(this.fd, this.messages, Math.min(due, batchFrames), 0));
       }
-      if (due < BATCH) {
+      if (due < batchFrames) {
         Atomics.wait(pause, 0, 0, 0.02);
       }
     }

@@ -1,7 +1,7 @@
 import type { Trial } from './wiring.js';
 
 const lowestRate = 1000;
-const ATTEMPTS = 2;
+const attempts = 2;
 
 /** Narrows down the highest rate at which no frame is lost, as RFC 2544 does, on a log scale. */
 export class RateSearch {
@@ -27,7 +27,7 @@ export class RateSearch {
       return;
     }
     const rate = Math.sqrt(this.low * this.high);
-    for (let attempt = 0; attempt < ATTEMPTS; attempt++) {
+    for (let attempt = 0; attempt < attempts; attempt++) {
       if (this.accept(await this.run(rate))) {
         this.low = rate;
         return;

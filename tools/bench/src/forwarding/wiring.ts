@@ -11,7 +11,7 @@ export interface Trial {
   arrived: number;
 }
 
-const PINGS = 200;
+const pingCount = 200;
 const drainCheckMs = 40;
 /** No frame of a case is addressed to it, so the receiving host drops them as early as it can. */
 const unusedMac = '02:00:00:00:00:99';
@@ -44,7 +44,7 @@ export class Wiring {
   /** The round trips of pings 2 ms apart, in microseconds. The switch sleeps between them. */
   async ping(): Promise<number[]> {
     await this.receiver.ip(`link set eth0 address ${hosts[1].mac}`);
-    const output = await this.sender.run('ping', `-c${PINGS}`, '-i0.002', hosts[1].address);
+    const output = await this.sender.run('ping', `-c${pingCount}`, '-i0.002', hosts[1].address);
     await this.receiver.ip(`link set eth0 address ${unusedMac}`);
     return [...output.matchAll(/time=([\d.]+) ms/g)].map(([, time]) => 1000 * Number(time));
   }

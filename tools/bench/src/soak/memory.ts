@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { childrenOf, memoryBytes } from '@fixp/bench-kit';
 import type { ManagedProcess } from '@fixp/servers';
 
 /** In MiB. Only Node processes have a heap. */
@@ -17,7 +17,7 @@ const collector = `
 export const nodeOptions = `--import=data:text/javascript;base64,${btoa(collector)}`;
 
 export async function memoryOf(member: ManagedProcess): Promise<Memory> {
-  const resident = privateKibibytes(member.pid ?? 0) / 1024;
+  const resident = privateBytes(member.pid ?? 0) / 2 ** 20;
   if (member.spec.command !== process.execPath) {
     return { resident };
   }
@@ -31,17 +31,9 @@ export async function memoryOf(member: ManagedProcess): Promise<Memory> {
 }
 
 /** Of a process and its children. Mapped files and PostgreSQL's fixed shared buffers are left out. */
-function privateKibibytes(pid: number): number {
-  const children = readIfThere(`/proc/${pid}/task/${pid}/children`).match(/\d+/g) ?? [];
-  const own = Number(/^RssAnon:\s*(\d+)/m.exec(readIfThere(`/proc/${pid}/status`))?.[1] ?? 0);
-  return children.reduce((sum, child) => sum + privateKibibytes(Number(child)), own);
-}
-
-/** A PostgreSQL backend may end between two reads. */
-function readIfThere(path: string): string {
-  try {
-    return readFileSync(path, 'utf8');
-  } catch {
-    return '';
-  }
+function privateBytes(pid: number): number {
+  return childrenOf(pid).reduce(
+    (sum, child) => sum + privateBytes(child),
+    memoryBytes(pid, 'RssAnon'),
+  );
 }

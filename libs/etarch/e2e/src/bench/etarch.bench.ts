@@ -2,7 +2,7 @@
 // and at ten times that. PostgreSQL syncs to disk. FIXP_BENCH_WORKSPACES sets the larger size.
 import { createHash } from 'node:crypto';
 import { v1 } from '@fixp/api';
-import { compareTenfold, type Cost, costOf } from '@fixp/bench-kit';
+import { compareTenfold, type Cost, costOf, elapsedMs, tunnel } from '@fixp/bench-kit';
 import { allPages } from '@fixp/client';
 import { dataFrame, EtarchHost } from '@fixp/etarch/etcp';
 import { startExchange, type TestExchange } from '@fixp/exchange-harness';
@@ -35,11 +35,10 @@ const file = {
     ['s3/31', 's1/32'],
   ],
   members: Object.fromEntries(
-    ports.map((port, index) => {
-      const [listen, remote] = [14001, 24001].map((first) => `127.0.0.1:${first + index}`);
-      const vxlan = { listen, remote, vni: index + 1 };
-      return [`member-${index}`, { ports: { [port]: { vxlan, etarch: {} } } }];
-    }),
+    ports.map((port, index) => [
+      `member-${index}`,
+      { ports: { [port]: { vxlan: tunnel(index + 1), etarch: {} } } },
+    ]),
   ),
 };
 
@@ -77,9 +76,7 @@ async function timeAttaches(members: Member[], count: number): Promise<number[]>
   for (let number = 0; number < count; number += Math.ceil(count / sampleSize)) {
     const workspace = `w${number}`;
     const [{ host, entity, end }, ...others] = shuffled(members, workspace).slice(0, 4).reverse();
-    const started = performance.now();
-    await host.execute({ type: 'attach', workspace, entity });
-    times.push(performance.now() - started);
+    times.push(await elapsedMs(() => host.execute({ type: 'attach', workspace, entity })));
     const frame = dataFrame(workspace, mac, Buffer.from('hello'));
     end.send(frame);
     await Promise.all(others.map((other) => other.end.next((copy) => copy.equals(frame))));
@@ -104,25 +101,21 @@ async function heldBy(exchange: TestExchange): Promise<number> {
 }
 
 async function measure(count: number): Promise<Cost> {
-  const exchange = await startExchange(file, { disposable: false });
-  try {
-    const members = await Promise.all(ports.map((port) => register(exchange, port)));
-    const cost = await costOf(exchange, ['etarch', 'fabric', 'switch'], () => fill(members, count));
-    members.forEach(({ end }) => end.clear());
-    const times = await timeAttaches(members, count);
-    const [median, slow] = [0.5, 0.99].map((share) => times[Math.floor(share * times.length)]);
-    const verdict = median < allowedMedianMs ? 'under' : 'OVER';
-    console.log(
-      `With ${await heldBy(exchange)} workspaces, an attach is answered in ${median.toFixed(1)} ms ` +
-        `at the median (${verdict} ${allowedMedianMs}), and ${slow.toFixed(1)} ms at the 99th percentile`,
-    );
-    if (median >= allowedMedianMs) {
-      process.exitCode = 1;
-    }
-    return cost;
-  } finally {
-    await exchange.stop();
+  await using exchange = await startExchange(file, { disposable: false });
+  const members = await Promise.all(ports.map((port) => register(exchange, port)));
+  const cost = await costOf(exchange, ['etarch', 'fabric', 'switch'], () => fill(members, count));
+  members.forEach(({ end }) => end.clear());
+  const times = await timeAttaches(members, count);
+  const [median, slow] = [0.5, 0.99].map((share) => times[Math.floor(share * times.length)]);
+  const verdict = median < allowedMedianMs ? 'under' : 'OVER';
+  console.log(
+    `With ${await heldBy(exchange)} workspaces, an attach is answered in ${median.toFixed(1)} ms ` +
+      `at the median (${verdict} ${allowedMedianMs}), and ${slow.toFixed(1)} ms at the 99th percentile`,
+  );
+  if (median >= allowedMedianMs) {
+    process.exitCode = 1;
   }
+  return cost;
 }
 
 compareTenfold('workspaces', largest, await measure(largest / 10), await measure(largest));

@@ -1,5 +1,5 @@
 // REUNI's tables: how long they take, how failures enlarge them, and how fast a live cube recovers.
-import { median, residentBytes } from '@fixp/bench-kit';
+import { cpuSeconds, median, memoryBytes, tunnel } from '@fixp/bench-kit';
 import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { udpFrame } from '@fixp/frames';
 import { changedNodes, Cube, type Failures, macOf, tablesOf } from '@fixp/hypercube/reuni';
@@ -15,10 +15,9 @@ const cuts = 10;
 
 function time(what: string, work: () => unknown): void {
   const samples = Array.from({ length: runs }, () => {
-    const [started, cpu] = [performance.now(), process.cpuUsage()];
-    work();
-    const { user, system } = process.cpuUsage(cpu);
-    return { wall: performance.now() - started, cpu: (user + system) / 1000 };
+    const started = performance.now();
+    const cpu = 1000 * cpuSeconds(work);
+    return { wall: performance.now() - started, cpu };
   });
   const [wall, cpu] = [samples.map((run) => run.wall), samples.map((run) => run.cpu)];
   console.log(
@@ -70,46 +69,42 @@ async function measureLive(dimensions: number): Promise<void> {
   const corners = [0, 2 ** dimensions - 1];
   const [from, to] = corners.map((node) => ({ mac: macOf(node, 1), address: '198.51.100.1' }));
   const ports = corners.map((node, index) => {
-    const vxlan = { listen: `127.0.0.1:1400${index}`, remote: `127.0.0.1:2400${index}`, vni: 1 };
+    const vxlan = tunnel(index + 1);
     return [`dc-${node}/1`, { vxlan, hypercube: { machines: [{ mac: macOf(node, 1) }] } }] as const;
   });
   const started = performance.now();
-  const exchange = await startExchange({
+  await using exchange = await startExchange({
     name: 'cube',
     hypercubes: { dc: { dimensions } },
     members: { lab: { ports: Object.fromEntries(ports) } },
   });
-  try {
-    const seconds = (performance.now() - started) / 1000;
-    const megabytes = Math.round(residentBytes(exchange.process('switch').pid) / 2 ** 20);
-    const [near, far] = await Promise.all(ports.map(([name]) => exchange.member(name)));
-    const firstHop = `dc-0/${400 + dimensions - 1}`;
-    const carried = async (): Promise<number> => {
-      const [{ traffic }] = await exchange.client.counters({ switch: 'dc-0' });
-      const cell = traffic.find((at) => at.port === firstHop && at.architecture === 'hypercube');
-      return Number(cell?.framesOut ?? 0);
-    };
-    const steady = (): SteadyTraffic =>
-      new SteadyTraffic(near, far, (payload) => udpFrame(from, to, payload), 5);
-    const gaps: number[] = [];
-    let lostOnMend = 0;
-    for (let cut = 0; cut < cuts; cut++) {
-      const [mending, before] = [steady(), await carried()];
-      await exchange.mend(firstHop);
-      await waitFor('traffic on the link', async () => (await carried()) > before + 10 + 7 * cut);
-      lostOnMend += (await mending.stop()).lost;
-      const traffic = steady();
-      await traffic.flowing();
-      await exchange.cut(firstHop);
-      gaps.push(Math.round((await traffic.stop()).longestGapMs));
-    }
-    console.log(
-      `A live cube of ${2 ** dimensions} nodes: ready in ${seconds.toFixed(1)} s, with ${megabytes} MB in the switch; ` +
-        `after ${cuts} cuts delivery resumed in ${median(gaps)} ms (median), ${Math.max(...gaps)} ms at worst; mending lost ${lostOnMend} frames`,
-    );
-  } finally {
-    await exchange.stop();
+  const seconds = (performance.now() - started) / 1000;
+  const megabytes = Math.round(memoryBytes(exchange.process('switch').pid ?? 0, 'VmRSS') / 2 ** 20);
+  const [near, far] = await Promise.all(ports.map(([name]) => exchange.member(name)));
+  const firstHop = `dc-0/${400 + dimensions - 1}`;
+  const carried = async (): Promise<number> => {
+    const [{ traffic }] = await exchange.client.counters({ switch: 'dc-0' });
+    const cell = traffic.find((at) => at.port === firstHop && at.architecture === 'hypercube');
+    return Number(cell?.framesOut ?? 0);
+  };
+  const steady = (): SteadyTraffic =>
+    new SteadyTraffic(near, far, (payload) => udpFrame(from, to, payload), 5);
+  const gaps: number[] = [];
+  let lostOnMend = 0;
+  for (let cut = 0; cut < cuts; cut++) {
+    const [mending, before] = [steady(), await carried()];
+    await exchange.mend(firstHop);
+    await waitFor('traffic on the link', async () => (await carried()) > before + 10 + 7 * cut);
+    lostOnMend += (await mending.stop()).lost;
+    const traffic = steady();
+    await traffic.flowing();
+    await exchange.cut(firstHop);
+    gaps.push(Math.round((await traffic.stop()).longestGapMs));
   }
+  console.log(
+    `A live cube of ${2 ** dimensions} nodes: ready in ${seconds.toFixed(1)} s, with ${megabytes} MB in the switch; ` +
+      `after ${cuts} cuts delivery resumed in ${median(gaps)} ms (median), ${Math.max(...gaps)} ms at worst; mending lost ${lostOnMend} frames`,
+  );
 }
 
 time('All tables for 1,024 nodes', () => tablesOf(new Cube(10)));

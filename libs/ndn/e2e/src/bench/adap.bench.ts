@@ -66,12 +66,8 @@ for (const bytes of [100, 1200]) {
     (carrier) => pipelines.measure(carrier, bytes),
   );
 }
-const running = await RunningStar.start();
-try {
-  await compare(
-    'Member to member over VXLAN, Interests and their Data, with two NPCs in the path of ADAP and FST',
-    (carrier) => running.measure(carrier),
-  );
-} finally {
-  await running.stop();
-}
+await using running = await RunningStar.start();
+await compare(
+  'Member to member over VXLAN, Interests and their Data, with two NPCs in the path of ADAP and FST',
+  (carrier) => running.measure(carrier),
+);

@@ -1,5 +1,6 @@
 // CoFIB lookups through the compiled pipeline, without I/O, beside a hand-written loop over the same
 // frames and entries. PREFIXES sets the size of the table.
+import { cpuSeconds, median, rounded } from '@fixp/bench-kit';
 import {
   builtPlacement,
   Cofib,
@@ -86,25 +87,21 @@ function throughLoop(): number {
 
 /** Lookups in a second of this process's CPU time. */
 function rateOf(run: () => number): number {
-  const before = process.cpuUsage();
-  const matched = run();
-  const { user, system } = process.cpuUsage(before);
+  let matched = 0;
+  const seconds = cpuSeconds(() => (matched = run()));
   // A false match is longer than the true one, and a few in a million is what ten bits allow.
   if (matched < expected || matched > expected + frameCount / 100) {
     throw new Error(`${run.name} matched ${matched} components instead of ${expected}`);
   }
-  return frameCount / ((user + system) / 1e6);
+  return frameCount / seconds;
 }
 
 globalThis.gc?.();
 const rates = Array.from({ length: rounds }, () => [rateOf(throughPipeline), rateOf(throughLoop)]);
-const [pipeline, loop] = [0, 1].map(
-  (column) => rates.map((row) => row[column]).sort((first, second) => first - second)[rounds >> 1],
-);
-const show = (count: number): string => Math.round(count).toLocaleString('en-US');
+const [pipeline, loop] = [0, 1].map((column) => median(rates.map((row) => row[column])));
 console.log(
-  `${show(prefixCount)} prefixes, ${show(cofibs[0].cfibSize)} of them in the CFIB; median of ${rounds} rounds`,
+  `${rounded(prefixCount)} prefixes, ${rounded(cofibs[0].cfibSize)} of them in the CFIB; median of ${rounds} rounds`,
 );
-console.log(`Compiled pipeline  ${show(pipeline)} lookups/s`);
-console.log(`Hand-written loop  ${show(loop)} lookups/s`);
+console.log(`Compiled pipeline  ${rounded(pipeline)} lookups/s`);
+console.log(`Hand-written loop  ${rounded(loop)} lookups/s`);
 console.log(`Pipeline / loop    ${(pipeline / loop).toFixed(2)}`);

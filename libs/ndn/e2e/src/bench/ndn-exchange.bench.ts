@@ -1,6 +1,6 @@
 // Interest/Data exchanges over UDP faces: across two edges of FIXP, and through two NFDs in a row.
 // The generator shares the cores. FIXP_BENCH_SECONDS is the length of a trial.
-import { chartRates, cpuMicros } from '@fixp/bench-kit';
+import { chartRates, cpuMicros, rounded } from '@fixp/bench-kit';
 import { hasProgram, TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 import { type Contender, startFixp, startNfds } from './ndn-exchange/contenders.js';
@@ -20,7 +20,7 @@ async function measure(contender: Contender, window: number, bytes: number): Pro
   const rate = exchanges / trial.seconds;
   console.log(
     `  ${contender.name.padEnd(9)} window ${String(window).padStart(3)}: ` +
-      `${Math.round(rate).toLocaleString('en-US').padStart(7)}/s, ${lost} lost, ` +
+      `${rounded(rate).padStart(7)}/s, ${lost} lost, ` +
       `${total.toFixed(1)} µs of CPU each (${shares.join(', ')})`,
   );
   return rate;

@@ -4,6 +4,7 @@
 import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { v1 } from '@fixp/api';
+import { elapsedMs, median, rounded, tunnel } from '@fixp/bench-kit';
 import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { seededRandom, syntheticPrefixes } from '@fixp/ndn/cofib';
 import {
@@ -20,14 +21,9 @@ import { UsageMeter } from './ndn-load/usage.js';
 const prefixCount = Number(process.env.PREFIXES ?? 4_400_000);
 const sampleSize = 1000;
 const northMac = '02:00:00:00:00:01';
-const show = (count: number): string => Math.round(count).toLocaleString('en-US');
 
 function member(edge: string, number: number, ndn: object): object {
-  const vxlan = {
-    listen: `127.0.0.1:1400${number}`,
-    remote: `127.0.0.1:2400${number}`,
-    vni: number,
-  };
+  const vxlan = tunnel(number);
   return { ports: { [`${edge}/${number}`]: { vxlan, mac: `02:00:00:00:00:0${number}`, ndn } } };
 }
 
@@ -71,13 +67,13 @@ try {
     await south.next((frame) => frame.includes(name, 0, 'latin1'));
   };
   /** The milliseconds from announcing a new prefix to the arrival of an Interest in it. */
-  const announce = async (): Promise<number> => {
+  const announce = (): Promise<number> => {
     const prefix = `/com/announced-${sent}`;
     south.clear();
-    const start = performance.now();
-    await ndn.importNdnRoutes({ port: 'edge-b/2', prefixes: [prefix] });
-    await reachSouth(parseName(prefix));
-    return performance.now() - start;
+    return elapsedMs(async () => {
+      await ndn.importNdnRoutes({ port: 'edge-b/2', prefixes: [prefix] });
+      await reachSouth(parseName(prefix));
+    });
   };
 
   const traffic = new SteadyTraffic(north, south, (payload) =>
@@ -109,16 +105,15 @@ try {
   }
 
   const { cfibPrefixes } = await ndn.getNdnFib();
-  const [first, sorted] = [delays[0], delays.toSorted((shorter, longer) => shorter - longer)];
   console.log(
-    `${show(prefixCount)} prefixes into two edges in ${seconds.toFixed(1)} s; ${show(cfibPrefixes)} are in the CFIB`,
+    `${rounded(prefixCount)} prefixes into two edges in ${seconds.toFixed(1)} s; ${rounded(cfibPrefixes)} are in the CFIB`,
   );
   console.log(`Interests in ${sampleSize} of them, picked at random, all arrived`);
   console.log(
-    `Meanwhile: ${show(flow.sent)} Interests, ${flow.lost} lost, longest gap ${show(flow.longestGapMs)} ms`,
+    `Meanwhile: ${rounded(flow.sent)} Interests, ${flow.lost} lost, longest gap ${rounded(flow.longestGapMs)} ms`,
   );
   console.log(
-    `One more announcement forwards in ${show(first)} ms (median of 21: ${show(sorted[10])} ms, slowest ${show(sorted[20])} ms)`,
+    `One more announcement forwards in ${rounded(delays[0])} ms (median of 21: ${rounded(median(delays))} ms, slowest ${rounded(Math.max(...delays))} ms)`,
   );
   const filters = {
     'all routes': {},
@@ -126,9 +121,8 @@ try {
     'refused routes': { refused: true },
   };
   for (const [label, filter] of Object.entries(filters)) {
-    const asked = performance.now();
-    await ndn.listNdnRoutes(filter);
-    console.log(`A page of ${label} takes ${show(performance.now() - asked)} ms`);
+    const milliseconds = await elapsedMs(() => ndn.listNdnRoutes(filter));
+    console.log(`A page of ${label} takes ${rounded(milliseconds)} ms`);
   }
   if (process.env.RESTART) {
     const [writes, stopped] = [await exchange.writes(), performance.now()];
@@ -137,9 +131,9 @@ try {
     await exchange.client.settle(600);
     const peaks = new UsageMeter(exchange.supervisor.processes).stop();
     console.log(
-      `A restarted plane is in step after ${show((performance.now() - stopped) / 1000)} s and ` +
+      `A restarted plane is in step after ${rounded((performance.now() - stopped) / 1000)} s and ` +
         `${(await exchange.writes()) - writes} writes, with no process above ` +
-        `${show(Math.max(...peaks.map(({ peakBytes }) => peakBytes)) / 1e6)} MB`,
+        `${rounded(Math.max(...peaks.map(({ peakBytes }) => peakBytes)) / 1e6)} MB`,
     );
   }
   console.table(

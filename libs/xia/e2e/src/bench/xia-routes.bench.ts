@@ -1,7 +1,7 @@
 // Loads XIA routes into a running exchange with two edge switches, by the exchange file and by
 // announcement, at one size and at ten times that. FIXP_BENCH_ROUTES sets the larger size.
 import { v1 } from '@fixp/api';
-import { compareTenfold, type Cost, costOf } from '@fixp/bench-kit';
+import { compareTenfold, type Cost, costOf, tunnel } from '@fixp/bench-kit';
 import { startExchange, type TestExchange } from '@fixp/exchange-harness';
 import { ethernetFrame } from '@fixp/frames';
 import { inBatches } from '@fixp/util';
@@ -14,18 +14,13 @@ const measured = ['exchange', 'xia', 'fabric', 'switch'];
 type Load = (exchange: TestExchange, xids: Xid[]) => Promise<unknown>;
 
 function fileWith(routes: Xid[]): object {
-  const vxlan = (vni: number): object => ({
-    listen: `127.0.0.1:${14000 + vni}`,
-    remote: `127.0.0.1:${24000 + vni}`,
-    vni,
-  });
   return {
     name: 'bench',
     switches: { a: {}, b: {} },
     links: [['a/9', 'b/9']],
     members: {
-      sender: { ports: { 'a/1': { vxlan: vxlan(1), xia: {} } } },
-      origin: { ports: { 'b/1': { vxlan: vxlan(2), xia: { routes, limit: largest } } } },
+      sender: { ports: { 'a/1': { vxlan: tunnel(1), xia: {} } } },
+      origin: { ports: { 'b/1': { vxlan: tunnel(2), xia: { routes, limit: largest } } } },
     },
   };
 }
@@ -56,14 +51,10 @@ async function checkForwarding(exchange: TestExchange, xids: Xid[]): Promise<voi
 
 async function measure(load: Load, count: number): Promise<Cost> {
   const xids = Array.from({ length: count }, (_, index) => hashedXid(XidType.CID, String(index)));
-  const exchange = await startExchange(fileWith([]), { planes: ['xia'] });
-  try {
-    const cost = await costOf(exchange, measured, () => load(exchange, xids));
-    await checkForwarding(exchange, xids);
-    return cost;
-  } finally {
-    await exchange.stop();
-  }
+  await using exchange = await startExchange(fileWith([]), { planes: ['xia'] });
+  const cost = await costOf(exchange, measured, () => load(exchange, xids));
+  await checkForwarding(exchange, xids);
+  return cost;
 }
 
 for (const [name, load] of Object.entries(loads)) {

@@ -1,4 +1,4 @@
-import { hosts } from '@fixp/bench-kit';
+import { hosts, tunnel } from '@fixp/bench-kit';
 import { startExchange, type TestExchange } from '@fixp/exchange-harness';
 import { ethernetFrame, udpFrame, type VxlanMember } from '@fixp/frames';
 import { portName } from '@fixp/model';
@@ -18,7 +18,7 @@ const marker = 'number';
 
 function exchangeFile(core: string): object {
   const members = hosts.map(({ mac, address }, index) => {
-    const vxlan = { listen: `127.0.0.1:1400${index}`, remote: `127.0.0.1:2400${index}`, vni: 1 };
+    const vxlan = tunnel(index + 1);
     const port = { vxlan, mac, ip: { addresses: [address] }, ndn: { routes: [`/h${index + 1}`] } };
     return [`h${index + 1}`, { ports: { [`${leaves[index]}/1`]: port } }];
   });
@@ -57,7 +57,7 @@ export class RunningStar {
     return { delays, rate };
   }
 
-  stop(): Promise<void> {
+  [Symbol.asyncDispose](): Promise<void> {
     return this.exchange.stop();
   }
 

@@ -1,4 +1,4 @@
-import { readFileSync } from 'node:fs';
+import { childrenOf, memoryBytes, procFile } from '@fixp/bench-kit';
 
 /** Linux's USER_HZ. */
 const ticksPerSecond = 100;
@@ -14,11 +14,11 @@ export interface Usage {
 
 /** Follows processes through /proc. One that ends is reported as it was last seen. */
 export class UsageMeter {
-  private readonly seen: { name: string; pid?: number; firstSeconds?: number; usage?: Usage }[];
+  private readonly seen: { name: string; pid: number; firstSeconds?: number; usage?: Usage }[];
   private readonly timer = setInterval(() => this.sample(), sampleMs);
 
   constructor(processes: { name: string; pid?: number }[]) {
-    this.seen = processes.map(({ name, pid }) => ({ name, pid }));
+    this.seen = processes.map(({ name, pid = 0 }) => ({ name, pid }));
     this.sample();
   }
 
@@ -30,11 +30,10 @@ export class UsageMeter {
 
   private sample(): void {
     for (const entry of this.seen) {
-      const children = read(entry.pid, `task/${entry.pid}/children`).split(' ').filter(Boolean);
-      const family = [entry.pid, ...children.map(Number)];
-      const peakBytes = Math.max(...family.map(peakBytesOf));
+      const family = [entry.pid, ...childrenOf(entry.pid)];
+      const peakBytes = Math.max(...family.map((pid) => memoryBytes(pid, 'VmHWM')));
       if (peakBytes > 0) {
-        const seconds = family.reduce((sum: number, pid) => sum + cpuSecondsOf(pid), 0);
+        const seconds = family.reduce((sum, pid) => sum + cpuSecondsOf(pid), 0);
         entry.firstSeconds ??= seconds;
         entry.usage = {
           name: entry.name,
@@ -47,22 +46,9 @@ export class UsageMeter {
 }
 
 /** User and system time, its own and that of children that have ended. */
-function cpuSecondsOf(pid: number | undefined): number {
-  const fields = read(pid, 'stat')
+function cpuSecondsOf(pid: number): number {
+  const fields = procFile(pid, 'stat')
     .replace(/^.*\) /, '')
     .split(' ');
   return fields.slice(11, 15).reduce((sum, ticks) => sum + Number(ticks), 0) / ticksPerSecond;
-}
-
-function peakBytesOf(pid: number | undefined): number {
-  return Number(/^VmHWM:\s*(\d+)/m.exec(read(pid, 'status'))?.[1] ?? 0) * 1024;
-}
-
-/** Empty once the process has gone. */
-function read(pid: number | undefined, file: string): string {
-  try {
-    return readFileSync(`/proc/${pid}/${file}`, 'utf8');
-  } catch {
-    return '';
-  }
 }
