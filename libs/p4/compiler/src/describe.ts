@@ -7,7 +7,7 @@ import type {
   NamedField,
   TableDefinition,
 } from './ir.js';
-import type { FieldInfo, P4Info, TableInfo } from './p4info.js';
+import type { CounterInfo, FieldInfo, MeterInfo, P4Info, TableInfo } from './p4info.js';
 
 /** The top byte of an id, from P4Ids.Prefix. */
 const idPrefixes = {
@@ -35,14 +35,16 @@ export function describeProgram(program: LoweredProgram): P4Info {
   const inTables = new Set(
     tables.flatMap((table) => table.actions.map(({ action }) => action.preamble)),
   );
-  const direct = (kind: ExternKind): (ExternDefinition & { directTableId: number })[] =>
+  const indexed = <Info>(kind: ExternKind, info: Describer<Info>): (Info & { size: number })[] =>
+    visible(ofKind(kind)).map((extern) => ({ ...info(extern), size: extern.size }));
+  const direct = <Info>(
+    kind: ExternKind,
+    info: Describer<Info>,
+  ): (Info & { directTableId: number })[] =>
     visible(ofKind(kind)).flatMap((extern) => {
       const table = tables.find(({ counter, meter }) => counter === extern || meter === extern);
-      return table ? [{ ...extern, directTableId: table.preamble.id }] : [];
+      return table ? [{ ...info(extern), directTableId: table.preamble.id }] : [];
     });
-  const meterSpec = (unit: string): { unit: 'BYTES' | 'PACKETS' } => ({
-    unit: unit === 'BYTES' ? unit : 'PACKETS',
-  });
   return {
     pkgInfo: { arch: 'v1model' },
     tables: visible(tables).map(describeTable),
@@ -51,30 +53,13 @@ export function describeProgram(program: LoweredProgram): P4Info {
       // An action that only the program calls has no data for a controller to supply.
       params: inTables.has(preamble) ? parameters.map(describeField) : [],
     })),
-    counters: visible(ofKind('counter')).map(({ preamble, unit, size }) => ({
-      preamble,
-      spec: { unit },
-      size,
-    })),
-    directCounters: direct('direct_counter').map(({ preamble, unit, directTableId }) => ({
-      preamble,
-      spec: { unit },
-      directTableId,
-    })),
-    meters: visible(ofKind('meter')).map(({ preamble, unit, size }) => ({
-      preamble,
-      spec: meterSpec(unit),
-      size,
-    })),
-    directMeters: direct('direct_meter').map(({ preamble, unit, directTableId }) => ({
-      preamble,
-      spec: meterSpec(unit),
-      directTableId,
-    })),
-    registers: visible(ofKind('register')).map(({ preamble, signed, width, size }) => ({
+    counters: indexed('counter', describeCounter),
+    directCounters: direct('direct_counter', describeCounter),
+    meters: indexed('meter', describeMeter),
+    directMeters: direct('direct_meter', describeMeter),
+    registers: indexed('register', ({ preamble, signed, width }) => ({
       preamble,
       typeSpec: { bitstring: { [signed ? 'int' : 'bit']: { bitwidth: width } } },
-      size,
     })),
     controllerPacketMetadata: controllerHeaders.map(({ preamble, fields }) => ({
       preamble,
@@ -92,6 +77,16 @@ const describeField = ({ id, name, width }: NamedField): FieldInfo => ({
   name,
   bitwidth: width,
 });
+
+type Describer<Info> = (extern: ExternDefinition) => Info;
+
+function describeCounter({ preamble, unit }: ExternDefinition): CounterInfo {
+  return { preamble, spec: { unit } };
+}
+
+function describeMeter({ preamble, unit }: ExternDefinition): MeterInfo {
+  return { preamble, spec: { unit: unit === 'BYTES' ? unit : 'PACKETS' } };
+}
 
 export function describeTable(table: TableDefinition): TableInfo {
   return {

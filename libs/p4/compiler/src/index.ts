@@ -19,6 +19,7 @@ export type {
   Piece,
   Stage,
   Statement,
+  StatementOf,
   TableApplication,
   TableDefinition,
 } from './ir.js';

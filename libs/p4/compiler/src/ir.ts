@@ -113,6 +113,8 @@ export type Statement =
   | { kind: 'clock'; target: Location }
   | TableApplication;
 
+export type StatementOf<Kind> = Extract<Statement, { kind: Kind }>;
+
 /** Something that the control plane can name. Its id is 0 until assigned, unless @id pins it. */
 export interface Entity {
   readonly preamble: Preamble;

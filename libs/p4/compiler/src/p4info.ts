@@ -36,8 +36,8 @@ export interface ActionInfo {
   params: FieldInfo[];
 }
 
-type CounterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' | 'BOTH' } };
-type MeterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' } };
+export type CounterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' | 'BOTH' } };
+export type MeterInfo = { preamble: Preamble; spec: { unit: 'BYTES' | 'PACKETS' } };
 
 interface RegisterInfo {
   preamble: Preamble;

@@ -1,7 +1,7 @@
 import { controlWords, dropPort, type LoweredProgram } from '@fixp/p4/compiler';
-import type { Device } from './device.js';
 import { generate, type GeneratedCode } from './generate/generate.js';
 import { FrameBuffer, OutputQueue } from './output-queue.js';
+import type { Target } from './target.js';
 import type { Tracer } from './tracer.js';
 import type { Emit, Replica } from './types.js';
 
@@ -48,7 +48,7 @@ export class Engine {
   private readonly preserved: Int32Array;
   private readonly outputs = new OutputQueue();
   private lastInput = this.outputs.buffer;
-  private device: Device | undefined;
+  private device: Target | undefined;
   private copiesLeft = 0;
 
   constructor(
@@ -68,7 +68,7 @@ export class Engine {
   }
 
   process(
-    device: Device,
+    device: Target,
     bytes: Uint8Array,
     offset: number,
     length: number,

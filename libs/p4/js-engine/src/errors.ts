@@ -22,8 +22,11 @@ export function refuse(code: TargetErrorCode, message: string): never {
   throw new TargetError(code, message);
 }
 
+export function invalid(message: string): never {
+  return refuse('INVALID_ARGUMENT', message);
+}
+
 export function checkIndex(index: number, size: number, name: string): void {
-  if (index < 0 || !Number.isInteger(index))
-    refuse('INVALID_ARGUMENT', `${index} is not an index of ${name}`);
+  if (index < 0 || !Number.isInteger(index)) invalid(`${index} is not an index of ${name}`);
   if (index >= size) refuse('OUT_OF_RANGE', `${name} has ${size} cells, so no index ${index}`);
 }

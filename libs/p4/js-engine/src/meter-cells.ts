@@ -1,6 +1,6 @@
 import type { ExternDefinition } from '@fixp/p4/compiler';
 import { withRoom } from './arrays.js';
-import { checkIndex, refuse } from './errors.js';
+import { checkIndex, invalid } from './errors.js';
 import type { Clock, MeterConfig } from './types.js';
 
 const [green, yellow, red] = [0, 1, 2];
@@ -71,10 +71,7 @@ export class MeterCells {
     }
     const { cir, cburst, pir, pburst } = config;
     if (!(cir >= 0 && cburst >= 0 && pburst >= 0 && pir >= cir)) {
-      refuse(
-        'INVALID_ARGUMENT',
-        `${name} needs rates and bursts of at least 0, and pir of at least cir`,
-      );
+      invalid(`${name} needs rates and bursts of at least 0, and pir of at least cir`);
     }
     this.cells = withRoom(this.cells, (index + 1) * cellSize);
     this.cells.set([1, cir, cburst, pir, pburst, cburst, pburst, this.clock()], index * cellSize);

@@ -1,6 +1,6 @@
 import { analyse, type LoweredProgram, type P4Info, type Program } from '@fixp/p4/compiler';
-import type { Device } from './device.js';
 import { Engine } from './engine.js';
+import type { Target } from './target.js';
 import { Tracer } from './tracer.js';
 import type { TraceEvent } from './types.js';
 
@@ -21,7 +21,7 @@ export class Pipeline {
   }
 
   /** @internal */
-  trace(device: Device, frame: Uint8Array, port: number): TraceEvent[] {
+  trace(device: Target, frame: Uint8Array, port: number): TraceEvent[] {
     this.tracedEngine ??= new Engine(this.lowered, this.tracer);
     this.tracedEngine.process(device, frame, 0, frame.length, port, () => undefined);
     return this.tracer.finish();

@@ -1,51 +1,62 @@
-import type { ExternKind } from '@fixp/p4/compiler';
-import type { CounterCells } from './counter-cells.js';
-import { Device } from './device.js';
+import type { ExternDefinition, ExternKind } from '@fixp/p4/compiler';
+import { CounterCells } from './counter-cells.js';
 import type { Engine } from './engine.js';
 import { refuse } from './errors.js';
-import type { MeterCells } from './meter-cells.js';
+import { MeterCells } from './meter-cells.js';
 import type { Pipeline } from './pipeline.js';
-import type { RegisterCells } from './register-cells.js';
-import type { MatchTable } from './tables/match-table.js';
+import { RegisterCells } from './register-cells.js';
+import { MatchTable } from './tables/match-table.js';
+import type { Store } from './tables/store.js';
 import type { Clock, CloneSession, Emit, Replica, TraceEvent } from './types.js';
 
 /** One device that runs a pipeline: entries in, frames in, frames out. It knows nothing of I/O. */
 export class Target {
-  readonly multicastGroups: Map<number, readonly Replica[]>;
-  readonly cloneSessions: Map<number, CloneSession>;
-  private readonly device: Device;
+  readonly multicastGroups = new Map<number, readonly Replica[]>();
+  readonly cloneSessions = new Map<number, CloneSession>();
+  // Generated code reads these, and indexes them in the program's order.
+  readonly clock: Clock;
+  readonly tables: readonly MatchTable[];
+  readonly stores: readonly Store[];
+  readonly counters: readonly CounterCells[];
+  readonly meters: readonly MeterCells[];
+  readonly registers: readonly RegisterCells[];
   private readonly engine: Engine;
-  private readonly tables: ReadonlyMap<number, MatchTable>;
+  private readonly tablesById: ReadonlyMap<number, MatchTable>;
 
   constructor(
     readonly pipeline: Pipeline,
     { clock = () => performance.now() }: { clock?: Clock } = {},
   ) {
-    const device = new Device(pipeline.lowered, clock);
-    const visible = pipeline.lowered.tables.filter(({ hidden }) => !hidden);
-    this.device = device;
+    const { tables, externs } = pipeline.lowered;
+    const ofKind = (kind: ExternKind): ExternDefinition[] =>
+      externs.filter((extern) => extern.kind === kind);
+    this.clock = clock;
+    this.tables = tables.map((table) => new MatchTable(table, clock));
+    this.stores = this.tables.map(({ store }) => store);
+    this.counters = ofKind('counter').map((counter) => new CounterCells(counter));
+    this.meters = ofKind('meter').map((meter) => new MeterCells(meter, clock));
+    this.registers = ofKind('register').map((register) => new RegisterCells(register));
     this.engine = pipeline.engine;
-    this.tables = new Map(
-      visible.map(({ preamble, index }) => [preamble.id, device.tables[index]]),
+    const visible = tables.filter(({ hidden }) => !hidden);
+    this.tablesById = new Map(
+      visible.map(({ preamble, index }) => [preamble.id, this.tables[index]]),
     );
-    this.multicastGroups = device.multicastGroups;
-    this.cloneSessions = device.cloneSessions;
   }
 
   table(id: number): MatchTable {
-    return this.tables.get(id) ?? refuse('NOT_FOUND', `there is no table with id ${id}`);
+    return this.tablesById.get(id) ?? refuse('NOT_FOUND', `there is no table with id ${id}`);
   }
 
   counter(id: number): CounterCells {
-    return this.device.counters[this.indexOf('counter', id)];
+    return this.counters[this.indexOf('counter', id)];
   }
 
   meter(id: number): MeterCells {
-    return this.device.meters[this.indexOf('meter', id)];
+    return this.meters[this.indexOf('meter', id)];
   }
 
   register(id: number): RegisterCells {
-    return this.device.registers[this.indexOf('register', id)];
+    return this.registers[this.indexOf('register', id)];
   }
 
   /** Never changes `buffer`. It is fastest when frame after frame comes in the same buffer. */
@@ -56,12 +67,12 @@ export class Target {
     ingressPort: number,
     emit: Emit,
   ): void {
-    this.engine.process(this.device, buffer, offset, length, ingressPort, emit);
+    this.engine.process(this, buffer, offset, length, ingressPort, emit);
   }
 
   /** What would happen to a frame. It changes no counter, meter or register. */
   trace(frame: Uint8Array, ingressPort: number): TraceEvent[] {
-    return this.pipeline.trace(this.device, frame, ingressPort);
+    return this.pipeline.trace(this, frame, ingressPort);
   }
 
   private indexOf(kind: ExternKind, id: number): number {

@@ -1,4 +1,4 @@
-import type { MachineState, PackedField, Statement, TableApplication } from '@fixp/p4/compiler';
+import type { MachineState, PackedField, StatementOf, TableApplication } from '@fixp/p4/compiler';
 import { getBytes } from './byte-strings.js';
 import { actionAt } from './tables/action-codec.js';
 import type { NamedValue, TraceEvent } from './types.js';
@@ -43,11 +43,11 @@ export class Tracer {
     });
   }
 
-  count({ counter, at }: Extract<Statement, { kind: 'count' }>, index: number): void {
+  count({ counter, at }: StatementOf<'count'>, index: number): void {
     this.add({ kind: 'counter', name: counter.preamble.name, index, ...at });
   }
 
-  meter({ meter, at }: Extract<Statement, { kind: 'meter' }>, index: number, color: number): void {
+  meter({ meter, at }: StatementOf<'meter'>, index: number, color: number): void {
     this.add({ kind: 'meter', name: meter.preamble.name, index, color, ...at });
   }
 }

@@ -26,19 +26,16 @@ export interface Sender {
   sendFailed(reason: PortDropReason, frames: number, bytes: number): void;
 }
 
-export function reasonForSendError(code: string | undefined): PortDropReason {
-  switch (code) {
-    case 'EAGAIN':
-    case 'ENOBUFS':
-    case 'ENOMEM':
-      return 'queue_full';
-    case 'EMSGSIZE':
-      return 'oversize';
-    case 'ENETDOWN':
-    case 'ENXIO':
-    case 'ENODEV':
-      return 'carrier_down';
-    default:
-      return 'send_failed';
-  }
+const sendErrorReasons: Record<string, PortDropReason> = {
+  EAGAIN: 'queue_full',
+  ENOBUFS: 'queue_full',
+  ENOMEM: 'queue_full',
+  EMSGSIZE: 'oversize',
+  ENETDOWN: 'carrier_down',
+  ENXIO: 'carrier_down',
+  ENODEV: 'carrier_down',
+};
+
+export function reasonForSendError(code = ''): PortDropReason {
+  return sendErrorReasons[code] ?? 'send_failed';
 }

@@ -1,4 +1,5 @@
 import type { Replica, Target } from '@fixp/p4/js-engine';
+import { getOrCreate } from '@fixp/util';
 import { parsePort, parseSmallNumber, StfError } from './script.js';
 
 const maxReplicas = 8192;
@@ -42,8 +43,7 @@ export class Replication {
   }
 
   private group(id: number): Replica[] {
-    const replicas = this.groups.get(id) ?? [];
-    this.groups.set(id, replicas);
+    const replicas = getOrCreate(this.groups, id, () => []);
     this.target.multicastGroups.set(id, replicas);
     return replicas;
   }

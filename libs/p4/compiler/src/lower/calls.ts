@@ -1,3 +1,4 @@
+import { getOrCreate } from '@fixp/util';
 import { fail, type SourceLine } from '../diagnostics.js';
 import type * as ast from '../syntax/ast.js';
 import { defineAction } from './actions.js';
@@ -78,14 +79,11 @@ function instantiateUnnamed(
   node: ast.Block,
   at: SourceLine,
 ): Value {
-  const { instances } = lowering.frame.owner;
   const { name, annotations } = node;
   const type: ast.TypeNode = { kind: 'named', at, name, arguments: [] };
-  const instance =
-    instances.get(node) ??
-    instantiate(lowering, scope, { kind: 'instance', at, name, annotations, type, arguments: [] });
-  instances.set(node, instance);
-  return instance;
+  return getOrCreate(lowering.frame.owner.instances, node, () =>
+    instantiate(lowering, scope, { kind: 'instance', at, name, annotations, type, arguments: [] }),
+  );
 }
 
 /** Binds a generic function's types: to those given, or else to those of its arguments. */

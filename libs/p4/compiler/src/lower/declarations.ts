@@ -1,3 +1,4 @@
+import { getOrCreate } from '@fixp/util';
 import { fail, unsupported } from '../diagnostics.js';
 import { constant } from '../ir-build.js';
 import { annotationText, hasAnnotation } from '../syntax/annotations.js';
@@ -47,11 +48,8 @@ function declaredValue(
     case 'constant':
     case 'variable':
       return declareVariable(lowering, scope, node);
-    case 'instance': {
-      const instance = owner.instances.get(node) ?? instantiate(lowering, scope, node);
-      owner.instances.set(node, instance);
-      return instance;
-    }
+    case 'instance':
+      return getOrCreate(owner.instances, node, () => instantiate(lowering, scope, node));
     case 'action':
     case 'function':
       return { kind: 'callable', node, scope: scope.declaredSoFar(), owner };

@@ -38,8 +38,8 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
   const blocks = findBlocks(scope, at);
   const recordParameter = (position: number): RecordType => {
     const [parser] = blocks;
-    const parameter = parser?.node.parameters[position];
-    const type = parser && parameter && resolveType(lowering, parser.scope, parameter.type);
+    const parameter = parser.node.parameters.at(position);
+    const type = parameter && resolveType(lowering, parser.scope, parameter.type);
     return type && isRecord(type)
       ? type
       : fail(at, "V1Switch's parser takes a packet and three structs");
@@ -67,7 +67,7 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
     deparse: [packet('packet_out'), headers],
   };
   const stages = blocks.map((block, position) => {
-    const stage = stageOrder[position] ?? 'parse';
+    const stage = stageOrder[position];
     return [stage, lowerStage(lowering, stage, block, parameters[stage])];
   });
 

@@ -41,17 +41,9 @@ export interface Owner {
   readonly actions: Map<ast.Callable, ActionDefinition>;
 }
 
-export interface BlockInstance extends Closure<'block', ast.Block> {
-  readonly owner: Owner;
-}
-
-export interface CallableValue extends Closure<'callable', ast.Callable> {
-  readonly owner: Owner;
-}
-
-export interface TableValue extends Closure<'table', ast.TableNode> {
-  readonly owner: Owner;
-}
+export type BlockInstance = Closure<'block', ast.Block> & { readonly owner: Owner };
+export type CallableValue = Closure<'callable', ast.Callable> & { readonly owner: Owner };
+export type TableValue = Closure<'table', ast.TableNode> & { readonly owner: Owner };
 
 export interface ExternInstance {
   readonly kind: 'extern';

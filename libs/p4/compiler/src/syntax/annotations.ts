@@ -35,8 +35,9 @@ export function annotationArguments(
     .filter((annotation) => annotation.name === name)
     .flatMap(({ body, at }) => {
       const end: Token = { kind: 'end', text: '', at, joined: false };
-      const tokens = new TokenStream([...body, { ...end, kind: 'symbol', text: ')' }, end]);
-      return tokens.list(')', () => parseExpression(tokens));
+      const symbol = (text: string): Token => ({ ...end, kind: 'symbol', text });
+      const tokens = new TokenStream([symbol('('), ...body, symbol(')'), end]);
+      return tokens.list('(', ')', () => parseExpression(tokens));
     });
 }
 

@@ -32,8 +32,7 @@ function parseDeclaration(tokens: TokenStream, annotations: ast.Annotation[]): a
   if (text === 'table') return parseTable(tokens, annotations);
   if (text === 'value_set') unsupported(at, 'value_set');
   if (tokens.is('{', 1) && (tokens.accept('error') || tokens.accept('match_kind'))) {
-    tokens.next();
-    const names = tokens.list('}', () => tokens.name());
+    const names = tokens.list('{', '}', () => tokens.name());
     return { kind: text === 'error' ? 'errors' : 'matchKinds', at, names };
   }
   if (text === 'header' || text === 'header_union' || text === 'struct') {
@@ -100,7 +99,7 @@ function parseTypeName(tokens: TokenStream): string {
 
 /** Reads `<T, U>` if present, and treats those names as types while `parse` runs. */
 function generic<const T>(tokens: TokenStream, parse: (typeParameters: string[]) => T): T {
-  const names = tokens.accept('<') ? tokens.list('>', () => tokens.name()) : [];
+  const names = tokens.is('<') ? tokens.list('<', '>', () => tokens.name()) : [];
   const added = names.filter((name) => !tokens.typeNames.has(name));
   for (const name of added) tokens.typeNames.add(name);
   const result = parse(names);
@@ -118,8 +117,7 @@ function parseSignature(tokens: TokenStream, name: string): ast.Signature {
 
 function parseParameters(tokens: TokenStream): ast.Parameter[] {
   let count = 0;
-  tokens.expect('(');
-  return tokens.list(')', () => {
+  return tokens.list('(', ')', () => {
     if (++count > limits.parameters) {
       fail(tokens.at, `there can be at most ${limits.parameters} parameters`);
     }
@@ -146,8 +144,7 @@ function parseField(tokens: TokenStream): ast.Field {
 function parseEnum(tokens: TokenStream, head: Head): ast.Enumeration {
   const underlying = tokens.is('{', 1) ? undefined : parseType(tokens);
   const name = parseTypeName(tokens);
-  tokens.expect('{');
-  const members = tokens.list('}', () => {
+  const members = tokens.list('{', '}', () => {
     parseAnnotations(tokens);
     return { name: tokens.name(), value: tokens.accept('=') ? parseExpression(tokens) : undefined };
   });

@@ -26,9 +26,8 @@ const numberPattern = /^(?:(\d+)([ws]))?(0x[\da-f_]+|0b[01_]+|0o[0-7_]+|0d[\d_]+
 export function parseExpression(tokens: TokenStream): Expression {
   return tokens.nested(() => {
     const condition = parseBinary(tokens, 0);
-    if (!tokens.accept('?')) return condition;
-    const then = parseExpression(tokens);
-    tokens.expect(':');
+    if (!tokens.is('?')) return condition;
+    const then = tokens.between('?', ':', () => parseExpression(tokens));
     const otherwise = parseExpression(tokens);
     return { kind: 'conditional', at: condition.at, condition, then, otherwise };
   });
@@ -58,9 +57,7 @@ export function parseUnary(tokens: TokenStream): Expression {
     return { kind: 'unary', at, operator: text, operand: parseOperand() };
   }
   if (text === '(' && startsType(tokens, 1)) {
-    tokens.next();
-    const type = parseType(tokens);
-    tokens.expect(')');
+    const type = tokens.between('(', ')', () => parseType(tokens));
     return { kind: 'cast', at, type, operand: parseOperand() };
   }
   return parseSuffixes(tokens, parsePrimary(tokens));
@@ -72,9 +69,8 @@ function parseSuffixes(tokens: TokenStream, primary: Expression): Expression {
     const { at } = tokens;
     if (tokens.accept('.')) {
       base = { kind: 'member', at, base, name: tokens.name() };
-    } else if (tokens.accept('[')) {
-      base = parseSubscript(tokens, base);
-      tokens.expect(']');
+    } else if (tokens.is('[')) {
+      base = tokens.between('[', ']', () => parseSubscript(tokens, base));
     } else if (tokens.is('(') || (tokens.is('<') && (startsType(tokens, 1) || tokens.is('_', 1)))) {
       const typeArguments = parseTypeArguments(tokens);
       base = { kind: 'call', at, callee: base, typeArguments, arguments: parseArguments(tokens) };
@@ -99,8 +95,7 @@ function parseSubscript(tokens: TokenStream, base: Expression): Expression {
 }
 
 export function parseArguments(tokens: TokenStream): Argument[] {
-  tokens.expect('(');
-  return tokens.list(')', () => parseArgument(tokens));
+  return tokens.list('(', ')', () => parseArgument(tokens));
 }
 
 function parseArgument(tokens: TokenStream): Argument {
@@ -123,15 +118,18 @@ export function parsePrimary(tokens: TokenStream): Expression {
   if (kind === 'word' || tokens.accept('.')) {
     return { kind: 'name', at, name: tokens.name(), global: text === '.' };
   }
-  if (tokens.accept('{')) {
-    const parsed = tokens.list('}', () => (tokens.accept('...') ? [] : [parseArgument(tokens)]));
+  if (tokens.is('{')) {
+    const parsed = tokens.list('{', '}', () =>
+      tokens.accept('...') ? [] : [parseArgument(tokens)],
+    );
     const items = parsed.flat();
     return { kind: 'list', at, items, withDefaults: items.length < parsed.length };
   }
-  if (!tokens.accept('(')) tokens.unexpected('an expression');
-  const inner = parseExpression(tokens);
-  tokens.expect(')');
-  return inner;
+  return text === '(' ? parseParenthesised(tokens) : tokens.unexpected('an expression');
+}
+
+export function parseParenthesised(tokens: TokenStream): Expression {
+  return tokens.between('(', ')', () => parseExpression(tokens));
 }
 
 function parseNumber({ text, at }: Token): Expression {
@@ -147,8 +145,7 @@ function parseNumber({ text, at }: Token): Expression {
 /** The left side of a select case or a table entry, up to the colon. */
 export function parseKeysets(tokens: TokenStream): Keyset[] {
   if (!startsKeysetTuple(tokens)) return [parseKeyset(tokens)];
-  tokens.expect('(');
-  return tokens.list(')', () => parseKeyset(tokens));
+  return tokens.list('(', ')', () => parseKeyset(tokens));
 }
 
 /** Tells `(a, b):` from `(a + 1) &&& b:` by what follows the closing parenthesis. */

@@ -12,8 +12,7 @@ export function parseState(tokens: TokenStream): ParserState {
   if (!tokens.accept('transition')) {
     state.cases = [{ keysets: [], next: 'reject', at }];
   } else if (tokens.accept('select')) {
-    tokens.expect('(');
-    state.subjects = tokens.list(')', () => parseExpression(tokens));
+    state.subjects = tokens.list('(', ')', () => parseExpression(tokens));
     state.cases = tokens.braced(() => {
       parseAnnotations(tokens);
       const keysets = parseKeysets(tokens);

@@ -1,7 +1,7 @@
 import { unsupported } from '../diagnostics.js';
 import { parseAnnotations } from './annotations.js';
 import type { Annotation, Statement, SwitchCase, TypeNode, Variable } from './ast.js';
-import { parseExpression, parseUnary } from './parse-expression.js';
+import { parseExpression, parseParenthesised, parseUnary } from './parse-expression.js';
 import { parseType, startsType, withStackSizes } from './parse-type.js';
 import type { TokenStream } from './token-stream.js';
 
@@ -68,9 +68,7 @@ function parseAssignmentOrCall(tokens: TokenStream): Statement {
 
 function parseIf(tokens: TokenStream): Statement {
   const { at } = tokens.next();
-  tokens.expect('(');
-  const condition = parseExpression(tokens);
-  tokens.expect(')');
+  const condition = parseParenthesised(tokens);
   const then = parseStatement(tokens);
   const otherwise = tokens.accept('else') ? parseStatement(tokens) : undefined;
   return { kind: 'if', at, condition, then, otherwise };
@@ -78,9 +76,7 @@ function parseIf(tokens: TokenStream): Statement {
 
 function parseSwitch(tokens: TokenStream): Statement {
   const { at } = tokens.next();
-  tokens.expect('(');
-  const subject = parseExpression(tokens);
-  tokens.expect(')');
+  const subject = parseParenthesised(tokens);
   const cases = tokens.braced((): SwitchCase => {
     const label = parseExpression(tokens);
     tokens.expect(':');

@@ -49,9 +49,7 @@ function parseEntry(tokens: TokenStream): TableEntryNode {
   let priority: Expression | undefined;
   tokens.accept('const');
   if (tokens.is('=', 1) && tokens.accept('priority')) {
-    tokens.next();
-    priority = parsePrimary(tokens);
-    tokens.expect(':');
+    priority = tokens.between('=', ':', () => parsePrimary(tokens));
   }
   const keysets = parseKeysets(tokens);
   tokens.expect(':');

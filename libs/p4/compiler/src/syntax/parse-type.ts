@@ -1,4 +1,4 @@
-import type { Expression, TypeNode } from './ast.js';
+import type { TypeNode } from './ast.js';
 import { parseExpression, parsePrimary } from './parse-expression.js';
 import type { TokenStream } from './token-stream.js';
 
@@ -16,16 +16,15 @@ export function parseType(tokens: TokenStream): TypeNode {
 }
 
 export function withStackSizes(tokens: TokenStream, element: TypeNode): TypeNode {
-  if (!tokens.accept('[')) return element;
-  const size = parseExpression(tokens);
-  tokens.expect(']');
+  if (!tokens.is('[')) return element;
+  const size = tokens.between('[', ']', () => parseExpression(tokens));
   return tokens.nested(() =>
     withStackSizes(tokens, { kind: 'stack', at: element.at, element, size }),
   );
 }
 
 export function parseTypeArguments(tokens: TokenStream): TypeNode[] {
-  return tokens.accept('<') ? tokens.list('>', () => parseType(tokens)) : [];
+  return tokens.is('<') ? tokens.list('<', '>', () => parseType(tokens)) : [];
 }
 
 function parseSimpleType(tokens: TokenStream): TypeNode {
@@ -42,7 +41,8 @@ function parseSimpleType(tokens: TokenStream): TypeNode {
     case 'bit':
     case 'int':
     case 'varbit': {
-      if (tokens.is('<')) return { kind: name, at, width: parseWidth(tokens) };
+      if (tokens.is('<'))
+        return { kind: name, at, width: tokens.between('<', '>', () => parsePrimary(tokens)) };
       if (name === 'int') return { kind: 'integer', at };
       return { kind: name, at, width: { kind: 'number', at, value: 1n, signed: false } };
     }
@@ -51,11 +51,4 @@ function parseSimpleType(tokens: TokenStream): TypeNode {
     default:
       return { kind: 'named', at, name, arguments: parseTypeArguments(tokens) };
   }
-}
-
-function parseWidth(tokens: TokenStream): Expression {
-  tokens.expect('<');
-  const width = parsePrimary(tokens);
-  tokens.expect('>');
-  return width;
 }

@@ -58,7 +58,7 @@ class Preprocessor {
     const fileIndex = this.files.indexOf(file);
     const conditionals: Conditional[] = [];
     let unfinished: { at: SourceLine; text: string } | undefined;
-    for (const { line, text } of logicalLines(source, file)) {
+    for (const { number: line, text } of logicalLines(source, file)) {
       const at = unfinished?.at ?? { file, line };
       const [, directive, rest = ''] = /^#\s*(\w*)\s*(.*)$/s.exec(text) ?? [];
       if (directive !== undefined && this.branch(directive, rest, conditionals, at)) continue;

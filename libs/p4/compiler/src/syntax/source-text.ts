@@ -1,13 +1,9 @@
+import type { Line } from '@fixp/util';
 import { fail } from '../diagnostics.js';
 
-export interface LogicalLine {
-  readonly line: number;
-  readonly text: string;
-}
-
 /** Splits a file into lines without comments, joining those that end in a backslash. */
-export function logicalLines(source: string, file: string): LogicalLine[] {
-  const lines: LogicalLine[] = [];
+export function logicalLines(source: string, file: string): Line[] {
+  const lines: Line[] = [];
   const pieces = /\\\n|\n|\/\/[^\n]*|\/\*|"(?:[^"\\\n]|\\.)*"?|[^\\\n/"]+|[^]/y;
   const input = `${source.replace(/^\uFEFF/, '').replace(/\r\n?/g, '\n')}\n\n`;
   let line = 1;
@@ -16,7 +12,7 @@ export function logicalLines(source: string, file: string): LogicalLine[] {
   for (let match = pieces.exec(input); match; match = pieces.exec(input)) {
     const [piece] = match;
     if (piece === '\n') {
-      if (text.trim()) lines.push({ line: start, text: text.trim() });
+      if (text.trim()) lines.push({ number: start, text: text.trim() });
       text = '';
       start = ++line;
     } else if (piece === '\\\n') {

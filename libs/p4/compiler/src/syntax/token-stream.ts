@@ -2,14 +2,13 @@ import { fail, type SourceLine } from '../diagnostics.js';
 import { limits } from '../limits.js';
 import type { Token } from './lexer.js';
 
-const endToken: Token = { kind: 'end', text: '', at: { file: '', line: 0 }, joined: false };
-
 export class TokenStream {
   /** P4's grammar needs to know which names are types, to tell a cast from parentheses. */
   readonly typeNames = new Set<string>();
   private position = 0;
   private depth = 0;
 
+  /** The last token must be of kind `end`. */
   constructor(private readonly tokens: readonly Token[]) {}
 
   get at(): SourceLine {
@@ -17,7 +16,7 @@ export class TokenStream {
   }
 
   peek(ahead = 0): Token {
-    return this.tokens[this.position + ahead] ?? this.tokens.at(-1) ?? endToken;
+    return this.tokens[Math.min(this.position + ahead, this.tokens.length - 1)];
   }
 
   next(): Token {
@@ -51,9 +50,17 @@ export class TokenStream {
     return fail(at, `expected ${wanted} but found ${found}`);
   }
 
-  /** Items separated by commas, up to and including `close`. */
-  list<T>(close: string, item: () => T): T[] {
+  between<T>(open: string, close: string, parse: () => T): T {
+    this.expect(open);
+    const result = parse();
+    this.expect(close);
+    return result;
+  }
+
+  /** Items separated by commas. */
+  list<T>(open: string, close: string, item: () => T): T[] {
     const items: T[] = [];
+    this.expect(open);
     while (!this.accept(close)) {
       items.push(item());
       if (!this.is(close) && !this.accept(',')) this.unexpected(`',' or '${close}'`);

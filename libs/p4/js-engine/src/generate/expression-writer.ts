@@ -1,6 +1,7 @@
-import { type Expr, type Location, wordsFor } from '@fixp/p4/compiler';
+import type { Expr, Location } from '@fixp/p4/compiler';
+import { getOrCreate } from '@fixp/util';
 import {
-  bitsAt,
+  eachWord,
   joined,
   literal,
   lowBits,
@@ -13,6 +14,7 @@ import {
 
 type Binary = Extract<Expr, { left: Expr }>;
 
+/** Code that is cheap enough to mention twice. */
 const atomPattern = /^(\d+|\(-\d+\)|t\d+|S\[\d+\])$/;
 const wideHelpers: Record<string, string> = {
   '*': 'multiply',
@@ -42,20 +44,15 @@ export class ExpressionWriter {
     return name;
   }
 
-  /** Something cheap enough to mention twice. */
-  atom(code: string): string {
-    return atomPattern.test(code) ? code : this.temporary(code);
-  }
-
   /** A value of at most 32 bits. */
   word(expr: Expr): string {
     return this.words(expr)[0] ?? '0';
   }
 
   words(expr: Expr): Words {
-    const words = this.known.get(expr) ?? this.compute(expr).map((word) => this.atom(word));
-    this.known.set(expr, words);
-    return words;
+    return getOrCreate(this.known, expr, () =>
+      this.compute(expr).map((word) => (atomPattern.test(word) ? word : this.temporary(word))),
+    );
   }
 
   /** A one-bit value as a JavaScript condition. */
@@ -147,30 +144,22 @@ export class ExpressionWriter {
 
   private compute(expr: Expr): Words {
     const { width } = expr;
-    const each = (word: (index: number, bits: number) => string): Words =>
-      Array.from({ length: wordsFor(width) }, (_, index) =>
-        word(index, Math.min(32, width - index * 32)),
-      );
     switch (expr.op) {
       case 'const':
-        return each((index) =>
+        return eachWord(width, (index) =>
           literal(Number(BigInt.asIntN(32, expr.value >> BigInt(index * 32)))),
         );
       case 'load':
         return this.load(expr.from);
       case 'not': {
         const operand = this.words(expr.operand);
-        return each((index, bits) => `(${operand[index]}^${literal(lowBits(bits))})`);
+        return eachWord(width, (index, bits) => `(${operand[index]}^${literal(lowBits(bits))})`);
       }
-      case 'slice': {
-        const operand = this.words(expr.operand);
-        return each((index, bits) =>
-          bitsAt(operand, expr.operand.width, expr.low + index * 32, bits),
-        );
-      }
+      case 'slice':
+        return sliceWords(this.words(expr.operand), expr.operand.width, expr.low, width);
       case 'concat': {
         const [high, low] = [this.words(expr.high), this.words(expr.low)];
-        return each((index) =>
+        return eachWord(width, (index) =>
           joined([movedWord(high, expr.high.width, expr.low.width, index), low[index] ?? '0']),
         );
       }
@@ -180,7 +169,7 @@ export class ExpressionWriter {
           width > 32
             ? this.temporary(this.condition(expr.condition))
             : this.condition(expr.condition);
-        return each((index) => `(${test}?${then[index]}:${otherwise[index]})`);
+        return eachWord(width, (index) => `(${test}?${then[index]}:${otherwise[index]})`);
       }
       case '==':
       case '<':
@@ -189,11 +178,11 @@ export class ExpressionWriter {
       case '|':
       case '^': {
         const [left, right] = [this.words(expr.left), this.words(expr.right)];
-        return each((index) => `(${left[index]}${expr.op}${right[index]})`);
+        return eachWord(width, (index) => `(${left[index]}${expr.op}${right[index]})`);
       }
       default: {
         const result = width > 32 ? this.wide(expr) : [this.narrow(expr)];
-        return each((index, bits) => masked(result[index] ?? '0', bits));
+        return eachWord(width, (index, bits) => masked(result[index] ?? '0', bits));
       }
     }
   }

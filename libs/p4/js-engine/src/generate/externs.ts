@@ -1,15 +1,17 @@
-import { controlWords, type Location, type Statement, wordsFor } from '@fixp/p4/compiler';
+import { controlWords, type Location, type StatementOf, wordsFor } from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
-import { masked } from './words.js';
-
-type Of<Kind> = Extract<Statement, { kind: Kind }>;
+import { eachWord, masked } from './words.js';
 
 /** In a traced program, returns the code that names a statement to the tracer. */
 export type SiteOf = ((site: object) => string) | undefined;
 
 export const lengthWord = `S[${controlWords.receivedLength}]`;
 
-export function writeCount(writer: ExpressionWriter, count: Of<'count'>, siteOf: SiteOf): void {
+export function writeCount(
+  writer: ExpressionWriter,
+  count: StatementOf<'count'>,
+  siteOf: SiteOf,
+): void {
   const index = writer.word(count.index);
   writer.add(`if(${index}>>>0<${count.counter.size}){`);
   if (siteOf) return writer.add(`tracer.count(${siteOf(count)},${index});}`);
@@ -18,7 +20,11 @@ export function writeCount(writer: ExpressionWriter, count: Of<'count'>, siteOf:
   writer.add(`${cells}[${cell}]+=1;${cells}[${cell}+1]+=${lengthWord};}`);
 }
 
-export function writeMeter(writer: ExpressionWriter, statement: Of<'meter'>, siteOf: SiteOf): void {
+export function writeMeter(
+  writer: ExpressionWriter,
+  statement: StatementOf<'meter'>,
+  siteOf: SiteOf,
+): void {
   const index = writer.word(statement.index);
   writer.add(`if(${index}>>>0<${statement.meter.size}){`);
   const color = writeColor(writer, `D.meters[${statement.meter.index}]`, index, siteOf);
@@ -42,7 +48,7 @@ export function storeColor(writer: ExpressionWriter, target: Location, color: st
 
 export function writeRegister(
   writer: ExpressionWriter,
-  statement: Of<'readRegister' | 'writeRegister'>,
+  statement: StatementOf<'readRegister' | 'writeRegister'>,
   siteOf: SiteOf,
 ): void {
   const { register } = statement;
@@ -55,7 +61,7 @@ export function writeRegister(
   if (statement.kind === 'readRegister') {
     writer.store(
       statement.target,
-      Array.from({ length: count }, (_, word) => `${cells}[${cell}+${word}]`),
+      eachWord(register.width, (word) => `${cells}[${cell}+${word}]`),
     );
     writer.add('}else{');
     writer.store(statement.target, ['0']);
@@ -66,14 +72,14 @@ export function writeRegister(
   writer.add('}');
 }
 
-export function writeRandom(writer: ExpressionWriter, { target }: Of<'random'>): void {
-  const words = Array.from({ length: wordsFor(target.width) }, (_, word) =>
-    writer.temporary(masked('(Math.random()*4294967296|0)', target.width - word * 32)),
+export function writeRandom(writer: ExpressionWriter, { target }: StatementOf<'random'>): void {
+  const words = eachWord(target.width, (_, bits) =>
+    writer.temporary(masked('(Math.random()*4294967296|0)', bits)),
   );
   writer.store(target, words);
 }
 
-export function writeClock(writer: ExpressionWriter, { target }: Of<'clock'>): void {
+export function writeClock(writer: ExpressionWriter, { target }: StatementOf<'clock'>): void {
   const microseconds = writer.temporary('D.clock()*1000');
   writer.store(target, [`(${microseconds}|0)`, `(${microseconds}/4294967296&65535)`]);
 }

@@ -2,7 +2,7 @@ import {
   controlWords,
   type HashInput,
   type Location,
-  type Statement,
+  type StatementOf,
   wordsFor,
 } from '@fixp/p4/compiler';
 import type { ExpressionWriter } from './expression-writer.js';
@@ -59,10 +59,7 @@ export function writeHashInput(writer: ExpressionWriter, input: HashInput): void
   if (guard) writer.add('}');
 }
 
-export function writeHashResult(
-  writer: ExpressionWriter,
-  hash: Extract<Statement, { kind: 'hash' }>,
-): void {
+export function writeHashResult(writer: ExpressionWriter, hash: StatementOf<'hash'>): void {
   const add = hash.algorithm === 'csum16' ? 'addSumOf' : 'addBytes';
   if (hash.payload) writer.add(`hasher.${add}(B,${cursorWord},S[${controlWords.end}]);`);
   const results =

@@ -1,14 +1,14 @@
 import { controlWords, type LoweredProgram, type Stage } from '@fixp/p4/compiler';
-import type { Device } from '../device.js';
 import { Hasher } from '../runtime/hasher.js';
 import { readVarbit, writeVarbit } from '../runtime/varbit.js';
 import { WideArithmetic } from '../runtime/wide-arithmetic.js';
+import type { Target } from '../target.js';
 import type { Tracer } from '../tracer.js';
 import { StatementWriter } from './statement-writer.js';
 
 export interface GeneratedCode extends Record<Stage, (frame: DataView) => number> {
   /** Chooses whose tables and externs the stages use. */
-  bind(device: Device): void;
+  bind(device: Target): void;
   resetMetadata(): void;
 }
 

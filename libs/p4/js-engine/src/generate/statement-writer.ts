@@ -1,12 +1,10 @@
-import type { Statement } from '@fixp/p4/compiler';
+import type { Statement, StatementOf } from '@fixp/p4/compiler';
 import { ExpressionWriter } from './expression-writer.js';
 import * as externs from './externs.js';
 import * as frameIo from './frame-io.js';
 import { jump, Outliner, pendingJumps, resolveJumps } from './outliner.js';
 import { writeApplication } from './table-lookup.js';
 import { literal } from './words.js';
-
-type Of<Kind> = Extract<Statement, { kind: Kind }>;
 
 /** Enough for any parser that consumes a byte in each state. Past it, the error is ParserTimeout. */
 const maxTransitions = 16_384;
@@ -76,7 +74,7 @@ export class StatementWriter {
 
   private write(
     writer: ExpressionWriter,
-    statement: Exclude<Statement, Of<'jump' | 'block' | 'machine' | 'hash'>>,
+    statement: Exclude<Statement, StatementOf<'jump' | 'block' | 'machine' | 'hash'>>,
   ): void {
     switch (statement.kind) {
       case 'assign':
@@ -119,7 +117,7 @@ export class StatementWriter {
     }
   }
 
-  private machine({ start, states, onTimeout }: Of<'machine'>): string {
+  private machine({ start, states, onTimeout }: StatementOf<'machine'>): string {
     const labels = new Set(states.map(({ label }) => label));
     const exits = new Set<number>();
     const next = `s${start}`;

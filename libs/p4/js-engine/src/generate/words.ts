@@ -35,10 +35,15 @@ export function bitsAt(words: Words, total: number, low: number, width: number):
   return shift + width === 32 || low + width >= total ? value : masked(value, width);
 }
 
-export function sliceWords(words: Words, total: number, low: number, width: number): Words {
-  return Array.from({ length: wordsFor(width) }, (_, word) =>
-    bitsAt(words, total, low + word * 32, Math.min(32, width - word * 32)),
+/** Builds a value from the code of each word, given its index and how many bits it holds. */
+export function eachWord(width: number, word: (index: number, bits: number) => string): Words {
+  return Array.from({ length: wordsFor(width) }, (_, index) =>
+    word(index, Math.min(32, width - index * 32)),
   );
+}
+
+export function sliceWords(words: Words, total: number, low: number, width: number): Words {
+  return eachWord(width, (index, bits) => bitsAt(words, total, low + index * 32, bits));
 }
 
 /** What lands in word `word` when a value is moved up by `by` bits. */

@@ -1,6 +1,6 @@
 import type { ActionDefinition, ConstantCall, TableDefinition } from '@fixp/p4/compiler';
 import { getBytes, putBytes, toBytes } from '../byte-strings.js';
-import { refuse } from '../errors.js';
+import { invalid, refuse } from '../errors.js';
 import type { ActionCall } from '../types.js';
 
 /** Checks an action against P4Runtime's rules, and lays it out in `row`, whose key stays zero. */
@@ -11,8 +11,7 @@ export function packAction(
   row: Int32Array,
 ): void {
   const index = table.actions.findIndex(({ action }) => action.preamble.id === actionId);
-  if (index < 0)
-    refuse('INVALID_ARGUMENT', `${table.preamble.name} has no action with id ${actionId}`);
+  if (index < 0) invalid(`${table.preamble.name} has no action with id ${actionId}`);
   const { action, scope } = table.actions[index];
   const { name } = action.preamble;
   if (scope === forbiddenScope) {
@@ -22,16 +21,13 @@ export function packAction(
     );
   }
   if (params.length !== action.parameters.length) {
-    refuse(
-      'INVALID_ARGUMENT',
-      `${name} takes ${action.parameters.length} parameters, not ${params.length}`,
-    );
+    invalid(`${name} takes ${action.parameters.length} parameters, not ${params.length}`);
   }
   for (let word = 1; word < row.length; word++) row[word] = 0;
   row[0] = index + 1;
   for (const parameter of action.parameters) {
     const given = params.find(({ paramId }) => paramId === parameter.id);
-    if (!given) refuse('INVALID_ARGUMENT', `${name} needs a value for ${parameter.name}`);
+    if (!given) invalid(`${name} needs a value for ${parameter.name}`);
     putBytes(parameter, given.value, row, 1 + table.keyWords);
   }
 }

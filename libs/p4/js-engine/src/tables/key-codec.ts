@@ -7,7 +7,7 @@ import {
   putPrefix,
   toBytes,
 } from '../byte-strings.js';
-import { refuse } from '../errors.js';
+import { invalid } from '../errors.js';
 import type { EntryKey, FieldMatch } from '../types.js';
 import type { PackedKey } from './store.js';
 
@@ -18,8 +18,6 @@ const matchKinds = {
   RANGE: 'range',
   OPTIONAL: 'optional',
 } as const;
-
-const invalid = (message: string): never => refuse('INVALID_ARGUMENT', message);
 
 /** Checks a match against P4Runtime's rules (section "Match Format"), and packs it into `key`. */
 export function packKey(

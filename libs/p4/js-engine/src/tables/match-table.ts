@@ -1,7 +1,7 @@
 import { describeTable, type TableDefinition, type TableInfo } from '@fixp/p4/compiler';
 import { copyWords } from '../arrays.js';
 import { CounterCells } from '../counter-cells.js';
-import { refuse } from '../errors.js';
+import { invalid, refuse } from '../errors.js';
 import { MeterCells } from '../meter-cells.js';
 import type {
   ActionCall,
@@ -64,8 +64,7 @@ export class MatchTable {
     const { size } = this.definition;
     this.checkWritable();
     const row = this.find(entry);
-    const action =
-      entry.action ?? refuse('INVALID_ARGUMENT', `a new entry of ${this.name} needs an action`);
+    const action = entry.action ?? invalid(`a new entry of ${this.name} needs an action`);
     packAction(this.definition, action, 'DEFAULT_ONLY', this.action);
     if (row !== 0) refuse('ALREADY_EXISTS', `${this.name} already has this entry`);
     if (this.count >= size)
@@ -134,7 +133,7 @@ export class MatchTable {
   }
 
   private direct<T>(resource: T | undefined, kind: string): T {
-    return resource ?? refuse('INVALID_ARGUMENT', `${this.name} has no direct ${kind}`);
+    return resource ?? invalid(`${this.name} has no direct ${kind}`);
   }
 
   private checkWritable(): void {
