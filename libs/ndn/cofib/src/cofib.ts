@@ -43,20 +43,16 @@ export class Cofib {
     const converted = this.converted.fromName(prefix);
     if (prefix === '') {
       this.tables.edgeSet(noOutput, to?.edges);
-    } else if (converted.cut) {
-      this.cutPrefixes += sign;
-      this.countShape(converted, sign);
-    } else {
-      if (from && to) {
-        const output = this.outputs.acquire(to);
-        this.dch.update(converted, this.outputs.release(from), output);
-      } else if (to) {
-        this.dch.insert(converted, this.outputs.acquire(to));
-      } else if (from) {
-        this.dch.remove(converted, this.outputs.release(from));
-      }
-      this.countShape(converted, sign);
+      return;
     }
+    if (converted.cut) {
+      this.cutPrefixes += sign;
+    } else {
+      const added = to ? this.outputs.acquire(to) : noOutput;
+      const removed = from ? this.outputs.release(from) : noOutput;
+      this.dch.change(converted, sign, added ^ removed);
+    }
+    this.countShape(converted, sign);
   }
 
   /** For a prefix that has been inserted: false if it is in the CFIB. */

@@ -49,18 +49,6 @@ export class Dch {
     private readonly tables: Pick<CofibTables, 'component' | 'conflict'>,
   ) {}
 
-  insert(prefix: ConvertedName, output: number): void {
-    this.change(prefix, 1, output);
-  }
-
-  update(prefix: ConvertedName, from: number, to: number): void {
-    this.change(prefix, 0, from ^ to);
-  }
-
-  remove(prefix: ConvertedName, output: number): void {
-    this.change(prefix, -1, output);
-  }
-
   /** The output of the entry at which an inserted prefix ends. */
   outputOf({ count, lengths, keys }: ConvertedName): number {
     this.components.find(keys[count - 1], 0, lengths[count - 1]);
@@ -75,7 +63,8 @@ export class Dch {
     return outputAt(this.paths);
   }
 
-  private change({ count, lengths, keys }: ConvertedName, sign: number, output: number): void {
+  /** `sign` is 1 to insert, 0 to update and -1 to remove; `output` is the old one XOR the new. */
+  change({ count, lengths, keys }: ConvertedName, sign: number, output: number): void {
     let parent = 0;
     for (let position = 0; position < count; position += 1) {
       const last = position === count - 1;
