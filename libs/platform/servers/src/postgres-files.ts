@@ -2,30 +2,20 @@ import fs from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, dirname, join, relative } from 'node:path';
 import { cached } from './cache.js';
-import { run } from './run.js';
-
-export interface User {
-  uid: number;
-  gid: number;
-}
-
-/** Where and as whom a PostgreSQL program works on one data folder. */
-export interface Placement {
-  folder: string;
-  user: User | undefined;
-  environment: NodeJS.ProcessEnv;
-}
+import { run, type RunOptions } from './run.js';
 
 const nobody = { uid: 65534, gid: 65534 };
 
 /**
+ * Where and as whom a PostgreSQL program works on one data folder.
+ *
  * PostgreSQL refuses to run as root, and another user may be barred from the folders above its
  * data. A process that starts inside the folder can still name it as /proc/self/cwd.
  */
-export function placeIn(folder: string): Placement {
+export function placeIn(folder: string): RunOptions {
   const environment = { PATH: process.env.PATH, LC_ALL: 'C', TZ: 'UTC', PGDATA: folder };
   if (process.getuid?.() !== 0) {
-    return { folder, user: undefined, environment };
+    return { folder, environment };
   }
   const { uid, gid } = fs.statSync(folder);
   const user = uid === 0 ? nobody : { uid, gid };
@@ -34,15 +24,6 @@ export function placeIn(folder: string): Placement {
   }
   const data = process.platform === 'linux' ? '/proc/self/cwd' : folder;
   return { folder, user, environment: { ...environment, PGDATA: data } };
-}
-
-export function runIn(
-  { folder, user, environment }: Placement,
-  program: string,
-  programArguments: string[],
-  input?: string,
-): Promise<void> {
-  return run(program, programArguments, { cwd: folder, env: environment, ...user }, input);
 }
 
 /**
@@ -75,10 +56,11 @@ export async function copyEmptyCluster(programs: string, folder: string): Promis
   const template = await cached(`${release}-cluster-${process.getuid?.()}`, async (temporary) => {
     const cluster = join(temporary, 'cluster');
     fs.mkdirSync(cluster, { mode: 0o700 });
-    await runIn(placeIn(cluster), join(programs, 'initdb'), [
+    const options = [
       ...['--username=postgres', '--auth=reject', '--encoding=UTF8', '--locale=C'],
       ...['--wal-segsize=4', '--no-instructions'],
-    ]);
+    ];
+    await run(join(programs, 'initdb'), options, placeIn(cluster));
     if (process.getuid?.() === 0) {
       chownAll({ uid: 0, gid: 0 }, cluster);
     }
@@ -102,7 +84,7 @@ function findPackage(): string {
   }
 }
 
-function chownAll({ uid, gid }: User, folder: string): void {
+function chownAll({ uid, gid }: typeof nobody, folder: string): void {
   [...pathsBelow(folder), folder].forEach((path) => fs.lchownSync(path, uid, gid));
 }
 

@@ -3,8 +3,9 @@ import { join } from 'node:path';
 import pRetry from 'p-retry';
 import { freePorts } from './free-ports.js';
 import type { ManagedProcess } from './managed-process.js';
-import { copyEmptyCluster, placeIn, postgresPrograms, runIn } from './postgres-files.js';
+import { copyEmptyCluster, placeIn, postgresPrograms } from './postgres-files.js';
 import type { ProcessGroup } from './process-group.js';
+import { run } from './run.js';
 
 export interface PostgresOptions {
   /** The superuser's, made of letters and digits. It is set when the data is first created. */
@@ -72,14 +73,14 @@ async function createCluster(
   rmSync(temporary, { recursive: true, force: true });
   await copyEmptyCluster(programs, temporary);
   const placement = placeIn(temporary);
-  await runIn(
-    placement,
+  await run(
     join(programs, 'postgres'),
     ['--single', '-F', '--exit_on_error=on', '--shared_buffers=1MB', 'postgres'],
+    placement,
     `ALTER ROLE postgres PASSWORD '${password}'\n`,
   );
   if (!disposable) {
-    await runIn(placement, join(programs, 'initdb'), ['--sync-only']);
+    await run(join(programs, 'initdb'), ['--sync-only'], placement);
   }
   renameSync(temporary, folder);
 }

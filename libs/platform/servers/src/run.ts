@@ -1,13 +1,17 @@
-import { execFile, type ExecFileOptions } from 'node:child_process';
+import { execFile } from 'node:child_process';
 import { basename } from 'node:path';
+import type { ProcessSpec } from './managed-process.js';
+
+export type RunOptions = Pick<ProcessSpec, 'folder' | 'user' | 'environment'>;
 
 /** Runs a program to its end. If it fails, the error holds its standard error. */
 export function run(
   program: string,
   programArguments: string[],
-  options: ExecFileOptions,
+  { folder, user, environment }: RunOptions,
   input = '',
 ): Promise<void> {
+  const options = { cwd: folder, env: environment, ...user };
   return new Promise((resolve, reject) => {
     const child = execFile(program, programArguments, options, (error, _output, stderr) => {
       if (error) {

@@ -2,10 +2,7 @@
 import { manifests } from '@fixp/manifests';
 import type { NatsUser } from '@fixp/servers';
 
-interface Permissions {
-  publish: string[];
-  subscribe: string[];
-}
+type Permissions = NonNullable<NatsUser['permissions']>;
 
 const leaseStream = 'KV_fixp_leases';
 
