@@ -1,4 +1,5 @@
 export { simulate } from './experiment.js';
 export type { Report, Run, Scenario } from './experiment.js';
 export { lossChart } from './loss-chart.js';
-export { parseTopology, topologyLimits } from './topology.js';
+export { parseTopology } from './parse-topology.js';
+export { topologyLimits } from './topology.js';

@@ -3,7 +3,7 @@ import { seededRandom } from '@fixp/ndn/cofib';
 import { simulate } from './experiment.js';
 import { lossChart } from './loss-chart.js';
 import { Network } from './network.js';
-import { parseTopology } from './topology.js';
+import { parseTopology } from './parse-topology.js';
 
 /** From pairs of letters, such as `ab bc`. */
 function topologyOf(pairs, settings = 'delay=5ms') {

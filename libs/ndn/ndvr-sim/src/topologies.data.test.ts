@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { describeIf } from '@fixp/test-kit';
 import { packagePath, readTextFile } from '@fixp/util';
 import { simulate } from './experiment.js';
-import { parseTopology, topologyLimits } from './topology.js';
+import { parseTopology } from './parse-topology.js';
+import { topologyLimits } from './topology.js';
 
 const folder = packagePath('..', 'shared', 'data', 'topologies');
 

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
-import { parseTopology, TopologyError } from './topology.js';
+import { parseTopology } from './parse-topology.js';
+import { TopologyError } from './topology.js';
 
 const sample =
   '[nodes]\na: _ radius=1\nb-2: _\nc:\n[links]\na:b-2 delay=10ms\nb-2:c delay=0.5s loss=2 bw=10\n';

@@ -24,7 +24,7 @@ export function addSimulate(ndn: Command): void {
   ndn
     .command('simulate')
     .description('run NDVR in virtual time, with a single path and with multipath')
-    .argument('<topology>', 'a Mini-NDN topology file, or - for standard input')
+    .argument('<topology>', 'a Mini-NDN, GML or GraphML file, or - for standard input')
     .addOption(
       new Option('--failure <model>', 'how the best-connected node fails')
         .choices(['none', 'single', 'periodic'])
@@ -57,7 +57,9 @@ async function run(path: string, options: SimulateOptions): Promise<void> {
   const { lossChart, parseTopology, simulate, topologyLimits } = await import('@fixp/ndn/ndvr-sim');
   const { failure, traffic, seed, duration: seconds, hello, plot } = options;
   const source = path === '-' ? 'standard input' : path;
-  const topology = parseTopology(await readTextFile(path, topologyLimits), source);
+  const topology = parseTopology(await readTextFile(path, topologyLimits), source, (note) =>
+    process.stderr.write(`${note}\n`),
+  );
   const scenario = { failure, traffic, seconds, helloMs: hello * 1000, seed };
   const report = await withProgress('Simulating', async (progress) =>
     simulate(topology, scenario, (share) => progress.update(Math.round(share * 100), 100)),
