@@ -38,6 +38,23 @@ describe('a name list', () => {
   });
 
   test.each([
+    ['url,kind\nhttps://ufu.br/,a\nhttps://192.0.2.1/q,b\n,c\nexample.org,d', [3, 4]],
+    ['Our own list\nufu.br\n\nb..br\nexample.org', [1, 4]],
+  ])('can skip the rows that are no names, each with its line (%#)', (text, lines) => {
+    const faults: string[] = [];
+    const names = [...parseNameList(text, 'names.txt', (fault) => faults.push(fault))];
+    expect(names.map(formatName)).toEqual(['/br/ufu', '/org/example']);
+    expect(faults.map((fault) => Number(fault.split(':')[1]))).toEqual(lines);
+  });
+
+  test.each([
+    ['192.0.2.1\n192.0.2.2', 'names.txt:1: cannot read "192.0.2.1"'],
+    ['1,a.br,b.br\n2,,c.br', 'not clear which column'],
+  ])('is refused even so if it has no name, or unclear columns (%#)', (text, message) => {
+    expect(() => [...parseNameList(text, 'names.txt', () => undefined)]).toThrow(message);
+  });
+
+  test.each([
     ['', 'names.txt has no names'],
     ['rank,domain\n', 'names.txt has no names'],
     ['a.br\n\nb c.br', 'names.txt:3: cannot read "b c.br": it has a space'],

@@ -22,20 +22,30 @@ const asciiDomain = /^[\w-]{1,63}(\.[\w-]{1,63})*$/;
 const number = /^\d+(\.\d+)?$/;
 
 /** Reads a file, or standard input for `-`. See `parseNameList`. */
-export async function readNameList(path: string): Promise<Generator<Name>> {
+export async function readNameList(
+  path: string,
+  onSkipped?: (fault: string) => void,
+): Promise<Generator<Name>> {
   return parseNameList(
     await readTextFile(path, { maxBytes }),
     path === '-' ? 'standard input' : path,
+    onSkipped,
   );
 }
 
 /**
  * The distinct prefixes of a list of NDN URIs, domains or URLs: one a line, or in one column of a
  * CSV. A domain's labels are reversed, so `www.ufu.br` is `/br/ufu/www`; a URL's path follows them.
+ * A row that is no name goes to `onSkipped`. Without that, it is an error.
  */
-export function* parseNameList(text: string, source: string): Generator<Name> {
+export function* parseNameList(
+  text: string,
+  source: string,
+  onSkipped?: (fault: string) => void,
+): Generator<Name> {
   const seen = new NameTable();
   let layout: Layout | undefined;
+  let firstFault: string | undefined;
   for (const line of contentLines(text)) {
     try {
       if (line.text.length > maxLineLength) {
@@ -54,13 +64,19 @@ export function* parseNameList(text: string, source: string): Generator<Name> {
       const shown = escapeControls(
         line.text.length > 60 ? `${line.text.slice(0, 60)}…` : line.text,
       );
-      throw new TextInputError(
-        `${source}:${line.number}: cannot read "${shown}": ${error.message}`,
-      );
+      const fault = `${source}:${line.number}: cannot read "${shown}": ${error.message}`;
+      // Going on with columns that are unclear would be a guess. Mere words are just a bad row.
+      if (!onSkipped || (!layout && (delimiterOf(line) ?? ' ') !== ' ')) {
+        throw new TextInputError(fault);
+      }
+      firstFault ??= fault;
+      onSkipped(fault);
     }
   }
   if (seen.size === 0) {
-    throw new TextInputError(`${source} has no names; give one NDN name, domain or URL a line`);
+    throw new TextInputError(
+      firstFault ?? `${source} has no names; give one NDN name, domain or URL a line`,
+    );
   }
 }
 

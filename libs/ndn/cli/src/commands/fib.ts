@@ -2,7 +2,12 @@ import { writeFile } from 'node:fs/promises';
 import type { Command } from 'commander';
 import { printJson, printLines, printTable, withProgress } from '@fixp/cli-kit';
 import type { FibReport } from '@fixp/ndn/cofib';
-import { namesArgument, readPrefixes } from './name-list.js';
+import { type NameListOptions, namesArgument, readPrefixes, strictOption } from './name-list.js';
+
+interface FibOptions extends NameListOptions {
+  json?: boolean;
+  placement?: string;
+}
 
 export function addFib(ndn: Command): void {
   ndn
@@ -11,12 +16,13 @@ export function addFib(ndn: Command): void {
     .addArgument(namesArgument())
     .option('--json', 'print JSON')
     .option('--placement <file>', 'write the searched placement as P4, for p4/ndn/placement.p4')
+    .addOption(strictOption())
     .action(run);
 }
 
-async function run(path: string, options: { json?: boolean; placement?: string }): Promise<void> {
+async function run(path: string, options: FibOptions): Promise<void> {
   const { placementOf, placementSource, reportOn } = await import('@fixp/ndn/cofib');
-  const prefixes = await readPrefixes(path);
+  const prefixes = await readPrefixes(path, options);
   const report = await withProgress('Measuring', async (progress) =>
     reportOn(prefixes, (done) => progress.update(done, prefixes.length)),
   );

@@ -9,14 +9,14 @@ import {
 } from '@fixp/cli-kit';
 import type { Name } from '@fixp/ndn/p4nf';
 import { inBatches, messageOf } from '@fixp/util';
-import { namesArgument, readPrefixes } from './name-list.js';
+import { type NameListOptions, namesArgument, readPrefixes, strictOption } from './name-list.js';
 
 /** Even the longest prefixes then fit in one request. */
 const prefixesPerRequest = 3000;
 /** Enough to keep the database, the plane, the fabric and the switches busy together. */
 const requestsInFlight = 4;
 
-interface ImportOptions extends ListingOptions {
+interface ImportOptions extends ListingOptions, NameListOptions {
   port: string;
   withdraw?: boolean;
 }
@@ -27,6 +27,7 @@ export function addImport(ndn: Command): void {
     .addArgument(namesArgument())
     .requiredOption('--port <port>', 'switch/number')
     .option('--withdraw', 'remove these imported routes instead')
+    .addOption(strictOption())
     .action(run);
 }
 
@@ -35,7 +36,7 @@ function run(path: string, options: ImportOptions): Promise<void> {
   return withService(options, 'NdnService', async (service) => {
     // A wrong port or token shows now, and not after a long file has been read.
     const { room } = await service.importNdnRoutes({ port });
-    const all = await readPrefixes(path);
+    const all = await readPrefixes(path, options);
     // Sorted, a request touches few switch tables and few pages of the database's index. But if
     // the limit may be reached, the list's own order says which prefixes come first.
     if (options.withdraw || all.length <= room) {
