@@ -14,11 +14,15 @@ const ringBytesPerBucket = 1024;
 export interface StoredData extends Span {
   /** The id of the member that it came from. */
   readonly origin: number;
+  readonly freshUntil: number;
+  /** By how much its name is longer than the Interest's. */
+  readonly unaskedBytes: number;
 }
 
 /**
  * Recent Data in a ring of fixed size, so the oldest goes first and nothing is allocated. Data is
- * found under its own name, and under the name of any CanBePrefix Interest that it answered.
+ * found only under the name of the Interest that fetched it, since any longer name, even its own,
+ * may be routed to someone else.
  */
 export class ContentStore {
   private readonly ring: Buffer;
@@ -41,13 +45,13 @@ export class ContentStore {
     this.head = this.ring.length + fieldBytes;
   }
 
-  /** False if the store is too small for it. */
-  add(data: DataView, origin: number, now: number): boolean {
+  /** It will be found under the first `askedBytes` of its name. */
+  add(data: DataView, askedBytes: number, origin: number, freshUntil: number): void {
     const { ring, fields } = this;
     const length = data.end - data.start;
     const size = headerBytes + Math.ceil(length / fieldBytes) * fieldBytes;
     if (size > ring.length) {
-      return false;
+      return;
     }
     let at = this.head % ring.length;
     if (at + size > ring.length) {
@@ -55,7 +59,7 @@ export class ContentStore {
       at = 0;
     }
     const header = at / fieldBytes;
-    fields[header + Field.FreshUntil] = now + data.freshnessMs;
+    fields[header + Field.FreshUntil] = freshUntil;
     fields[header + Field.Origin] = origin;
     fields[header + Field.Length] = length;
     fields[header + Field.NameOffset] = data.nameStart - data.start;
@@ -63,14 +67,11 @@ export class ContentStore {
     data.bytes.copy(ring, at + headerBytes, data.start, data.end);
     this.latest = this.head;
     this.head += size;
-    this.indexLatestUnder(data.name);
-    return true;
+    this.indexLatestUnder(hashName(data.name, askedBytes, this.seed));
   }
 
-  /** Makes the Data last added findable by a prefix of its name. */
-  indexLatestUnder(name: string): void {
+  private indexLatestUnder(hash: number): void {
     const { index } = this;
-    const hash = hashName(name, name.length, this.seed);
     const bucket = this.bucketOf(hash);
     let oldest = bucket;
     for (let at = bucket; at < bucket + bucketNumbers; at += 2) {
@@ -116,10 +117,12 @@ export class ContentStore {
     const wanted = baseEnd - nameStart;
     const surplus = fields[header + Field.NameLength] - wanted;
     const origin = fields[header + Field.Origin];
-    const data = { bytes: ring, start, end: start + fields[header + Field.Length], origin };
+    const freshUntil = fields[header + Field.FreshUntil];
+    const end = start + fields[header + Field.Length];
+    const data = { bytes: ring, start, end, origin, freshUntil, unaskedBytes: surplus };
     const matches =
       (surplus === 0 || (surplus > 0 && interest.canBePrefix)) &&
-      (!interest.mustBeFresh || now < fields[header + Field.FreshUntil]) &&
+      (!interest.mustBeFresh || now < freshUntil) &&
       this.plane.peers(member, origin) &&
       ring.compare(bytes, nameStart, baseEnd, name, name + wanted) === 0 &&
       (baseEnd === nameEnd || (surplus === 0 && interest.name.endsWith(implicitDigestOf(data))));

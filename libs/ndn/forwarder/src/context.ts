@@ -1,8 +1,6 @@
-import type { DataView } from '@fixp/ndn/wire';
 import type { ContentStore } from './content-store.js';
 import type { FaceTable } from './face-table.js';
 import type { Limits } from './limits.js';
-import type { PitEntry } from './pit-records.js';
 import type { Pit } from './pit.js';
 import type { Plane } from './plane.js';
 import type { SwitchLink } from './switch-link.js';
@@ -19,21 +17,4 @@ export interface ForwarderContext {
   random(): number;
   /** Runs the continuation of an asynchronous step between packets, never during one. */
   resume(work: () => void): void;
-}
-
-/** Stores Data, also under the shorter names of the entries that it satisfied. */
-export function cache(
-  store: ContentStore,
-  data: DataView,
-  origin: number,
-  entries: PitEntry[],
-  now: number,
-): void {
-  if (store.add(data, origin, now)) {
-    for (const { name } of entries) {
-      if (name.length < data.name.length) {
-        store.indexLatestUnder(name);
-      }
-    }
-  }
 }

@@ -1,10 +1,12 @@
 import { type P4nfHeader, prefixEnd } from '@fixp/ndn/p4nf';
-import { type DataView, type InterestView, NackReason, type Span, spanOf } from '@fixp/ndn/wire';
+import { type DataView, type InterestView, NackReason, type Span } from '@fixp/ndn/wire';
+import { dataToken, hintOf, noHint } from './core-token.js';
 import type { NpcDropReason } from './counts.js';
 import { EthernetTransport } from './ethernet.js';
 import type { Face } from './face.js';
-import { cache, type ForwarderContext } from './context.js';
+import type { ForwarderContext } from './context.js';
 import {
+  askedBytesOf,
   attemptBits,
   lessSevere,
   type PitEntry,
@@ -12,7 +14,6 @@ import {
   type OutRecord,
   CoreRecord,
 } from './pit-records.js';
-import { noHint } from './switch-link.js';
 
 /** NFD's exponential suppression of retransmissions. */
 const firstSuppressMs = 10;
@@ -27,10 +28,12 @@ export class Egress {
 
   constructor(private readonly context: ForwarderContext) {}
 
-  onInterest(header: P4nfHeader, interest: InterestView, hint: number, now: number): void {
+  onInterest(header: P4nfHeader, interest: InterestView, token: string, now: number): void {
     const { pit, link, store } = this.context;
     const entry = pit.find(interest);
-    const routed: Span | undefined = hint === noHint ? undefined : interest.hints[hint];
+    const hint = hintOf(token);
+    const routed =
+      hint < interest.hints.length && hint !== noHint ? interest.hints[hint] : undefined;
     const start = routed?.start ?? interest.nameStart;
     const end = routed?.end ?? interest.nameEnd;
     const matchEnd = prefixEnd(interest.bytes, start, end, header.matched);
@@ -44,7 +47,8 @@ export class Egress {
     const stored = store.find(interest, header.member, now);
     if (stored) {
       link.counts.storeHits += 1;
-      link.sendData(header, stored, stored.origin, noHint, true);
+      const reply = dataToken(noHint, stored.unaskedBytes, stored.freshUntil - now);
+      link.sendData(header, stored, stored.origin, reply, true);
       return;
     }
     const previous = entry?.coreRecords.find((record) => isSameInterest(record, header));
@@ -63,10 +67,7 @@ export class Egress {
       if (previous) {
         pit.remove(previous, previous.nonce !== record.nonce);
       }
-      // A member that announces the very name of the hint is the producer's region.
-      const hasArrived = routed !== undefined && matchEnd === end;
-      const packet = hasArrived ? spanOf(interest.rewrite({ dropHint: true })) : interest;
-      this.forward(record, packet, previous !== undefined, now);
+      this.forward(record, interest, previous !== undefined, now);
     }
   }
 
@@ -75,10 +76,15 @@ export class Egress {
     const { pit, plane, link, store } = this.context;
     const entries = pit.matching(data);
     const origin = face.member;
-    /** The edges that have a copy for all their consumers. */
+    /** The edges that have a copy for all their consumers of one name. */
     const served: number[] = [];
+    let askedBytes = -1;
     let outcome: NpcDropReason | undefined = 'unsolicited_data';
     for (const entry of entries) {
+      if (askedBytesOf(entry, data) !== askedBytes) {
+        askedBytes = askedBytesOf(entry, data);
+        served.length = 0;
+      }
       for (const record of entry.coreRecords) {
         if (record.expiresAt < now || !record.awaited.some((out) => out.face.port === face.port)) {
           continue;
@@ -90,17 +96,22 @@ export class Egress {
         outcome = undefined;
         pit.remove(record, entry.mustBeFresh);
         if (!served.includes(record.from)) {
-          link.sendData(record, data, origin, record.hint);
-          if (record.hint === noHint) {
-            served.push(record.from);
+          link.sendData(
+            record,
+            data,
+            origin,
+            dataToken(record.hint, data.name.length - askedBytes),
+          );
+          if (record.hint === noHint && served.push(record.from) === 1) {
+            store.add(data, askedBytes, origin, now + data.freshnessMs);
           }
         }
       }
     }
     if (outcome) {
       face.port.counts.drop(outcome);
-    } else if (served.length > 0) {
-      cache(store, data, origin, entries, now);
+    } else {
+      this.endInterestsOf(face, entries);
     }
   }
 
@@ -121,6 +132,17 @@ export class Egress {
       if (record.awaited.length === 0) {
         pit.remove(record, true);
         link.sendNack(record, interest, record.reason);
+      }
+    }
+  }
+
+  /** Data never returns to its sender, who may have asked for it too, as in a sync protocol. */
+  private endInterestsOf(sender: Face, satisfied: PitEntry[]): void {
+    for (const entry of satisfied) {
+      for (const record of entry.faceRecords) {
+        if (record.face === sender) {
+          this.context.pit.remove(record, entry.mustBeFresh);
+        }
       }
     }
   }

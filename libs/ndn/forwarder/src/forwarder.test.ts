@@ -145,6 +145,32 @@ describe('policy and the content store', () => {
     expect([victim.heard(), accomplice.heard()]).toEqual([[], ['data /p/a']]);
   });
 
+  test.each([
+    ['a search by prefix', (asker) => asker.ask('/br', { canBePrefix: true })],
+    [
+      'an Interest that may not go to the longest match',
+      (asker, network) => {
+        network.forbidden.add('2 3');
+        asker.ask('/br/south/a');
+      },
+    ],
+  ])("a covering route cannot plant Data under another's name through %s", (_, ask) => {
+    const network = new Network();
+    const [waiting, asker] = [network.peer(1, 1), network.peer(1, 2)];
+    const owner = network.peer(2, 3).announce('/br/south');
+    const covering = network.peer(2, 4).announce('/');
+    const later = [1, 2, 3].map((edge) => network.peer(edge, 5));
+    waiting.ask('/br/south/a');
+    ask(asker, network);
+    covering.answer('/br/south/a', 60_000);
+    later.forEach((consumer) => consumer.ask('/br/south/a'));
+    expect(asker.heard()).toEqual(['data /br/south/a']);
+    const genuine = owner.answer('/br/south/a');
+    for (const consumer of [waiting, ...later]) {
+      expect(consumer.take()).toMatchObject([{ wire: genuine }]);
+    }
+  });
+
   test("the origin's edge answers other edges, also a search by prefix", () => {
     const network = new Network();
     const producer = network.peer(2, 3).announce('/p');

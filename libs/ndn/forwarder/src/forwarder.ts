@@ -22,7 +22,7 @@ import type { ForwarderContext } from './context.js';
 import { FaceRecord } from './pit-records.js';
 import { Pit } from './pit.js';
 import type { ForwarderConfig, Plane } from './plane.js';
-import { hintOfToken, type SendFrame, SwitchLink } from './switch-link.js';
+import { type SendFrame, SwitchLink } from './switch-link.js';
 
 /** How often `tick` should be called. */
 export const tickMs = 100;
@@ -236,9 +236,9 @@ export class Forwarder {
     if ((view === data) !== (header.kind === P4nfKind.Data)) {
       this.link.counts.drop('not_p4nf');
     } else if (header.kind === P4nfKind.Data) {
-      this.ingress.onData(header, data, hintOfToken(packet.token), now);
+      this.ingress.onData(header, data, packet.token, now);
     } else if (header.kind === P4nfKind.Interest) {
-      this.egress.onInterest(header, interest, hintOfToken(packet.token), now);
+      this.egress.onInterest(header, interest, packet.token, now);
     } else {
       this.ingress.onReturn(header, interest, packet.nack);
     }

@@ -1,9 +1,11 @@
 import { noBound, type P4nfHeader, P4nfKind } from '@fixp/ndn/p4nf';
 import { type DataView, InterestView, NackReason, type Span, spanOf } from '@fixp/ndn/wire';
+import { freshMsOf, hintOf, noHint, unaskedBytesOf } from './core-token.js';
 import type { NpcDropReason } from './counts.js';
 import type { Face } from './face.js';
-import { cache, type ForwarderContext } from './context.js';
+import type { ForwarderContext } from './context.js';
 import {
+  askedBytesOf,
   attemptBits,
   lessSevere,
   none,
@@ -11,7 +13,6 @@ import {
   FaceRecord,
   unitsOf,
 } from './pit-records.js';
-import { noHint } from './switch-link.js';
 
 const attemptMask = 2 ** attemptBits - 1;
 /** Tokens stay below 2^31, so that the runtime need not box them. */
@@ -65,17 +66,23 @@ export class Ingress {
   }
 
   /**
-   * Data that was routed on its own name serves all who peer with its origin. Anyone can be named
-   * in a hint, so Data that was fetched by one serves only the Interest that had it.
+   * Data serves all who asked for the name that was routed to its origin, and peer with it. Data
+   * from a hint or a shorter match serves only its own Interest, as the name may be another's.
    */
-  onData(header: P4nfHeader, data: DataView, hint: number, now: number): void {
+  onData(header: P4nfHeader, data: DataView, token: string, now: number): void {
     const { pit, plane, link, store } = this.context;
-    const entries = pit.matching(data);
+    const isShared = hintOf(token) === noHint;
+    const askedBytes = data.name.length - unaskedBytesOf(token);
+    const freshMs = freshMsOf(token);
     let outcome: NpcDropReason | undefined = 'unsolicited_data';
-    for (const entry of entries) {
+    for (const entry of pit.matching(data)) {
+      const servesAll =
+        isShared &&
+        askedBytesOf(entry, data) === askedBytes &&
+        !(entry.mustBeFresh && freshMs === 0);
       for (const record of entry.faceRecords) {
         const isAnswer = record.token >> attemptBits === header.token >> attemptBits;
-        if (record.expiresAt < now || (hint !== noHint && !isAnswer)) {
+        if (record.expiresAt < now || !(servesAll || isAnswer)) {
           continue;
         }
         if (plane.peers(record.member, header.member)) {
@@ -89,8 +96,8 @@ export class Ingress {
     }
     if (outcome) {
       link.counts.drop(outcome);
-    } else if (hint === noHint && header.from !== link.edgeId) {
-      cache(store, data, header.member, entries, now);
+    } else if (isShared && header.from !== link.edgeId) {
+      store.add(data, askedBytes, header.member, now + (freshMs ?? data.freshnessMs));
     }
   }
 

@@ -1,7 +1,8 @@
 import { type Name, noBound, type P4nfHeader } from '@fixp/ndn/p4nf';
-import type { InterestView } from '@fixp/ndn/wire';
+import type { DataView, InterestView } from '@fixp/ndn/wire';
+import { type Attempt, noHint } from './core-token.js';
 import type { Face } from './face.js';
-import { type Attempt, type Label, noHint } from './switch-link.js';
+import type { Label } from './switch-link.js';
 import type { Timed } from './timer-wheel.js';
 
 /** An Interest costs its sender one unit of quota for every 512 bytes, rounded up. */
@@ -115,6 +116,11 @@ export class CoreRecord extends InRecord implements Label {
     this.matched = header.matched;
     this.edges = header.edges;
   }
+}
+
+/** How much of the name of Data was in the Interests of an entry that it satisfies. */
+export function askedBytesOf(entry: PitEntry, data: DataView): number {
+  return Math.min(entry.name.length, data.name.length);
 }
 
 /** As NFD chooses among Nacks: a lower reason is less severe, but no reason is the worst. */

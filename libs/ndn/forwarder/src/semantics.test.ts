@@ -79,14 +79,14 @@ test('long names: forwarded and matched in full', () => {
   expect([consumer.heard(), second.heard()]).toEqual([[], [`data ${stem}/2`]]);
 });
 
-test("ForwardingHint: the first that has a route, removed in the producer's region", () => {
+test('ForwardingHint: the first that has a route is followed, and all of it arrives', () => {
   const region = network.peer(3, 4).announce('/region');
   consumer.ask('/p/a', { hints: ['/nowhere', '/region', '/p'].map(parseName) });
   consumer.ask('/p/b', { hints: [parseName('/region/deeper')] });
   consumer.ask('/p/c', { hints: [parseName('/nowhere')] });
   const hints = region.take().map(({ name, interest }) => [name, interest.hints.length]);
   expect(hints).toEqual([
-    ['/p/a', 0],
+    ['/p/a', 3],
     ['/p/b', 1],
   ]);
   region.answer('/p/a');
@@ -188,6 +188,35 @@ test('unknown TLVs: dropped if critical, and otherwise passed on', () => {
   expect(producer.take().map(({ wire }) => wire)).toEqual([withField(interest, 200)]);
   expect(consumer.take().map(({ wire }) => wire)).toEqual([withField(data, 200)]);
   expect([1, 2].map((edge) => network.npc(edge).drops().critical_field)).toEqual([2, 2]);
+});
+
+test('Data never returns to its sender, who asked for it too', () => {
+  const group = [consumer, second, producer].map((member) => member.announce('/sync'));
+  group.forEach((member) => member.ask('/sync/state', { canBePrefix: true, mustBeFresh: true }));
+  group.forEach((member) => member.take());
+  consumer.answer('/sync/state/news', 1000);
+  expect(group.map((member) => member.take().length)).toEqual([0, 1, 1]);
+});
+
+test('freshness: counted from when the Data entered the exchange, in every store', () => {
+  const late = network.peer(3, 4);
+  consumer.ask('/p/a');
+  producer.answer('/p/a', 3000);
+  const answersAfter = (milliseconds) => {
+    network.pass(milliseconds);
+    late.ask('/p/a', { mustBeFresh: true });
+    return late.take().length;
+  };
+  expect([2300, 699, 1].map(answersAfter)).toEqual([1, 1, 0]);
+});
+
+test('freshness: stale Data that a store gives to one consumer does not satisfy MustBeFresh', () => {
+  const [strict, lenient] = [network.peer(3, 4), network.peer(3, 5)];
+  consumer.ask('/p/a');
+  producer.answer('/p/a');
+  strict.ask('/p/a', { mustBeFresh: true });
+  lenient.ask('/p/a');
+  expect([strict.heard(), lenient.heard()]).toEqual([[], ['data /p/a']]);
 });
 
 test('unsolicited Data: dropped and not stored, also from a member that was not asked', () => {

@@ -8,6 +8,7 @@ import {
   type Span,
   type Transport,
 } from '@fixp/ndn/wire';
+import { type Attempt, interestToken } from './core-token.js';
 import { Counts } from './counts.js';
 
 const macPairBytes = 12;
@@ -16,32 +17,10 @@ const ethernetBytes = 14;
 const paddedBytes = 46;
 const maxAssemblies = 4096;
 
-/** In place of an index into the ForwardingHint, for an Interest that is routed on its name. */
-export const noHint = -1;
-
 export type SendFrame = (frame: Buffer, offset: number, length: number) => void;
 
 /** Where the answer to an Interest from the core goes, and what it must echo. */
 export type Label = Pick<P4nfHeader, 'from' | 'token' | 'matched' | 'edges'>;
-
-/** One trip of an Interest through the CoFIB. */
-export interface Attempt {
-  readonly member: number;
-  readonly token: number;
-  /** Which name of the ForwardingHint is looked up, or `noHint`. */
-  readonly hint: number;
-  /** Only prefixes of fewer components can match. */
-  readonly below: number;
-}
-
-/** Between NPCs, the NDNLPv2 token says which hint was followed. */
-export function hintOfToken(token: string): number {
-  return token === '' ? noHint : token.charCodeAt(0);
-}
-
-function tokenOfHint(hint: number): string {
-  return hint === noHint ? '' : String.fromCharCode(hint);
-}
 
 /** Writes all that an NPC sends to its switch, in P4NF. */
 export class SwitchLink {
@@ -88,7 +67,7 @@ export class SwitchLink {
     const header = { from: this.edgeId, member: attempt.member, token: attempt.token };
     const at = writeLookup(this.frame, 0, header, interest.bytes, start, end, attempt.below);
     this.counts.sent.interest += 1;
-    this.send(at, interest, attempt.hint, notNack);
+    this.send(at, interest, interestToken(attempt), notNack);
   }
 
   /** Sends an Interest to the edges that the slow path gave. */
@@ -97,23 +76,23 @@ export class SwitchLink {
     for (const edge of edges) {
       this.counts.sent.interest += 1;
       const at = this.writeHeader(P4nfKind.Interest, edge, attempt.member, echoed);
-      this.send(at, interest, attempt.hint, notNack);
+      this.send(at, interest, interestToken(attempt), notNack);
     }
   }
 
-  sendData(label: Label, data: Span, origin: number, hint: number, cached = false): void {
+  sendData(label: Label, data: Span, origin: number, token: string, cached = false): void {
     this.counts.sent.data += 1;
     const at = this.writeHeader(P4nfKind.Data, label.from, origin, label);
-    this.send(at, data, hint, notNack, cached);
+    this.send(at, data, token, notNack, cached);
   }
 
   sendNack(label: Label, interest: Span, reason: number): void {
     this.counts.sent.nack += 1;
-    this.send(this.writeHeader(P4nfKind.Nack, label.from, 0, label), interest, noHint, reason);
+    this.send(this.writeHeader(P4nfKind.Nack, label.from, 0, label), interest, '', reason);
   }
 
   sendRefusal(label: Label, interest: Span): void {
-    this.send(this.writeHeader(P4nfKind.Refusal, label.from, 0, label), interest, noHint, notNack);
+    this.send(this.writeHeader(P4nfKind.Refusal, label.from, 0, label), interest, '', notNack);
   }
 
   private writeHeader(
@@ -125,13 +104,13 @@ export class SwitchLink {
     return writeP4nf(this.frame, 0, { kind, matched, edges, to, from: this.edgeId, member, token });
   }
 
-  private send(payloadAt: number, packet: Span, hint: number, nack: number, cached = false): void {
+  private send(payloadAt: number, packet: Span, token: string, nack: number, cached = false): void {
     this.payloadAt = payloadAt;
     if (this.usesAdap) {
       this.frame.copyWithin(ethernetBytes + adapBytes, ethernetBytes, payloadAt);
       writeAdap(this.frame, ethernetBytes, packet, cached);
       this.payloadAt += adapBytes;
     }
-    this.writer.send(this.core, packet, tokenOfHint(hint), nack);
+    this.writer.send(this.core, packet, token, nack);
   }
 }

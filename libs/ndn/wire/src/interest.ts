@@ -67,23 +67,20 @@ export class InterestView extends PacketView {
   }
 
   /** A copy with the fields that a forwarder may change. All others keep their bytes. */
-  rewrite(changes: { nonce?: number; hopLimit?: number; dropHint?: boolean }): Buffer {
+  rewrite(changes: { nonce?: number; hopLimit?: number }): Buffer {
     const { bytes, end, field } = this;
-    const replacements = new Map<number, Buffer[]>();
-    if (changes.dropHint) {
-      replacements.set(Tlv.ForwardingHint, []);
-    }
+    const replacements = new Map<number, Buffer>();
     if (changes.nonce !== undefined) {
-      replacements.set(Tlv.Nonce, [encodeNonce(changes.nonce)]);
+      replacements.set(Tlv.Nonce, encodeNonce(changes.nonce));
     }
     if (changes.hopLimit !== undefined) {
-      replacements.set(Tlv.HopLimit, [encodeTlv(Tlv.HopLimit, Uint8Array.of(changes.hopLimit))]);
+      replacements.set(Tlv.HopLimit, encodeTlv(Tlv.HopLimit, Uint8Array.of(changes.hopLimit)));
     }
     const parts = [encodeTlv(Tlv.Name, bytes.subarray(this.nameStart, this.nameEnd))];
     const addReplacements = (upTo: number): void => {
       for (const [type, replacement] of replacements) {
         if (fieldOrder.indexOf(type) <= upTo) {
-          parts.push(...replacement);
+          parts.push(replacement);
           replacements.delete(type);
         }
       }

@@ -39,9 +39,10 @@ describe('against NDNts', () => {
     expect(view.hints.map((hint) => bytesOf(hint).toString('latin1'))).toEqual(
       ['/x', '/y/z'].map(parseName),
     );
-    const changed = view.rewrite({ nonce: 5, hopLimit: 8, dropHint: true });
+    const changed = view.rewrite({ nonce: 5, hopLimit: 8 });
     const decoded = Decoder.decode(changed, Interest);
-    expect(decoded).toMatchObject({ nonce: 5, hopLimit: 8, lifetime: 70_000, fwHint: undefined });
+    expect(decoded).toMatchObject({ nonce: 5, hopLimit: 8, lifetime: 70_000 });
+    expect(decoded.fwHint.delegations).toHaveLength(2);
     await digestSigning.verify(decoded);
   });
 
@@ -201,7 +202,7 @@ test('fuzzing: no parser throws, reads outside its bytes, or holds more than its
     }
     const rewrites =
       outcome !== 'interest' ||
-      (!again.read(spanOf(interest.rewrite({ nonce: 9, dropHint: true }))) && again.nonce === 9);
+      (!again.read(spanOf(interest.rewrite({ nonce: 9 }))) && again.nonce === 9);
     new StreamSplitter(() => undefined).push(bytes);
     if (outcome !== amidOthers || !rewrites || reassembler.size > 8) {
       faults.push(bytes.toString('hex'));
