@@ -78,7 +78,12 @@ export class Connections implements Listener {
       forwarder.faces.open(
         port,
         `${this.scheme}://${formatEndpoint(peer)} #${randomBytes(4).toString('hex')}`,
-        { mtu: maxLinkBytes, transmit, close: () => socket.destroy() },
+        {
+          mtu: maxLinkBytes,
+          transmit,
+          queuedBytes: () => socket.writableLength,
+          close: () => socket.destroy(),
+        },
       );
     if (!face) {
       socket.destroy();

@@ -4,6 +4,7 @@ import { wireProblems } from '@fixp/ndn/wire';
 export const npcDropReasons = {
   ...wireProblems,
   incomplete: 'The other fragments of the packet did not come within 500 ms.',
+  duplicate_sequence: 'The peer sent the link packet again, since no Ack had reached it.',
   scope: 'The name is under /localhost or /localhop, and nothing here takes it.',
   hop_limit: 'The HopLimit of the Interest ran out.',
   duplicate_nonce: 'The Interest has looped, or came by two paths. Nack: Duplicate.',

@@ -60,7 +60,7 @@ export class FaceTable {
       port,
       transport,
       this.options.writer,
-      this.options.now(),
+      this.options.now,
     );
     this.nextId += 1;
     port.faces.set(name, face);

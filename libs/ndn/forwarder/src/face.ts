@@ -1,5 +1,13 @@
-import { type LinkWriter, notNack, Reassembler, type Span, type Transport } from '@fixp/ndn/wire';
+import {
+  type LinkWriter,
+  type MarkedSpan,
+  notNack,
+  Reassembler,
+  type Span,
+  type Transport,
+} from '@fixp/ndn/wire';
 import { TokenBucket } from '@fixp/util';
+import { CongestionMarker } from './congestion-marker.js';
 import { Counts } from './counts.js';
 import type { Limits } from './limits.js';
 import type { MemberPort } from './plane.js';
@@ -10,6 +18,8 @@ const burstSeconds = 4;
 export interface FaceTransport extends Transport {
   /** Only a connection has this. Any other face can be opened again from its name. */
   close?(): void;
+  /** The bytes that wait to be sent, where that is known. */
+  queuedBytes?(): number;
 }
 
 /** All that the faces of one port share, so that one member cannot exhaust another's resources. */
@@ -38,6 +48,8 @@ export class Face {
   closed = false;
   /** Whether the plane must be told when it closes. */
   hasRoutes = false;
+  lastSeenAt: number;
+  private readonly marker: CongestionMarker;
 
   constructor(
     readonly id: number,
@@ -45,19 +57,22 @@ export class Face {
     readonly port: PortState,
     readonly transport: FaceTransport,
     private readonly writer: LinkWriter,
-    public lastSeenAt: number,
-  ) {}
+    now: () => number,
+  ) {
+    this.lastSeenAt = now();
+    this.marker = new CongestionMarker(now);
+  }
 
   get member(): number {
     return this.port.config.member;
   }
 
-  sendInterest(interest: Span): void {
-    this.port.counts.sent.interest += this.send(interest, '', notNack);
+  sendInterest(interest: MarkedSpan): void {
+    this.port.counts.sent.interest += this.send(interest, '', notNack, interest.mark);
   }
 
-  sendData(data: Span, token: string): void {
-    this.port.counts.sent.data += this.send(data, token, notNack);
+  sendData(data: MarkedSpan, token: string): void {
+    this.port.counts.sent.data += this.send(data, token, notNack, data.mark);
   }
 
   sendNack(interest: Span, token: string, reason: number): void {
@@ -65,12 +80,14 @@ export class Face {
   }
 
   /** Returns how many packets were sent. */
-  private send(packet: Span, token: string, nack: number): number {
+  private send(packet: Span, token: string, nack: number, mark = 0): number {
     if (this.closed) {
       this.port.counts.drop('face_closed');
       return 0;
     }
-    this.writer.send(this.transport, packet, token, nack);
+    const { transport, marker } = this;
+    const isCongested = transport.queuedBytes && marker.shouldMark(transport.queuedBytes());
+    this.writer.send(transport, packet, token, nack, isCongested ? 1 : mark);
     return 1;
   }
 }

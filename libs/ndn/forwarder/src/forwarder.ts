@@ -7,9 +7,9 @@ import {
   LinkReader,
   LinkWriter,
   notNack,
-  type Reassembler,
   Tlv,
 } from '@fixp/ndn/wire';
+import { Acknowledger, type SetTimer } from './acknowledger.js';
 import { ContentStore } from './content-store.js';
 import type { Counts } from './counts.js';
 import { Egress } from './egress.js';
@@ -36,6 +36,8 @@ export interface ForwarderOptions extends LocalHandlers {
   /** Sends a frame to the switch's service port. The bytes are only valid during the call. */
   sendFrame: SendFrame;
   limits?: Partial<Limits>;
+  /** In place of `setTimeout`. */
+  setTimer?: SetTimer;
   /** A random 32-bit integer. */
   random?(): number;
   /** Makes the transport of a face that has routes but is not open, if it needs no connection. */
@@ -52,6 +54,7 @@ export class Forwarder {
   readonly ingress: Ingress;
   readonly egress: Egress;
   readonly local: LocalPackets;
+  private readonly acknowledger: Acknowledger;
   private readonly reader = new LinkReader();
   private readonly interest = new InterestView();
   private readonly data = new DataView();
@@ -75,6 +78,8 @@ export class Forwarder {
       random,
       resume: (work) => this.enqueue(work),
     };
+    const { setTimer = setTimeout } = options;
+    this.acknowledger = new Acknowledger((work, ms) => setTimer(() => this.enqueue(work), ms));
     this.faces = context.faces;
     this.pit = context.pit;
     this.link = link;
@@ -138,6 +143,7 @@ export class Forwarder {
     this.pit.expire(now, (record) => {
       (record instanceof FaceRecord ? record.face.port : this.link).counts.expired += 1;
     });
+    this.acknowledger.expire(now);
     this.link.reassembler.expire(now);
     this.faces.ports.forEach(({ reassembler }) => reassembler.expire(now));
     if (now >= this.idleCheckAt) {
@@ -159,10 +165,10 @@ export class Forwarder {
       } else if (face) {
         // Several stations share a multicast face, and each numbers its own fragments.
         const sender = -frame.readUIntBE(offset + sourceMacOffset, 6);
-        this.onFacePacket(face, this.unwrap(port, sender, frame, payload, end, true, now), now);
+        this.onFacePacket(face, this.unwrap(face, sender, frame, payload, end, true, now), now);
       }
     } else if (header && header.kind >= P4nfKind.Interest && header.kind <= P4nfKind.AskPlane) {
-      const packet = this.unwrap(link, header.from, frame, payload, end, true, now);
+      const packet = this.unwrap(undefined, header.from, frame, payload, end, true, now);
       if (packet) {
         this.onCorePacket(header, packet, now);
       }
@@ -176,13 +182,13 @@ export class Forwarder {
       face.port.counts.drop('face_closed');
     } else {
       const now = this.options.now();
-      this.onFacePacket(face, this.unwrap(face.port, face.id, bytes, start, end, false, now), now);
+      this.onFacePacket(face, this.unwrap(face, face.id, bytes, start, end, false, now), now);
     }
   }
 
-  /** The Interest or Data that a link packet holds or completes, if any. */
+  /** The Interest or Data that a link packet holds or completes. The core has no face. */
   private unwrap(
-    { counts, reassembler }: { counts: Counts; reassembler: Reassembler },
+    face: Face | undefined,
     sender: number,
     bytes: Buffer,
     start: number,
@@ -191,14 +197,24 @@ export class Forwarder {
     now: number,
   ): LinkPacket | undefined {
     const { reader } = this;
+    const { counts, reassembler } = face ? face.port : this.link;
     const result =
       reader.read(bytes, start, end, padded) ??
+      this.acknowledge(face, sender) ??
       (reader.fragmentCount > 1 ? reassembler.add(sender, reader, now) : reader);
     if (typeof result === 'string') {
       counts.drop(result);
       return undefined;
     }
     return result && result.start < result.end ? result : undefined;
+  }
+
+  private acknowledge(face: Face | undefined, sender: number): 'duplicate_sequence' | undefined {
+    const { reader, acknowledger } = this;
+    const wantsAck = reader.txSequence !== '' && face && reader.start < reader.end;
+    return wantsAck && !acknowledger.accept(face, sender, reader)
+      ? 'duplicate_sequence'
+      : undefined;
   }
 
   private onFacePacket(face: Face, packet: LinkPacket | undefined, now: number): void {

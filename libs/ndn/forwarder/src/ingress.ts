@@ -149,7 +149,9 @@ export class Ingress {
       return interest;
     }
     const changes = { nonce: nonce ?? this.context.random(), hopLimit: hopLimit && hopLimit - 1 };
-    return this.rewritten.read(spanOf(interest.rewrite(changes))) ? undefined : this.rewritten;
+    const problem = this.rewritten.read(spanOf(interest.rewrite(changes)));
+    this.rewritten.mark = interest.mark;
+    return problem ? undefined : this.rewritten;
   }
 
   private lookUp(record: FaceRecord, interest: InterestView): void {
@@ -232,8 +234,9 @@ export class Ingress {
     face.sendNack(interest, token, nack);
   }
 
-  private interestOf({ wire }: FaceRecord): InterestView {
+  private interestOf({ wire, mark }: FaceRecord): InterestView {
     this.rewritten.read(spanOf(Buffer.from(wire, 'latin1')));
+    this.rewritten.mark = mark;
     return this.rewritten;
   }
 

@@ -35,6 +35,7 @@ export interface Heard {
   name: string;
   token: string;
   reason: number;
+  mark: number;
   wire: Buffer;
   interest: InterestView;
 }
@@ -109,10 +110,10 @@ function hear(bytes: Buffer): Heard {
   if (problem) {
     throw new Error(`An NPC sent a bad packet: ${problem}`);
   }
-  const { token, nack: reason } = reader;
+  const { token, nack: reason, mark } = reader;
   const type = view !== interest ? 'data' : reason === notNack ? 'interest' : 'nack';
   const wire = bytes.subarray(reader.start, reader.end);
-  return { type, name: formatName(view.name), token, reason, wire, interest };
+  return { type, name: formatName(view.name), token, reason, mark, wire, interest };
 }
 
 interface Route extends FaceId {

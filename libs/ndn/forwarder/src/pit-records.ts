@@ -66,6 +66,7 @@ abstract class InRecord implements Timed<PitRecord> {
 export class FaceRecord extends InRecord implements Attempt {
   /** The whole Interest, one character a byte. */
   readonly wire: string;
+  readonly mark: number;
   hint: number;
   below = noBound;
   /** The edges that have Nacked or refused this attempt. */
@@ -81,6 +82,7 @@ export class FaceRecord extends InRecord implements Attempt {
   ) {
     super(entry, interest, face.member);
     this.wire = interest.bytes.toString('latin1', interest.start, interest.end);
+    this.mark = interest.mark;
     this.hint = interest.hints.length > 0 ? 0 : noHint;
   }
 }

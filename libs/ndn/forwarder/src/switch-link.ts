@@ -2,6 +2,7 @@ import { adapBytes, writeAdap } from '@fixp/ndn/adap';
 import { lookupBytes, type P4nfHeader, P4nfKind, writeLookup, writeP4nf } from '@fixp/ndn/p4nf';
 import {
   type LinkWriter,
+  type MarkedSpan,
   maxLinkBytes,
   notNack,
   Reassembler,
@@ -104,13 +105,19 @@ export class SwitchLink {
     return writeP4nf(this.frame, 0, { kind, matched, edges, to, from: this.edgeId, member, token });
   }
 
-  private send(payloadAt: number, packet: Span, token: string, nack: number, cached = false): void {
+  private send(
+    payloadAt: number,
+    packet: MarkedSpan,
+    token: string,
+    nack: number,
+    cached = false,
+  ): void {
     this.payloadAt = payloadAt;
     if (this.usesAdap) {
       this.frame.copyWithin(ethernetBytes + adapBytes, ethernetBytes, payloadAt);
       writeAdap(this.frame, ethernetBytes, packet, cached);
       this.payloadAt += adapBytes;
     }
-    this.writer.send(this.core, packet, token, nack);
+    this.writer.send(this.core, packet, token, nack, packet.mark);
   }
 }

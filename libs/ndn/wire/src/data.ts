@@ -1,5 +1,5 @@
 import { Tlv, type WireProblem } from './numbers.js';
-import { PacketView, type Span } from './packet.js';
+import { type MarkedSpan, PacketView, type Span } from './packet.js';
 import { isCritical, sha256, TlvReader } from './tlv.js';
 
 /** Data, read in place. Its signature is present, but not verified. */
@@ -10,7 +10,7 @@ export class DataView extends PacketView {
   private readonly inner = new TlvReader();
   private knownFullName: string | undefined = undefined;
 
-  read(packet: Span): WireProblem | undefined {
+  read(packet: MarkedSpan): WireProblem | undefined {
     const problem = this.readName(packet, Tlv.Data);
     if (problem) {
       return problem;

@@ -52,6 +52,12 @@ export function encodeData({ name, freshnessMs, content }: DataFields): Buffer {
   return encodeTlv(Tlv.Data, signed, encodeTlv(Tlv.SignatureValue, sha256(signed)));
 }
 
+/** An idle link packet that acknowledges each TxSequence, given as one character a byte. */
+export function encodeAcks(txSequences: string[]): Buffer {
+  const acks = txSequences.map((value) => encodeTlv(Tlv.Ack, Buffer.from(value, 'latin1')));
+  return encodeTlv(Tlv.LpPacket, ...acks);
+}
+
 function encodeName(name: string): Buffer {
   return encodeTlv(Tlv.Name, Buffer.from(name, 'latin1'));
 }

@@ -1,10 +1,10 @@
 export { DataView, implicitDigestOf } from './data.js';
-export { encodeData, encodeInterest, type InterestFields } from './encode.js';
+export { encodeAcks, encodeData, encodeInterest, type InterestFields } from './encode.js';
 export { InterestView } from './interest.js';
 export { type LinkPacket, LinkReader } from './link-reader.js';
 export { LinkWriter, type Transport } from './link-writer.js';
 export { maxLinkBytes, maxPacketBytes, NackReason, notNack, Tlv, wireProblems } from './numbers.js';
-export { type Span, spanOf } from './packet.js';
+export { type MarkedSpan, type Span, spanOf } from './packet.js';
 export { Reassembler } from './reassembler.js';
 export { StreamSplitter } from './stream-splitter.js';
 export { encodeInteger, encodeTlv, findTlv, TlvReader } from './tlv.js';

@@ -1,5 +1,5 @@
 import { defaultLifetimeMs, digestBytes, Tlv, type WireProblem } from './numbers.js';
-import { PacketView, type Span } from './packet.js';
+import { type MarkedSpan, PacketView, type Span } from './packet.js';
 import { bigEndian, encodeTlv, isCritical, sha256, TlvReader } from './tlv.js';
 
 /** The fields after the name, in the order that they must keep. */
@@ -29,7 +29,7 @@ export class InterestView extends PacketView {
   /** The offset of the ApplicationParameters element, or -1. */
   private parameters = -1;
 
-  read(packet: Span): WireProblem | undefined {
+  read(packet: MarkedSpan): WireProblem | undefined {
     const problem = this.readName(packet, Tlv.Interest);
     if (problem || this.name === '') {
       return problem ?? 'malformed';

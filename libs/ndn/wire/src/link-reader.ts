@@ -14,6 +14,8 @@ export interface LinkPacket extends Span {
   readonly token: string;
   /** A Nack's reason, or `notNack`. */
   readonly nack: number;
+  /** Its CongestionMark, up to 255. 0 if there is none. */
+  readonly mark: number;
 }
 
 /** Reads bare packets and NDNLPv2 in place. An idle packet reads as an empty span. */
@@ -23,6 +25,9 @@ export class LinkReader implements LinkPacket {
   end = 0;
   token = '';
   nack = notNack;
+  mark = 0;
+  /** One character a byte. Empty unless the sender wants an Ack. */
+  txSequence = '';
   /** -1 if there is none. */
   sequence = -1;
   fragmentIndex = 0;
@@ -41,6 +46,8 @@ export class LinkReader implements LinkPacket {
     this.end = field.end;
     this.token = '';
     this.nack = notNack;
+    this.mark = 0;
+    this.txSequence = '';
     this.sequence = -1;
     this.fragmentIndex = 0;
     this.fragmentCount = 1;
@@ -85,6 +92,12 @@ export class LinkReader implements LinkPacket {
         return end > start && end - start <= maxTokenBytes ? undefined : 'malformed';
       case Tlv.Nack:
         return this.readNack(start, end);
+      case Tlv.CongestionMark:
+        this.mark = Math.min(field.integer(bytes), 0xff);
+        return this.mark >= 0 ? undefined : 'malformed';
+      case Tlv.TxSequence:
+        this.txSequence = bytes.toString('latin1', start, end);
+        return field.integer(bytes) >= 0 ? undefined : 'malformed';
       case Tlv.NextHopFaceId:
         // It asks for a choice of face that only a local application may make.
         return 'critical_field';

@@ -4,6 +4,7 @@ import type { Span } from './packet.js';
 import { numberBytes, writeHeader } from './tlv.js';
 
 const nackBytes = 9;
+const markBytes = 5;
 /** Sequence, FragIndex and FragCount. */
 const fragmentFieldBytes = 10 + 3 + 3;
 /** The types and lengths of LpPacket and Fragment, at their longest. */
@@ -24,14 +25,17 @@ export class LinkWriter {
   /** A restarted sender should not repeat its numbers, so start from a random one. */
   constructor(private sequence = 0) {}
 
-  send(transport: Transport, packet: Span, token = '', nack = notNack): void {
+  send(transport: Transport, packet: Span, token = '', nack = notNack, mark = 0): void {
     const { bytes, start, end } = packet;
-    const headerBytes = (token === '' ? 0 : 2 + token.length) + (nack === notNack ? 0 : nackBytes);
+    const headerBytes =
+      (token === '' ? 0 : 2 + token.length) +
+      (nack === notNack ? 0 : nackBytes) +
+      (mark === 0 ? 0 : markBytes);
     if (headerBytes === 0 && end - start <= transport.mtu) {
       transport.transmit(bytes, start, end);
     } else if (wrappingBytes + headerBytes + end - start <= transport.mtu) {
       const at = this.open(headerBytes, end - start);
-      this.finish(transport, this.writeHeaders(at, token, nack), bytes, start, end);
+      this.finish(transport, this.writeHeaders(at, token, nack, mark), bytes, start, end);
     } else {
       const room = transport.mtu - wrappingBytes - fragmentFieldBytes - headerBytes;
       const count = Math.ceil((end - start) / room);
@@ -41,7 +45,7 @@ export class LinkWriter {
         let at = this.open(fragmentFieldBytes + headerBytes, to - from);
         at = this.writeFragmentFields(at, index, count);
         // NFD reads the headers of the first fragment, and ndnd those of the last to arrive.
-        this.finish(transport, this.writeHeaders(at, token, nack), bytes, from, to);
+        this.finish(transport, this.writeHeaders(at, token, nack, mark), bytes, from, to);
       }
     }
   }
@@ -61,7 +65,7 @@ export class LinkWriter {
     return scratch.writeUInt8(count, writeHeader(scratch, at, Tlv.FragCount, 1));
   }
 
-  private writeHeaders(start: number, token: string, nack: number): number {
+  private writeHeaders(start: number, token: string, nack: number, mark: number): number {
     const { scratch } = this;
     let at = start;
     if (token !== '') {
@@ -73,6 +77,10 @@ export class LinkWriter {
     if (nack !== notNack) {
       at = writeHeader(scratch, writeHeader(scratch, at, Tlv.Nack, 5), Tlv.NackReason, 1);
       scratch[at++] = nack;
+    }
+    if (mark !== 0) {
+      at = writeHeader(scratch, at, Tlv.CongestionMark, 1);
+      scratch[at++] = mark;
     }
     return at;
   }

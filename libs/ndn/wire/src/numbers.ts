@@ -29,6 +29,9 @@ export const Tlv = {
   Nack: 800,
   NackReason: 801,
   NextHopFaceId: 816,
+  CongestionMark: 832,
+  Ack: 836,
+  TxSequence: 840,
 } as const;
 
 /** In rising order of severity. A Nack may also give no reason, which reads as 0. */

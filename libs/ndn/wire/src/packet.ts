@@ -8,6 +8,11 @@ export interface Span {
   readonly end: number;
 }
 
+/** An Interest or Data, with the congestion mark that it arrived with, if any. */
+export interface MarkedSpan extends Span {
+  readonly mark?: number;
+}
+
 export function spanOf(bytes: Buffer): Span {
   return { bytes, start: 0, end: bytes.length };
 }
@@ -15,7 +20,7 @@ export function spanOf(bytes: Buffer): Span {
 export const noBytes: Buffer = Buffer.alloc(0);
 
 /** What Interests and Data share. A view is valid until its next `read`, or its bytes change. */
-export abstract class PacketView implements Span {
+export abstract class PacketView implements MarkedSpan {
   bytes = noBytes;
   start = 0;
   end = 0;
@@ -24,11 +29,15 @@ export abstract class PacketView implements Span {
   nameEnd = 0;
   /** The same, one character a byte. */
   name = '';
+  mark = 0;
   protected readonly field = new TlvReader();
   protected readonly names = new NameChecker();
 
   /** Reads up to the end of the name. The packet must fill the span. */
-  protected readName({ bytes, start, end }: Span, type: number): WireProblem | undefined {
+  protected readName(
+    { bytes, start, end, mark = 0 }: MarkedSpan,
+    type: number,
+  ): WireProblem | undefined {
     const { field } = this;
     if (end - start > maxPacketBytes) {
       return 'oversize';
@@ -46,6 +55,7 @@ export abstract class PacketView implements Span {
     this.bytes = bytes;
     this.start = start;
     this.end = end;
+    this.mark = mark;
     this.nameStart = field.start;
     this.nameEnd = field.end;
     this.name = bytes.toString('latin1', field.start, field.end);

@@ -12,6 +12,7 @@ interface Assembly {
   byteCount: number;
   token: string;
   nack: number;
+  mark: number;
   expiresAt: number;
 }
 
@@ -48,6 +49,8 @@ export class Reassembler {
     bytes.copy(part, 0, start, end);
     parts.set(index, part);
     assembly.expiresAt = now + timeoutMs;
+    // A queue may mark any one of the fragments.
+    assembly.mark ||= fragment.mark;
     if (index === 0) {
       assembly.token = fragment.token;
       assembly.nack = fragment.nack;
@@ -58,8 +61,8 @@ export class Reassembler {
     this.assemblies.delete(key);
     const inOrder = [...parts].sort(([first], [second]) => first - second);
     const whole = Buffer.concat(inOrder.map(([, piece]) => piece));
-    const { token, nack } = assembly;
-    return { bytes: whole, start: 0, end: whole.length, token, nack };
+    const { token, nack, mark } = assembly;
+    return { bytes: whole, start: 0, end: whole.length, token, nack, mark };
   }
 
   expire(now: number): void {
@@ -76,7 +79,15 @@ export class Reassembler {
       this.drop(oldest);
     }
     const parts = new Map<number, Buffer>();
-    const assembly = { count, parts, byteCount: 0, token: '', nack: notNack, expiresAt: 0 };
+    const assembly = {
+      count,
+      parts,
+      byteCount: 0,
+      token: '',
+      nack: notNack,
+      mark: 0,
+      expiresAt: 0,
+    };
     this.assemblies.set(key, assembly);
     return assembly;
   }
