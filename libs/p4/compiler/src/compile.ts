@@ -1,9 +1,14 @@
 import { basename } from 'node:path';
+import { checkDeclarations } from './check/declarations.js';
 import { describeProgram } from './describe.js';
+import { CompileError, type Diagnostic } from './diagnostics.js';
 import type { LoweredProgram } from './ir.js';
+import { limits } from './limits.js';
+import { checkStandalone } from './lower/standalone.js';
 import { lowerProgram } from './lower/v1switch.js';
 import type { P4Info } from './p4info.js';
 import type { Program } from './program.js';
+import type { Declaration } from './syntax/ast.js';
 import { parseProgram } from './syntax/parse-declaration.js';
 import { preprocess, readSource } from './syntax/preprocessor.js';
 
@@ -27,11 +32,22 @@ export function compileSource(
   options: CompileOptions & { readonly file?: string } = {},
 ): Compiled {
   const program = preprocess(source, options.file ?? 'program.p4', options.defines ?? {});
-  return { p4info: analyse(program).p4info, program };
+  const declarations = parseProgram(program);
+  throwIfAny(checkDeclarations(declarations));
+  const { p4info } = analyse(program, declarations);
+  throwIfAny(checkStandalone(declarations));
+  return { p4info, program };
 }
 
-/** Everything after preprocessing. A target runs this again on the program that it is sent. */
-export function analyse(program: Program): { lowered: LoweredProgram; p4info: P4Info } {
-  const lowered = lowerProgram(parseProgram(program), { file: program.files[0] ?? '', line: 1 });
+function throwIfAny(diagnostics: readonly Diagnostic[]): void {
+  if (diagnostics.length > 0) throw new CompileError(diagnostics.slice(0, limits.diagnostics));
+}
+
+/** Lowers the code that main reaches. A target runs this again on the program that it is sent. */
+export function analyse(
+  program: Program,
+  declarations: readonly Declaration[] = parseProgram(program),
+): { lowered: LoweredProgram; p4info: P4Info } {
+  const lowered = lowerProgram(declarations, { file: program.files[0] ?? '', line: 1 });
   return { lowered, p4info: describeProgram(lowered) };
 }

@@ -16,10 +16,14 @@ export class CompileError extends Error {
   }
 }
 
+/** What p4c may well accept. It does no harm in code that never runs. */
+export class UnsupportedError extends CompileError {}
+
 export function fail(at: SourceLine, message: string): never {
   throw new CompileError([{ file: at.file, line: at.line, message }]);
 }
 
 export function unsupported(at: SourceLine, construct: string): never {
-  return fail(at, `${construct} is not supported (see docs/reference/p4-subset.md)`);
+  const message = `${construct} is not supported (see docs/reference/p4-subset.md)`;
+  throw new UnsupportedError([{ file: at.file, line: at.line, message }]);
 }

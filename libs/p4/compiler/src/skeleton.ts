@@ -2,7 +2,7 @@
 export interface SkeletonParts {
   /** Top-level declarations. */
   readonly types?: string;
-  /** The fields of `hdr`, all of which are emitted. */
+  /** The fields of `hdr`, all of which are emitted unless `deparser` is given. */
   readonly headers?: string;
   readonly metadata?: string;
   /** The parser's states. */
@@ -12,6 +12,7 @@ export interface SkeletonParts {
   readonly ingress?: string;
   readonly egress?: string;
   readonly checksums?: string;
+  readonly deparser?: string;
 }
 
 /** A whole v1model program around the few lines that a test or a benchmark is about. */
@@ -32,7 +33,7 @@ control I(${both}, ${standard}) {
 control E(${both}, ${standard}) { apply { ${parts.egress ?? ''} } }
 control V(${both}) { apply {} }
 control U(${both}) { apply { ${parts.checksums ?? ''} } }
-control D(packet_out packet, in headers_t hdr) { apply { packet.emit(hdr); } }
+control D(packet_out packet, in headers_t hdr) { apply { ${parts.deparser ?? 'packet.emit(hdr);'} } }
 V1Switch(P(), V(), I(), E(), U(), D()) main;
 `;
 }

@@ -21,8 +21,8 @@ function operations(width: number, signed: boolean): [string, Model][] {
     ['a & b | a >> 1', (a, b) => (a & b) | (a >> 1n)],
     ['a |+| b', (a, b) => clamp(a + b, low, high)],
     ['a |-| b', (a, b) => clamp(a - b, low, high)],
-    ['a << n', (a, _, n) => a << n],
-    ['a >> n', (a, _, n) => a >> n],
+    ['a << n[7:0]', (a, _, n) => a << (n & 255n)],
+    ['a >> n[7:0]', (a, _, n) => a >> (n & 255n)],
     [`a << ${third}`, (a) => a << BigInt(third)],
     [`a >> ${width - third}`, (a) => a >> BigInt(width - third)],
     ['a < b ? a : b', (a, b) => (a < b ? a : b)],
@@ -35,10 +35,11 @@ function operations(width: number, signed: boolean): [string, Model][] {
   ];
   const usable = width === 2048 ? both.slice(0, -1) : both;
   if (signed) return usable;
+  const divisor = 1n << BigInt(third + 1);
   return [
     ...usable,
-    ['a / (b | 1)', (a, b) => a / (b | 1n)],
-    ['a % (b | 1)', (a, b) => a % (b | 1n)],
+    [`a / ${divisor}`, (a) => a / divisor],
+    [`a % ${divisor}`, (a) => a % divisor],
   ];
 }
 

@@ -143,7 +143,8 @@ test.each<[string, SkeletonParts, number]>([
   [
     'parsing',
     {
-      parser: 'state start { transition start; }',
+      parser:
+        'state start { transition select(std.ingress_port) { 511: accept; default: start; } }',
       ingress: 'if (std.parser_error != error.ParserTimeout) mark_to_drop(std);',
     },
     1,

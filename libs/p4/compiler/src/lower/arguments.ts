@@ -10,6 +10,8 @@ import type { Scope } from './scope.js';
 import { describe, sameType } from './types.js';
 import { describeValue, voidValue, type Value } from './values.js';
 
+const externEnums = new Set(['CounterType', 'MeterType', 'CloneType', 'HashAlgorithm']);
+
 const isWritten = ({ direction }: ast.Parameter): boolean =>
   direction === 'out' || direction === 'inout';
 
@@ -22,11 +24,15 @@ export function evaluateArguments(
   at: SourceLine,
 ): Value[] {
   const nodes = new Map<ast.Parameter, ast.Expression>();
+  if (given.some((argument) => !argument.name !== !given[0].name)) {
+    fail(at, 'name either all of the arguments or none');
+  }
   given.forEach((argument, position) => {
     const parameter = argument.name
       ? parameters.find((candidate) => candidate.name === argument.name)
       : parameters[position];
     if (!parameter) fail(at, `${name} has no parameter ${argument.name ?? position + 1}`);
+    if (nodes.has(parameter)) fail(at, `${parameter.name} is given twice`);
     nodes.set(parameter, argument.value);
   });
   for (const parameter of parameters.filter((candidate) => !nodes.has(candidate))) {
@@ -44,6 +50,20 @@ export function evaluateArguments(
   return parameters.map((parameter) => values[order.indexOf(parameter)] ?? voidValue);
 }
 
+export const evaluateActionArguments: typeof evaluateArguments = (
+  lowering,
+  scope,
+  action,
+  given,
+  at,
+) => {
+  const applied = lowering.applications.size;
+  const values = evaluateArguments(lowering, scope, action, given, at);
+  if (lowering.applications.size > applied)
+    fail(at, "a table cannot be applied in an action's argument");
+  return values;
+};
+
 /** `evaluateArguments` for the overload that takes as many arguments as the call gives. */
 export function evaluateOverload(
   lowering: Lowering,
@@ -55,7 +75,13 @@ export function evaluateOverload(
   const named = overloads.filter((overload) => overload.name === name);
   const chosen = named.find(({ parameters }) => parameters.length === given.length) ?? named[0];
   if (!chosen) fail(at, `there is no method called ${name}`);
-  return evaluateArguments(lowering, scope, chosen, given, at);
+  const values = evaluateArguments(lowering, scope, chosen, given, at);
+  chosen.parameters.forEach(({ type }, position) => {
+    const isEnum = type.kind === 'named' && externEnums.has(type.name);
+    if (isEnum || type.kind === 'bit')
+      convert(values[position], resolveType(lowering, scope.global, type), at);
+  });
+  return values;
 }
 
 /**
@@ -85,6 +111,9 @@ export function bindParameters(
 
   function bind(parameter: ast.Parameter, value: Value): Value {
     const type = resolveType(lowering, scope, parameter.type);
+    if (type.kind === 'opaque' && parameter.direction !== 'none') {
+      fail(parameter.at, `${parameter.name} is ${describe(type)}, so it cannot have a direction`);
+    }
     if (!isWritten(parameter)) {
       const input = convert(value, type, at);
       if (isShared(input, parameter)) return snapshot(lowering, input, at);

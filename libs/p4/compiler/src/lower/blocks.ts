@@ -11,7 +11,7 @@ import type { Lowering } from './lowering.js';
 import { applyBinary, equality } from './operators.js';
 import type { Scope } from './scope.js';
 import { lowerStatement } from './statements.js';
-import { voidValue, type BlockInstance, type Value } from './values.js';
+import { constantOf, typeOf, voidValue, type BlockInstance, type Value } from './values.js';
 
 /** Emits the body of a parser or a control. */
 export function applyBlock(
@@ -21,16 +21,20 @@ export function applyBlock(
   at: SourceLine,
 ): void {
   const { node, owner } = block;
-  if ((node.kind === 'parser') !== (lowering.stage === 'parse') || lowering.frame.inAction) {
+  const { inside, calls } = lowering.frame;
+  const expected = inside ?? (lowering.stage && (lowering.inParser ? 'parser' : 'control'));
+  if (expected && node.kind !== expected) {
     fail(at, `${node.kind} ${node.name} cannot be applied here`);
   }
   const parameters = block.scope.child();
   const copyOut = bindParameters(lowering, parameters, node.parameters, values, false, at);
+  if (lowering.checked.has(node)) return;
   const scope = parameters.child();
   const unwind = [copyOut, ...lowering.frame.unwind];
   lowering.block((end) => {
     const returnLabel = node.kind === 'control' ? end : undefined;
-    lowering.within({ owner, returnLabel, result: undefined, unwind }, () => {
+    const frame = { owner, returnLabel, result: undefined, unwind, inside: node.kind };
+    lowering.within({ ...frame, calls: [...calls, at] }, () => {
       for (const local of node.locals) declare(lowering, scope, local);
       if (node.kind === 'parser') lowerStates(lowering, scope, node, end);
       for (const statement of node.body) lowerStatement(lowering, scope, statement);
@@ -77,6 +81,10 @@ function lowerTransition(
   const subjects = evaluateAll(lowering, scope, state.subjects).flatMap((subject) =>
     subject.kind === 'list' ? subject.items : [subject],
   );
+  for (const subject of subjects) {
+    if (typeOf(subject)?.kind === 'varbit')
+      fail(state.subjects[0].at, 'select cannot take a varbit');
+  }
   for (const { keysets, next, at } of state.cases) {
     const conditions = spreadKeysets(keysets, subjects.length, at).map((keyset, position) =>
       matches(lowering, scope, subjects[position] ?? voidValue, keyset),
@@ -90,7 +98,12 @@ function lowerTransition(
 
 function matches(lowering: Lowering, scope: Scope, subject: Value, keyset: ast.Keyset): Expr {
   const { at } = keyset;
-  const value = (node: ast.Expression): Value => evaluate(lowering, scope, node);
+  const value = (node: ast.Expression): Value => {
+    const label = evaluate(lowering, scope, node);
+    if (lowering.isChecking || constantOf(label) !== undefined || label.kind === 'list')
+      return label;
+    return fail(at, 'the label of a select case must be known at compile time');
+  };
   switch (keyset.kind) {
     case 'any':
       return trueExpr;

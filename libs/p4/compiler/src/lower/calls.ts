@@ -1,9 +1,16 @@
 import { getOrCreate } from '@fixp/util';
+import { reachesEnd } from '../check/control-flow.js';
 import { fail, type SourceLine } from '../diagnostics.js';
 import type * as ast from '../syntax/ast.js';
 import { defineAction } from './actions.js';
-import { bindParameters, evaluateArguments, evaluateOverload } from './arguments.js';
+import {
+  bindParameters,
+  evaluateActionArguments,
+  evaluateArguments,
+  evaluateOverload,
+} from './arguments.js';
 import { applyBlock } from './blocks.js';
+import { refuseInFixedStages } from './bmv2-limits.js';
 import { evaluate } from './expressions.js';
 import { callExternFunction } from './extern-functions.js';
 import { callExternMethod } from './extern-objects.js';
@@ -26,8 +33,14 @@ export function evaluateCall(lowering: Lowering, scope: Scope, call: ast.Call): 
   const target = evaluate(lowering, scope, callee);
   switch (target.kind) {
     case 'callable': {
-      const values = evaluateArguments(lowering, scope, target.node, call.arguments, at);
-      if (target.node.kind === 'action' && !lowering.frame.inAction) {
+      const isAction = target.node.kind === 'action';
+      if (isAction) checkActionCall(lowering, target.node.name, at);
+      if (call.typeArguments.length > target.node.typeParameters.length) {
+        fail(at, `${target.node.name} has too many type arguments`);
+      }
+      const evaluateGiven = isAction ? evaluateActionArguments : evaluateArguments;
+      const values = evaluateGiven(lowering, scope, target.node, call.arguments, at);
+      if (isAction && !lowering.frame.inAction) {
         lowering.actions.add(defineAction(lowering, target));
       }
       return inline(lowering, withTypeArguments(lowering, scope, target, call, values), values, at);
@@ -48,6 +61,13 @@ export function evaluateCall(lowering: Lowering, scope: Scope, call: ast.Call): 
   }
 }
 
+function checkActionCall(lowering: Lowering, name: string, at: SourceLine): void {
+  const { inside } = lowering.frame;
+  if (inside === 'parser' || inside === 'function')
+    fail(at, `a ${inside} cannot call action ${name}`);
+  refuseInFixedStages(lowering, `a call of action ${name}`, at);
+}
+
 function callMethod(
   lowering: Lowering,
   scope: Scope,
@@ -58,12 +78,17 @@ function callMethod(
   const { at } = call;
   if (base.kind === 'extern') {
     const values = evaluateOverload(lowering, scope, base.node.methods, name, call);
+    if (base.definition) refuseInFixedStages(lowering, `a call of ${name}`, at);
     if (base.definition) return callExternMethod(lowering, base, base.definition, name, values, at);
     const [type] = call.typeArguments.map((node) => resolveType(lowering, scope, node));
     return callPacketMethod(lowering, name, values, type, at);
   }
   if (name !== 'apply') return callHeaderMethod(lowering, scope, base, name, call);
-  if (base.kind === 'table') return applyTable(lowering, base, at);
+  if (base.kind === 'table') {
+    if (call.arguments.length > 0) fail(at, "a table's apply takes no arguments");
+    refuseInFixedStages(lowering, 'a table', at);
+    return applyTable(lowering, base, at);
+  }
   const block =
     base.kind === 'blockType' ? instantiateUnnamed(lowering, scope, base.node, at) : base;
   if (block.kind !== 'block') fail(at, `${describeValue(base)} cannot be applied`);
@@ -128,11 +153,19 @@ export function inline(
     fail(at, `${node.name} must return a type with a width`);
   const result = type === voidType ? undefined : lowering.allocate(type);
   const unwind = [copyOut, ...lowering.frame.unwind];
-  lowering.block((returnLabel) =>
-    lowering.within({ returnLabel, result, unwind, inAction: true }, () =>
-      lowerStatement(lowering, scope, node.body),
-    ),
-  );
+  const lowerBody = (returnLabel: number): void => {
+    const frame = { returnLabel, result, unwind, inside: node.kind, inAction: true };
+    const [body, isFaultless] = lowering.capture(() =>
+      lowering.within(frame, () =>
+        lowering.isFaultless(() => lowerStatement(lowering, scope, node.body)),
+      ),
+    );
+    if (result && isFaultless && reachesEnd(body)) {
+      fail(node.at, `function ${node.name} does not return a value on every path`);
+    }
+    lowering.emitAll(body);
+  };
+  if (!lowering.checked.has(node)) lowering.block(lowerBody);
   copyOut();
   return result ? { ...result, readOnly: true } : voidValue;
 }

@@ -102,6 +102,8 @@ function convertList(list: List, type: Type, at: SourceLine): Value {
   if (items.length > parts.length || (items.length < parts.length && !withDefaults)) {
     fail(at, `${describe(type)} has ${parts.length} parts, but this list has ${items.length}`);
   }
+  const unknown = names?.find((name) => !parts.some((part) => part.name === name));
+  if (unknown) fail(at, `${describe(type)} has no field called ${unknown}`);
   const converted = parts.map((part, position) => {
     const item = items[names ? names.indexOf(part.name) : position];
     if (item) return convert(item, part.type, at);
@@ -119,6 +121,9 @@ function defaultValue(type: Type): Value {
 export function cast(value: Value, type: Type, at: SourceLine): Value {
   if (!isScalar(type)) return convert(value, type, at);
   const numeric = numericType(type);
+  if (type.kind === 'bool' && value.kind === 'integer' && value.value >> 1n !== 0n) {
+    fail(at, `only 0 and 1 can be cast to bool, not ${value.value}`);
+  }
   if (isWidthless(value) && (numeric || type.kind === 'bool')) {
     return scalar(type, asType(value, numeric ?? bits(1), at));
   }
@@ -127,6 +132,7 @@ export function cast(value: Value, type: Type, at: SourceLine): Value {
   const to = type.kind === 'bool' ? bits(1) : numeric;
   if (!from || !to) return convert(value, type, at);
   const involvesBool = type.kind === 'bool' || source.type.kind === 'bool';
+  if (involvesBool && from.signed !== to.signed) fail(at, 'only bit<1> casts to and from bool');
   if (from.width !== to.width && (involvesBool || from.signed !== to.signed)) {
     fail(at, `cannot cast ${describe(source.type)} to ${describe(type)} in one step`);
   }

@@ -11,7 +11,14 @@ import { instantiate } from './instances.js';
 import type { Lowering } from './lowering.js';
 import { resolveRecord, resolveType } from './resolve-type.js';
 import type { Scope } from './scope.js';
-import { describe, isScalar, numericType, packedBitsOf, type EnumType } from './types.js';
+import {
+  describe,
+  isScalar,
+  numericType,
+  packedBitsOf,
+  type EnumType,
+  type Type,
+} from './types.js';
 import { scalar, type Value } from './values.js';
 
 export function declare(lowering: Lowering, scope: Scope, node: ast.Declaration): void {
@@ -35,7 +42,8 @@ export function declare(lowering: Lowering, scope: Scope, node: ast.Declaration)
       at,
     ),
   );
-  if (!succeeded) scope.markBroken(node.name, at);
+  if (!succeeded) return scope.markBroken(node.name, at);
+  lowering.attempt(() => lowering.checkDeclared?.(lowering, scope.lookUp(node.name, at)));
 }
 
 function declaredValue(
@@ -49,6 +57,7 @@ function declaredValue(
     case 'variable':
       return declareVariable(lowering, scope, node);
     case 'instance':
+      checkPlacement(lowering, scope, node);
       return getOrCreate(owner.instances, node, () => instantiate(lowering, scope, node));
     case 'action':
     case 'function':
@@ -65,10 +74,7 @@ function declaredValue(
     case 'enum':
       return { kind: 'type', type: declareEnum(lowering, scope, node) };
     case 'typedef':
-      if (hasAnnotation(node.annotations, 'p4runtime_translation')) {
-        unsupported(node.at, '@p4runtime_translation');
-      }
-      return { kind: 'type', type: resolveType(lowering, scope, node.type) };
+      return { kind: 'type', type: declareTypedef(lowering, scope, node) };
     case 'prototype':
       return { kind: 'type', type: { kind: 'opaque', name: node.name } };
     case 'extern':
@@ -77,6 +83,13 @@ function declaredValue(
     case 'externFunction':
       return { kind: 'externFunction', name: node.name, overloads: [node] };
   }
+}
+
+function checkPlacement(lowering: Lowering, scope: Scope, { type, at }: ast.Instantiation): void {
+  const template = type.kind === 'named' ? scope.find(type.name) : undefined;
+  if (template?.kind !== 'blockType') return;
+  const { kind, name } = template.node;
+  if (lowering.frame.inside !== kind) fail(at, `an instance of ${name} must be inside a ${kind}`);
 }
 
 function declareVariable(lowering: Lowering, scope: Scope, node: ast.Variable): Value {
@@ -91,7 +104,7 @@ function declareVariable(lowering: Lowering, scope: Scope, node: ast.Variable): 
   }
   if (scope.isGlobal)
     fail(at, `variable ${node.name} must be inside a parser, a control or a function`);
-  if (type.kind === 'opaque') unsupported(at, `a variable of type ${describe(type)}`);
+  if (type.kind === 'opaque') fail(at, `a variable cannot be of type ${describe(type)}`);
   const place = lowering.allocate(type);
   if (!value || !isScalar(type)) clear(lowering, place);
   if (value) assign(lowering, place, value, at);
@@ -103,6 +116,20 @@ function isConstant(lowering: Lowering, value: Value): boolean {
   if (value.kind === 'list') return value.items.every((item) => isConstant(lowering, item));
   if (value.kind === 'scalar') return value.expr.op === 'const';
   return value.kind === 'integer' || value.kind === 'string' || value.kind === 'invalid';
+}
+
+function declareTypedef(
+  lowering: Lowering,
+  scope: Scope,
+  node: Extract<ast.Declaration, { kind: 'typedef' }>,
+): Type {
+  const { name, at } = node;
+  if (hasAnnotation(node.annotations, 'p4runtime_translation'))
+    unsupported(at, '@p4runtime_translation');
+  const type = resolveType(lowering, scope, node.type);
+  if (!node.isDistinct || type.kind === 'bool') return type;
+  if (type.kind !== 'bits') fail(at, `type ${name} must be of bit<n>, int<n> or bool: use typedef`);
+  return { ...type, name };
 }
 
 function declareRecord(lowering: Lowering, scope: Scope, node: ast.Aggregate): Value {
@@ -127,6 +154,8 @@ function declareEnum(lowering: Lowering, scope: Scope, node: ast.Enumeration): E
     node.underlying &&
     (numericType(resolveType(lowering, scope, node.underlying)) ??
       fail(at, `enum ${name} must be of bit<n> or int<n>`));
+  if (underlying?.name)
+    fail(at, `enum ${name} must be of bit<n> or int<n>, not ${underlying.name}`);
   const width = underlying?.width ?? 32;
   const members = new Map<string, bigint>();
   const inner = scope.child();

@@ -4,6 +4,7 @@ import type { Statement } from '../ir.js';
 import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, snapshot } from './assign.js';
+import { checkOperands } from './bmv2-limits.js';
 import { evaluateCall } from './calls.js';
 import { asCondition, asCount, asType, cast, isWidthless } from './convert.js';
 import type { Lowering } from './lowering.js';
@@ -57,6 +58,7 @@ function evaluateNode(lowering: Lowering, scope: Scope, node: ast.Expression): V
     case 'number': {
       const { value, width, signed } = node;
       if (width === undefined) return integer(value);
+      if (signed && width === 0) fail(at, 'a signed number needs at least one bit');
       return scalar(
         bits(asCount(integer(Math.min(width, 1e15)), 'a width', limits.width, at), signed),
         constant(value, width),
@@ -116,7 +118,9 @@ function evaluateBinary(lowering: Lowering, scope: Scope, node: Node<'binary'>):
     const [left, right] = evaluateAll(lowering, scope, [node.left, node.right]);
     chargeForParts(lowering, left);
     chargeForParts(lowering, right);
-    return applyBinary(operator, left, right, at);
+    const result = applyBinary(operator, left, right, at);
+    checkOperands(lowering, operator, [left, right], at);
+    return result;
   }
   const left = asCondition(evaluate(lowering, scope, node.left), at);
   const [effects, right] = lowering.capture(() =>
@@ -137,6 +141,8 @@ function evaluateConditional(lowering: Lowering, scope: Scope, node: Node<'condi
   const { at } = node;
   const condition = asCondition(evaluate(lowering, scope, node.condition), at);
   if (condition.op === 'const') {
+    const skipped = condition.value ? node.otherwise : node.then;
+    if (lowering.isChecking) lowering.capture(() => evaluate(lowering, scope, skipped));
     return evaluate(lowering, scope, condition.value ? node.then : node.otherwise);
   }
   const [thenEffects, then] = lowering.capture(() => evaluate(lowering, scope, node.then));

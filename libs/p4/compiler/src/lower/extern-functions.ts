@@ -2,6 +2,7 @@ import { fail, unsupported, type SourceLine } from '../diagnostics.js';
 import { atMost, binary, constant, controlWord, load, not, resize, trueExpr } from '../ir-build.js';
 import { dropPort, noFieldList, type Expr } from '../ir.js';
 import { asWritable } from './assign.js';
+import { refuseInChecksums } from './bmv2-limits.js';
 import { asCondition, asConstant, asCount, asNumber, asType } from './convert.js';
 import { numericTarget } from './extern-objects.js';
 import { lowerChecksum, lowerHash, remainder } from './hashes.js';
@@ -27,13 +28,17 @@ export function callExternFunction(
       1 + (list ? asCount(list, 'a field list', 255, at) : noFieldList),
     );
 
+  if (!/checksum|static_assert/.test(name)) refuseInChecksums(lowering, `a call of ${name}`, at);
+  // What these need, the stage and their constants, may come from a caller.
+  if (lowering.isChecking && /^(clone|resubmit|recirculate)/.test(name)) return voidValue;
+
   switch (name) {
     case 'static_assert':
       if (asConstant(first, at) === 0n)
         fail(at, second.kind === 'string' ? second.value : 'static_assert failed');
       return scalar(boolType, trueExpr);
     case 'verify':
-      requireStage('parse');
+      if (!lowering.inParser) fail(at, 'this call of verify belongs in a parser');
       lowering.when(not(asCondition(first, at)), () => {
         const parserError = lowering.standardField('parser_error', at);
         lowering.assign(parserError, asType(second, lowering.errorType, at));

@@ -4,7 +4,7 @@ import type { Expr, ExternDefinition, ExternKind } from '../ir.js';
 import { limits } from '../limits.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, asWritable } from './assign.js';
-import { asConstant, asCount, asNumber, asType } from './convert.js';
+import { asConstant, asCount, asType } from './convert.js';
 import { newEntity } from './entities.js';
 import type { Lowering } from './lowering.js';
 import { locationOf, type Place } from './places.js';
@@ -38,7 +38,7 @@ export function createExtern(
   lowering: Lowering,
   scope: Scope,
   { node, name, kind, types, values }: Construction,
-): Pick<ExternInstance, 'definition' | 'cell'> {
+): Pick<ExternInstance, 'definition' | 'cell' | 'indexType'> {
   const { at } = node;
   const cell = kind === 'register' ? (types[0] ?? fail(at, 'a register needs a type')) : bits(0);
   if (!isScalar(cell) || cell.kind === 'varbit') unsupported(at, `a register of ${describe(cell)}`);
@@ -60,7 +60,7 @@ export function createExtern(
     signed: numericType(cell)?.signed ?? false,
   };
   lowering.externs.push(definition);
-  return { definition, cell };
+  return { definition, cell, indexType: types.at(kind === 'register' ? 1 : 0) };
 }
 
 export function numericTarget(value: Value, at: SourceLine): Place {
@@ -71,22 +71,23 @@ export function numericTarget(value: Value, at: SourceLine): Place {
 
 export function callExternMethod(
   lowering: Lowering,
-  { cell = bits(0) }: ExternInstance,
+  { cell = bits(0), indexType = bits(32) }: ExternInstance,
   definition: ExternDefinition,
   method: string,
   [first = voidValue, second = voidValue]: readonly Value[],
   at: SourceLine,
 ): Value {
+  const cellIndex = (value: Value): Expr => narrowIndex(asType(value, indexType, at));
   switch (`${definition.kind}.${method}`) {
     case 'counter.count':
-      lowering.emit({ kind: 'count', counter: definition, index: cellIndex(first, at), at });
+      lowering.emit({ kind: 'count', counter: definition, index: cellIndex(first), at });
       break;
     case 'direct_counter.count':
       // BMv2 counts every hit, with or without this call.
       break;
     case 'meter.execute_meter': {
       const target = locationOf(numericTarget(second, at));
-      lowering.emit({ kind: 'meter', meter: definition, index: cellIndex(first, at), target, at });
+      lowering.emit({ kind: 'meter', meter: definition, index: cellIndex(first), target, at });
       break;
     }
     case 'direct_meter.read':
@@ -95,14 +96,14 @@ export function callExternMethod(
       break;
     case 'register.read': {
       const target = lowering.temporary(cell.width);
-      const index = cellIndex(second, at);
+      const index = cellIndex(second);
       lowering.emit({ kind: 'readRegister', register: definition, index, target });
       assign(lowering, asWritable(first, at), scalar(cell, load(target)), at);
       break;
     }
     case 'register.write': {
       const value = asType(second, cell, at);
-      const index = cellIndex(first, at);
+      const index = cellIndex(first);
       lowering.emit({ kind: 'writeRegister', register: definition, index, value });
       break;
     }
@@ -113,8 +114,7 @@ export function callExternMethod(
 }
 
 /** At most 32 bits wide; an index that needs more stays out of range. */
-function cellIndex(value: Value, at: SourceLine): Expr {
-  const index = asNumber(value, 32, at);
+function narrowIndex(index: Expr): Expr {
   if (index.width <= 32) return index;
   return choose(less(index, constant(2 ** 32, index.width)), resize(index, 32), constant(-1, 32));
 }

@@ -22,6 +22,7 @@ const padded = (values: readonly Value[], length: number): Value[] =>
 export function lowerHash(lowering: Lowering, values: readonly Value[], at: SourceLine): void {
   const [result, algorithm, base, data, max] = padded(values, 5);
   const target = locationOf(numericTarget(result, at));
+  if (!itemsOf(data)) fail(at, 'hash takes its data as a list: put it in braces');
   // p4c copies the data of hash() first, so BMv2 hashes even the fields of invalid headers.
   const inputs = hashInputs(lowering, data, at).map((input) => ({ ...input, guard: undefined }));
   const hash = computeHash(lowering, algorithm, inputs, false, at);
@@ -46,7 +47,10 @@ export function lowerChecksum(
   at: SourceLine,
 ): void {
   const [condition, data, checksum, algorithm] = padded(values, 4);
-  if (lowering.stage === 'deparse') fail(at, `${name} cannot be called in a deparser`);
+  const stage = name.startsWith('update') ? 'update' : 'verify';
+  if (lowering.stage && lowering.stage !== stage) {
+    fail(at, `${name} belongs in the control that V1Switch has to ${stage} checksums`);
+  }
   const stored = asScalar(checksum, at).expr;
   const header = checksum.kind === 'place' ? checksum.header : undefined;
   const run = (): void => {
@@ -74,7 +78,8 @@ function computeHash(
 ): Expr {
   const type = typeOf(choice);
   if (type?.kind !== 'enum') fail(at, 'expected a HashAlgorithm');
-  const name = [...type.members.keys()][Number(asConstant(choice, at))] ?? '';
+  const position = lowering.isChecking ? 0 : Number(asConstant(choice, at));
+  const name = [...type.members.keys()][position] ?? '';
   if (!Object.hasOwn(resultWidths, name)) unsupported(at, `hash algorithm ${name}`);
   const algorithm = name as HashAlgorithm;
   const target = lowering.temporary(resultWidths[algorithm]);

@@ -2,6 +2,7 @@ import { fail, type SourceLine } from '../diagnostics.js';
 import { atMost, binary, constant, load, saturating } from '../ir-build.js';
 import type * as ast from '../syntax/ast.js';
 import { assign, asWritable, invalidate, setInvalid, setValid } from './assign.js';
+import { refuseInFixedStages } from './bmv2-limits.js';
 import { evaluateCount } from './expressions.js';
 import type { Lowering } from './lowering.js';
 import { isValid } from './operators.js';
@@ -22,12 +23,16 @@ export function callHeaderMethod(
   const type = base.kind === 'type' ? base.type : typeOf(base);
   const [, bound, unit] = /^(min|max)SizeIn(Bits|Bytes)$/.exec(name) ?? [];
   const count = call.arguments[0]?.value;
+  if (call.arguments.length > (name.endsWith('_front') ? 1 : 0)) {
+    fail(at, `this call of ${name} has too many arguments`);
+  }
   if (type && unit) {
     return integer(Math.ceil(sizeInBits(type, bound === 'max') / (unit === 'Bits' ? 1 : 8)));
   }
   if (name === 'isValid' && (type?.kind.startsWith('header') || base.kind === 'invalid')) {
     return scalar(boolType, isValid(base));
   }
+  refuseInFixedStages(lowering, `a call of ${name}`, at);
   if (type?.kind === 'header' && (name === 'setValid' || name === 'setInvalid')) {
     (name === 'setValid' ? setValid : setInvalid)(lowering, asWritable(base, at));
   } else if (type?.kind === 'stack' && count && (name === 'push_front' || name === 'pop_front')) {

@@ -1,4 +1,10 @@
-import { CompileError, fail, type Diagnostic, type SourceLine } from '../diagnostics.js';
+import {
+  CompileError,
+  fail,
+  UnsupportedError,
+  type Diagnostic,
+  type SourceLine,
+} from '../diagnostics.js';
 import { constant, load, wordsFor } from '../ir-build.js';
 import {
   controlWords,
@@ -9,13 +15,14 @@ import {
   type Location,
   type Stage,
   type Statement,
+  type TableApplication,
   type TableDefinition,
 } from '../ir.js';
 import { limits } from '../limits.js';
 import type { SerializableEnumInfo } from '../p4info.js';
 import { locationOf, namedField, type Place } from './places.js';
 import { bits, layoutOf, type EnumType, type Type } from './types.js';
-import { newOwner, type Owner } from './values.js';
+import { newOwner, type Owner, type Value } from './values.js';
 
 /** The call being inlined: where `return` jumps to, and what `exit` must copy out. */
 export interface Frame {
@@ -24,7 +31,12 @@ export interface Frame {
   readonly result?: Place;
   /** Writes back the arguments of every open call, innermost first: `exit` must do that too. */
   readonly unwind: readonly (() => void)[];
+  /** The innermost declaration around the code. */
+  readonly inside?: 'parser' | 'control' | 'action' | 'function';
+  /** In an action or a function. */
   readonly inAction?: boolean;
+  /** Where each open parser or control was applied, outermost first. */
+  readonly calls: readonly SourceLine[];
 }
 
 /** Ends the compilation at once, where going on to find more errors would only cost time. */
@@ -40,8 +52,13 @@ export class Lowering {
   readonly enums = new Map<string, SerializableEnumInfo>();
   /** Where each direct meter's read() wants the colour. */
   readonly meterResults = new Map<ExternDefinition, Location>();
+  /** The calls that lead to each application of a table, its own last. */
+  readonly applications = new Map<TableApplication, readonly SourceLine[]>();
+  /** Declarations that were checked by themselves, so that a call need not inline them. */
+  readonly checked = new Set<object>();
   readonly topLevel = newOwner('');
-  frame: Frame = { owner: this.topLevel, unwind: [] };
+  frame: Frame = { owner: this.topLevel, unwind: [], calls: [] };
+  /** Unknown while declarations are checked by themselves. */
   stage?: Stage;
   /** Leaves the stage: `exit` in a control, `reject` in a parser. */
   exitLabel = 0;
@@ -54,9 +71,21 @@ export class Lowering {
   private readonly found = new Map<string, Diagnostic>();
   private output: Statement[] = [];
   private labels = 0;
+  private failures = 0;
   private steps = 0;
   private depth = 0;
   private at: SourceLine = { file: '', line: 0 };
+
+  /** With `checkDeclared`, which gets each declaration's value, only the errors are of use. */
+  constructor(readonly checkDeclared?: (lowering: Lowering, value: Value) => void) {}
+
+  get isChecking(): boolean {
+    return this.checkDeclared !== undefined;
+  }
+
+  get inParser(): boolean {
+    return this.stage === 'parse' || this.frame.inside === 'parser';
+  }
 
   get diagnostics(): Diagnostic[] {
     return [...this.found.values()];
@@ -69,12 +98,21 @@ export class Lowering {
       return true;
     } catch (error) {
       if (!(error instanceof CompileError)) throw error;
+      this.failures++;
+      if (this.isChecking && error instanceof UnsupportedError) return false;
       for (const diagnostic of error.diagnostics)
         this.found.set(JSON.stringify(diagnostic), diagnostic);
       this.charge(1000);
       if (this.found.size >= limits.diagnostics) throw new CompilationAborted();
       return false;
     }
+  }
+
+  /** Whether no attempt within `work` failed. */
+  isFaultless(work: () => void): boolean {
+    const before = this.failures;
+    work();
+    return this.failures === before;
   }
 
   /** Runs one level of the recursive walk, within the limits on nesting and size. */

@@ -90,9 +90,9 @@ function stackMember(
   const size = constant(type.size, 32);
   if (name === 'size') return scalar(bits(32), size);
   if (name === 'nextIndex') return scalar(bits(32), next);
+  if (!['next', 'last', 'lastIndex'].includes(name)) return undefined;
+  if (!lowering.inParser) fail(at, `a stack's ${name} exists only in a parser`);
   if (name === 'lastIndex') return scalar(bits(32), last);
-  if (name !== 'next' && name !== 'last') return undefined;
-  if (lowering.stage !== 'parse') fail(at, `a stack's ${name} exists only in a parser`);
   const position = name === 'next' ? next : last;
   lowering.when(not(less(position, size)), () => lowering.reject('StackOutOfBounds', at));
   const element = indexedPlace(stack, type, position, at);

@@ -23,10 +23,11 @@ import {
   type BitsType,
   type Type,
 } from './types.js';
-import { describeValue, integer, scalar, typeOf, type Value } from './values.js';
+import { constantOf, describeValue, integer, scalar, typeOf, type Value } from './values.js';
 
 export function applyUnary(operator: string, operand: Value, at: SourceLine): Value {
   if (operator === '!') return scalar(boolType, ir.not(asCondition(operand, at)));
+  if (operator === '+' && !isWidthless(operand)) numeric(operand, operator, at);
   if (operator === '+') return operand;
   if (operator === '-') return applyBinary('-', integer(0), operand, at);
   if (operand.kind === 'integer') return integer(~operand.value);
@@ -59,6 +60,8 @@ export function applyBinary(operator: string, left: Value, right: Value, at: Sou
 
 function numeric(value: Value, operator: string, at: SourceLine): BitsType {
   const type = typeOf(value);
+  if (type?.kind === 'bits' && type.name)
+    fail(at, `cannot apply ${operator} to ${type.name}: cast it`);
   return (
     (type && numericType(type)) ?? fail(at, `cannot apply ${operator} to ${describeValue(value)}`)
   );
@@ -66,7 +69,10 @@ function numeric(value: Value, operator: string, at: SourceLine): BitsType {
 
 function arithmetic(operator: string, left: Value, right: Value, at: SourceLine): Value {
   const divides = operator === '/' || operator === '%';
-  if (divides && right.kind === 'integer' && right.value === 0n) fail(at, 'division by zero');
+  if (divides && constantOf(right) === 0n) fail(at, 'division by zero');
+  if (divides && [left, right].some((value) => value.kind === 'integer' && value.value < 0n)) {
+    fail(at, `cannot apply ${operator} to a negative number`);
+  }
   if (left.kind === 'integer' && right.kind === 'integer' && operator in ir.constantFolders) {
     const result = ir.constantFolders[operator as BinaryOperator](left.value, right.value);
     return typeof result === 'boolean'
@@ -92,7 +98,16 @@ function bounded(value: bigint, at: SourceLine): Value {
 }
 
 function shift(operator: '<<' | '>>', left: Value, right: Value, at: SourceLine): Value {
-  if (right.kind === 'integer' && right.value < 0n) fail(at, 'cannot shift by a negative amount');
+  if (constantOf(right) !== undefined && asConstant(right, at) < 0n) {
+    fail(at, 'cannot shift by a negative amount');
+  }
+  if (
+    !isWidthless(right) &&
+    numeric(right, operator, at).signed &&
+    constantOf(right) === undefined
+  ) {
+    fail(at, `cannot shift by ${describeValue(right)}, which is signed`);
+  }
   const amount = asNumber(right, limits.width, at);
   if (left.kind === 'integer') {
     if (amount.op !== 'const') fail(at, 'give the shifted number a width, as in 8w1 << n');

@@ -25,7 +25,7 @@ export function callPacketMethod(
   typeArgument: Type | undefined,
   at: SourceLine,
 ): Value {
-  if (lowering.stage !== (name === 'emit' ? 'deparse' : 'parse')) {
+  if (lowering.stage && lowering.stage !== (name === 'emit' ? 'deparse' : 'parse')) {
     fail(at, `${name} cannot be called here`);
   }
   const needType = (): Type => typeArgument ?? fail(at, `${name} needs a type, as in ${name}<T>`);
@@ -86,7 +86,7 @@ function advance(lowering: Lowering, bytes: Expr): void {
 
 function extract(lowering: Lowering, header: Place, size: Value | undefined, at: SourceLine): void {
   const { type, nextOf } = header;
-  if (type.kind !== 'header') unsupported(at, `extracting ${describe(type)}, which is no header,`);
+  if (type.kind !== 'header') fail(at, `extract takes a header, not ${describe(type)}`);
   const segments = segmentsOf(header, type, at);
   const maximum = segments.find((segment) => segment.maximum !== undefined)?.maximum;
   if ((maximum === undefined) !== (size === undefined)) {

@@ -23,11 +23,11 @@ export function resolveType(lowering: Lowering, scope: Scope, node: ast.TypeNode
     lowering.step(at, () => resolveType(lowering, scope, inner));
   switch (node.kind) {
     case 'bit':
-    case 'int':
-      return bits(
-        evaluateCount(lowering, scope, node.width, 'a width', limits.width),
-        node.kind === 'int',
-      );
+    case 'int': {
+      const width = evaluateCount(lowering, scope, node.width, 'a width', limits.width);
+      if (node.kind === 'int' && width === 0) fail(at, 'a signed type needs at least one bit');
+      return bits(width, node.kind === 'int');
+    }
     case 'varbit': {
       const maximum = evaluateCount(lowering, scope, node.width, 'a width', limits.headerWidth);
       return { kind: 'varbit', maximum, width: 32 + wordsFor(maximum) * 32 };
@@ -51,6 +51,11 @@ export function resolveType(lowering: Lowering, scope: Scope, node: ast.TypeNode
     case 'named': {
       if (node.name === '_') return voidType;
       const named = scope.lookUp(node.name, at);
+      const isPlain = named.kind === 'type' && named.type.kind !== 'opaque';
+      const expected = named.kind === 'genericType' ? named.node.typeParameters.length : 0;
+      if ((isPlain || expected > 0) && node.arguments.length > expected) {
+        fail(at, `${node.name} has too many type arguments`);
+      }
       if (named.kind === 'type') return named.type;
       if (named.kind === 'externType' || named.kind === 'blockType') {
         return { kind: 'opaque', name: node.name };

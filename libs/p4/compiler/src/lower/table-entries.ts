@@ -22,22 +22,30 @@ export function lowerEntries(
   if (keys.length === 0 && node.entries?.list.length) {
     fail(node.at, `table ${node.name} has entries but no key`);
   }
+  const ranked = node.entries?.list.find(({ priority }) => priority);
+  if (ranked && !hasPriorities) {
+    fail(
+      ranked.at,
+      `table ${node.name} has only exact and lpm keys, so its entries take no priority`,
+    );
+  }
   const priorities = hasPriorities ? prioritiesOf(lowering, table) : [];
   const constantOf = (expression: ast.Expression): bigint =>
     asConstant(evaluate(lowering, scope, expression), expression.at);
+  const seen = new Set<string>();
   return (node.entries?.list ?? []).map(({ keysets, action, at }, index) => {
     const priority = priorities[index] ?? 0;
     if (hasPriorities && !(priority > 0 && priority < 2 ** 31)) {
       fail(at, `this entry's priority comes to ${priority}, but must be from 1 to ${2 ** 31 - 1}`);
     }
     const spread = spreadKeysets(keysets, keys.length, at);
-    return {
-      match: keys.map((key, position) =>
-        constantMatch(key, spread[position] ?? { kind: 'any', at }, constantOf),
-      ),
-      priority,
-      call: constantCall(lowering, scope, action),
-    };
+    const match = keys.map((key, position) =>
+      constantMatch(key, spread[position] ?? { kind: 'any', at }, constantOf),
+    );
+    const identity = match.map((field) => Object.values(field ?? {}).join()).join(' ');
+    if (!hasPriorities && seen.has(identity)) fail(at, 'an earlier entry has the same key');
+    seen.add(identity);
+    return { match, priority, call: constantCall(lowering, scope, action) };
   });
 }
 

@@ -10,13 +10,14 @@ import type {
 import { hasAnnotation } from '../syntax/annotations.js';
 import type * as ast from '../syntax/ast.js';
 import { constantCall, dataParameters, resolveAction } from './actions.js';
-import { evaluateArguments } from './arguments.js';
+import { evaluateActionArguments } from './arguments.js';
 import { inline } from './calls.js';
 import { asScalar } from './convert.js';
 import { controlPlaneName, newEntity } from './entities.js';
 import { evaluate, evaluateAll, evaluateCount } from './expressions.js';
 import type { Lowering } from './lowering.js';
 import { locationOf } from './places.js';
+import { checkActions, checkBoundArguments } from './table-checks.js';
 import { lowerEntries } from './table-entries.js';
 import { defineKeys } from './table-keys.js';
 import { voidValue, type TableValue, type Value } from './values.js';
@@ -44,6 +45,7 @@ export function applyTable(lowering: Lowering, table: TableValue, at: SourceLine
   };
   lowering.charge(definition.rowWords);
   lowering.emit(application);
+  lowering.applications.set(application, [...lowering.frame.calls, at]);
   return { kind: 'applied', application };
 }
 
@@ -75,7 +77,7 @@ function lowerCase(
   const parameters = all.filter(({ direction }) => direction !== 'none');
   const data = dataParameters(lowering, callable).map(({ type }) => lowering.allocate(type));
   const [body] = lowering.capture(() => {
-    const bound = evaluateArguments(lowering, scope, { name, parameters }, given, node.at);
+    const bound = evaluateActionArguments(lowering, scope, { name, parameters }, given, node.at);
     const supplied = data.map((place) => ({ ...place, readOnly: true, isFixed: true }));
     const values = all.map(
       ({ direction }) => (direction === 'none' ? supplied : bound).shift() ?? voidValue,
@@ -108,14 +110,8 @@ function defineTable(
   const defaultCall = constantCall(lowering, scope, defaultAction?.value ?? noAction(at));
   const hasPriorities = keys.some(({ match }) => match !== 'EXACT' && match !== 'LPM');
   const entries = lowerEntries(lowering, table, keys, hasPriorities);
-  for (const call of [defaultCall, ...entries.map((entry) => entry.call)]) {
-    if (!actions.some(({ action }) => action === call.action)) {
-      fail(
-        at,
-        `table ${node.name} uses ${call.action.preamble.name}, which is not among its actions`,
-      );
-    }
-  }
+  checkActions(node, actions, defaultCall, entries);
+  checkBoundArguments(lowering, table);
   const size = properties.get('size')?.value;
   const counter = directResource(lowering, table, 'counters', 'direct_counter');
   const meter = directResource(lowering, table, 'meters', 'direct_meter');

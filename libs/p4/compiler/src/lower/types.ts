@@ -7,6 +7,8 @@ export interface BitsType {
   readonly kind: 'bits';
   readonly width: number;
   readonly signed: boolean;
+  /** Set by `type`, whose values mix with no others unless they are cast. */
+  readonly name?: string;
 }
 
 export interface EnumType {
@@ -116,7 +118,12 @@ export function recordType(
     if (names.has(field.name)) fail(at, `${name} has two fields called ${field.name}`);
     names.add(field.name);
     if (kind === 'header' && type.kind !== 'varbit' && !isPackable(type)) {
-      unsupported(at, `a header field of type ${describe(type)}`);
+      if (type.kind === 'stack') unsupported(at, `a header field of type ${describe(type)}`);
+      fail(at, `field ${field.name} of header ${name} cannot be ${describe(type)}`);
+    }
+    const isAllowed = kind === 'header_union' ? type.kind === 'header' : type.kind !== 'opaque';
+    if (!isAllowed && !(name === tupleTypeName && type === integerType)) {
+      fail(at, `field ${field.name} of ${kind} ${name} cannot be ${describe(type)}`);
     }
     if (type.kind === 'varbit') total.packedBits = wordsFor(total.packedBits) * 32;
     const placed = {
@@ -182,7 +189,7 @@ export function sameType(left: Type, right: Type): boolean {
 export function describe(type: Type): string {
   switch (type.kind) {
     case 'bits':
-      return `${type.signed ? 'int' : 'bit'}<${type.width}>`;
+      return type.name ?? `${type.signed ? 'int' : 'bit'}<${type.width}>`;
     case 'bool':
       return 'bool';
     case 'varbit':

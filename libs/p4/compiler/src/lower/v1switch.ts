@@ -1,9 +1,12 @@
 import { getOrCreate } from '@fixp/util';
+import { checkTableOrder } from '../check/table-order.js';
 import { CompileError, fail, unsupported, type SourceLine } from '../diagnostics.js';
 import type { LoweredProgram, Stage, Statement } from '../ir.js';
 import { annotationArguments } from '../syntax/annotations.js';
 import type * as ast from '../syntax/ast.js';
 import { applyBlock } from './blocks.js';
+import { checkDirectResource, checkHeadersStruct } from './bmv2-limits.js';
+import { asConstant } from './convert.js';
 import { declare } from './declarations.js';
 import { evaluateCount } from './expressions.js';
 import { CompilationAborted, Lowering } from './lowering.js';
@@ -14,6 +17,17 @@ import { isRecord, layoutOf, type RecordType } from './types.js';
 import { newOwner, type BlockInstance, type Value } from './values.js';
 
 const stageOrder: readonly Stage[] = ['parse', 'verify', 'ingress', 'egress', 'update', 'deparse'];
+
+const directions: Record<Stage, readonly ast.Direction[]> = {
+  parse: ['none', 'out', 'inout', 'inout'],
+  verify: ['inout', 'inout'],
+  ingress: ['inout', 'inout', 'inout'],
+  egress: ['inout', 'inout', 'inout'],
+  update: ['inout', 'inout'],
+  deparse: ['none', 'in'],
+};
+
+const v1modelVersions = [20180101n, 20200408n];
 
 /** Checks a program and inlines it into the six stages of its V1Switch. */
 export function lowerProgram(
@@ -36,6 +50,11 @@ export function lowerProgram(
 
 function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredProgram {
   const blocks = findBlocks(scope, at);
+  const version = scope.find('__v1model_version');
+  const [oldest, newest] = v1modelVersions;
+  if (version && (asConstant(version, at) < oldest || asConstant(version, at) > newest)) {
+    fail(at, `V1MODEL_VERSION must be from ${oldest} to ${newest}`);
+  }
   const recordParameter = (position: number): RecordType => {
     const [parser] = blocks;
     const parameter = parser.node.parameters.at(position);
@@ -53,6 +72,7 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
   if (recordParameter(3).name !== 'standard_metadata_t') {
     fail(at, "the last parameter of V1Switch's parser must be standard_metadata_t");
   }
+  lowering.attempt(() => checkHeadersStruct(recordParameter(1), blocks[0].node.parameters[1].at));
 
   const packet = (name: string): Value => {
     const type = scope.lookUp(name, at);
@@ -70,6 +90,10 @@ function lowerSwitch(lowering: Lowering, scope: Scope, at: SourceLine): LoweredP
     const stage = stageOrder[position];
     return [stage, lowerStage(lowering, stage, block, parameters[stage])];
   });
+  // A direct meter's read() may be among the statements that were refused.
+  for (const extern of lowering.diagnostics.length === 0 ? lowering.externs : []) {
+    lowering.attempt(() => checkDirectResource(lowering, extern));
+  }
 
   return {
     stages: Object.fromEntries(stages) as LoweredProgram['stages'],
@@ -119,14 +143,21 @@ function lowerStage(
   const lower = (): void => {
     if (parameters.length !== values.length)
       fail(at, `${name} must take ${values.length} parameters`);
-    if (stage === 'parse' && parameters[1]?.direction !== 'out')
-      fail(at, `${name} must take its headers as out`);
+    parameters.forEach((parameter, position) => {
+      const expected = directions[stage][position];
+      if (parameter.direction === expected) return;
+      const how = expected === 'none' ? 'without a direction' : `as ${expected}`;
+      fail(parameter.at, `${name} must take ${parameter.name} ${how}`);
+    });
     lowering.block((label) => {
       lowering.exitLabel = label;
       applyBlock(lowering, block, values, at);
     });
   };
-  return lowering.capture(() => lowering.attempt(lower))[0];
+  lowering.applications.clear();
+  const [statements] = lowering.capture(() => lowering.attempt(lower));
+  checkTableOrder(lowering, statements);
+  return statements;
 }
 
 function collectFieldLists(

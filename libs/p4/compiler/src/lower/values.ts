@@ -51,6 +51,7 @@ export interface ExternInstance {
   readonly definition?: ExternDefinition;
   /** The type of a register's cells. */
   readonly cell?: ScalarType;
+  readonly indexType?: Type;
 }
 
 /** The result of `table.apply()`. */
@@ -102,6 +103,12 @@ export function typeOf(value: Value): Type | undefined {
   return value.kind === 'scalar' || value.kind === 'place' || value.kind === 'list'
     ? value.type
     : undefined;
+}
+
+/** The unsigned bits of a scalar, or an integer's value, if it is known at compile time. */
+export function constantOf(value: Value): bigint | undefined {
+  if (value.kind === 'integer') return value.value;
+  return value.kind === 'scalar' && value.expr.op === 'const' ? value.expr.value : undefined;
 }
 
 export function describeValue(value: Value): string {

@@ -150,6 +150,6 @@ export type Declaration =
   | Enumeration
   | Extern
   | Named<'externFunction', Signature>
-  | Named<'typedef', { type: TypeNode }>
+  | Named<'typedef', { type: TypeNode; isDistinct: boolean }>
   | Named<'prototype'>
   | Node<'errors' | 'matchKinds', { names: string[] }>;

@@ -56,7 +56,13 @@ function parseDeclaration(tokens: TokenStream, annotations: ast.Annotation[]): a
       unsupported(at, 'a type declared inside a typedef');
     }
     const type = parseType(tokens);
-    return terminated(tokens, { ...head, kind: 'typedef', type, name: parseTypeName(tokens) });
+    return terminated(tokens, {
+      ...head,
+      kind: 'typedef',
+      type,
+      name: parseTypeName(tokens),
+      isDistinct: text === 'type',
+    });
   }
   if (tokens.accept('package')) {
     const signature = parseSignature(tokens, parseTypeName(tokens));
@@ -100,6 +106,7 @@ function parseTypeName(tokens: TokenStream): string {
 /** Reads `<T, U>` if present, and treats those names as types while `parse` runs. */
 function generic<const T>(tokens: TokenStream, parse: (typeParameters: string[]) => T): T {
   const names = tokens.is('<') ? tokens.list('<', '>', () => tokens.name()) : [];
+  if (new Set(names).size < names.length) fail(tokens.at, 'two type parameters have the same name');
   const added = names.filter((name) => !tokens.typeNames.has(name));
   for (const name of added) tokens.typeNames.add(name);
   const result = parse(names);

@@ -1,3 +1,4 @@
+import { fail } from '../diagnostics.js';
 import { parseAnnotations } from './annotations.js';
 import type { Annotation, Expression, TableEntryNode, TableNode } from './ast.js';
 import { parseExpression, parseKeysets, parsePrimary } from './parse-expression.js';
@@ -16,15 +17,21 @@ export function parseTable(tokens: TokenStream, annotations: Annotation[]): Tabl
     actions: [],
     properties: new Map(),
   };
-  tokens.braced(() => parseProperty(tokens, table));
+  const seen = new Set<string>();
+  tokens.braced(() => parseProperty(tokens, table, seen));
+  if (!seen.has('actions')) fail(at, `table ${name} needs a list of actions`);
   return table;
 }
 
-function parseProperty(tokens: TokenStream, table: TableNode): void {
+function parseProperty(tokens: TokenStream, table: TableNode, seen: Set<string>): void {
   parseAnnotations(tokens);
   const isConst = tokens.accept('const');
+  const { at } = tokens;
   const name = tokens.name();
   tokens.expect('=');
+  if (seen.has(name)) fail(at, `table ${table.name} has ${name} twice`);
+  if (name === 'key' && seen.has('entries')) fail(at, "a table's key must come before its entries");
+  seen.add(name);
   if (name === 'key') {
     table.keys = tokens.braced(() => {
       const value = parseExpression(tokens);
