@@ -14,6 +14,8 @@ import { preprocess, readSource } from './syntax/preprocessor.js';
 
 export interface CompileOptions {
   readonly defines?: Record<string, string>;
+  /** Searched in order, after the includer's own folder. */
+  readonly includeFolders?: readonly string[];
 }
 
 export interface Compiled {
@@ -31,7 +33,12 @@ export function compileSource(
   source: string,
   options: CompileOptions & { readonly file?: string } = {},
 ): Compiled {
-  const program = preprocess(source, options.file ?? 'program.p4', options.defines ?? {});
+  const program = preprocess(
+    source,
+    options.file ?? 'program.p4',
+    options.defines ?? {},
+    options.includeFolders,
+  );
   const declarations = parseProgram(program);
   throwIfAny(checkDeclarations(declarations));
   const { p4info } = analyse(program, declarations);

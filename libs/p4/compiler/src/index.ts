@@ -32,5 +32,6 @@ export type {
   Preamble,
   TableInfo,
 } from './p4info.js';
+export { formatP4Info } from './p4info-text.js';
 export { decodeProgram, encodeProgram, type Program } from './program.js';
 export { skeleton, type SkeletonParts } from './skeleton.js';

@@ -1,21 +1,17 @@
-import { dirname, join } from 'node:path';
-import { CompileError, compileFile } from '@fixp/p4/compiler';
 import { Pipeline } from '@fixp/p4/js-engine';
 import { maxScriptBytes, runStf } from '@fixp/p4/stf';
-import { escapeControls, readTextFile } from '@fixp/util';
+import { readTextFile } from '@fixp/util';
+import { compileOrReport, doesNotCompile, type IncludeOptions } from './compile-program.js';
 
 /** Returns the exit code. */
-export async function testProgram(programPath: string, scriptPath: string): Promise<number> {
-  let pipeline: Pipeline;
-  try {
-    pipeline = new Pipeline(compileFile(programPath).program);
-  } catch (error) {
-    if (!(error instanceof CompileError)) throw error;
-    for (const { file, line, message } of error.diagnostics) {
-      console.error(escapeControls(`${join(dirname(programPath), file)}:${line}: ${message}`));
-    }
-    return 2;
-  }
+export async function testProgram(
+  programPath: string,
+  scriptPath: string,
+  options: IncludeOptions,
+): Promise<number> {
+  const compiled = compileOrReport(programPath, options);
+  if (!compiled) return doesNotCompile;
+  const pipeline = new Pipeline(compiled.program);
   const script = await readTextFile(scriptPath, { maxBytes: maxScriptBytes });
   const { failures, packets } = runStf(pipeline, script);
   for (const { line, message } of failures) console.error(`${scriptPath}:${line}: ${message}`);

@@ -30,8 +30,13 @@ export function readSource(path: string, at: SourceLine): string {
   return fail(at, `${path} is not a file of at most ${limits.sourceLength} bytes`);
 }
 
-export function preprocess(source: string, path: string, defines: Record<string, string>): Program {
-  const preprocessor = new Preprocessor(dirname(path));
+export function preprocess(
+  source: string,
+  path: string,
+  defines: Record<string, string>,
+  includeFolders: readonly string[] = [],
+): Program {
+  const preprocessor = new Preprocessor(dirname(path), includeFolders);
   for (const [name, value] of Object.entries(defines)) {
     preprocessor.macros.define(`${name} ${value}`, { file: 'defines', line: 1 });
   }
@@ -46,7 +51,10 @@ class Preprocessor {
   private readonly includedOnce = new Set<string>();
   private length = 0;
 
-  constructor(private readonly root: string) {}
+  constructor(
+    private readonly root: string,
+    private readonly includeFolders: readonly string[],
+  ) {}
 
   addFile(source: string, file: string, depth: number): void {
     // Each inclusion counts as at least 1 KiB, which bounds how often tiny files can be included.
@@ -130,15 +138,18 @@ class Preprocessor {
     if (!name) fail(at, '#include needs "file" or <file>');
     if (depth >= limits.includeDepth) fail(at, `includes nest deeper than ${limits.includeDepth}`);
     const builtIn = builtInIncludes.get(name);
-    const path = resolve(this.root, dirname(at.file), name);
-    const isLocal = operand.startsWith('"') && existsSync(path);
-    if (builtIn && !isLocal) return this.addFile(builtIn, `<${name}>`, depth + 1);
-    if (operand.startsWith('<')) {
+    const beside = operand.startsWith('"') ? [resolve(this.root, dirname(at.file), name)] : [];
+    // The compiler knows the externs by its own declarations, so p4c's folder must not hide them.
+    const elsewhere = builtIn ? [] : this.includeFolders.map((folder) => resolve(folder, name));
+    const found = [...beside, ...elsewhere].find((candidate) => existsSync(candidate));
+    if (builtIn && !found) return this.addFile(builtIn, `<${name}>`, depth + 1);
+    const path =
+      found ??
+      beside.at(0) ??
       fail(
         at,
-        `#include ${operand} is not supported: only <core.p4> and <v1model.p4> are built in`,
+        `#include ${operand} is not supported: only <core.p4> and <v1model.p4> are built in, and no -I folder has it`,
       );
-    }
     const file = relative(this.root, path);
     if (!this.includedOnce.has(file)) this.addFile(readSource(path, at), file, depth + 1);
   }
