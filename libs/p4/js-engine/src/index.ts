@@ -10,6 +10,7 @@ export type {
   CounterData,
   Emit,
   EntryKey,
+  EntryMetadata,
   FieldMatch,
   MeterConfig,
   NamedValue,

@@ -19,9 +19,14 @@ export interface EntryKey {
   priority?: number;
 }
 
-export interface TableEntry extends EntryKey {
-  action?: ActionCall;
+/** What a controller stores with an entry, for its own use. */
+export interface EntryMetadata {
   metadata?: Uint8Array;
+  controllerMetadata?: bigint;
+}
+
+export interface TableEntry extends EntryKey, EntryMetadata {
+  action?: ActionCall;
 }
 
 export interface StoredEntry extends TableEntry {

@@ -8,6 +8,7 @@ import type {
   Clock,
   CounterData,
   EntryKey,
+  EntryMetadata,
   MeterConfig,
   StoredEntry,
   TableEntry,
@@ -25,7 +26,8 @@ export class MatchTable {
   readonly counter: CounterCells | undefined;
   readonly meter: MeterCells | undefined;
   private readonly unusedHandles: number[] = [];
-  private readonly metadata = new Map<string, Uint8Array>();
+  private readonly metadata = new Map<string, EntryMetadata>();
+  private metadataOfDefault: EntryMetadata | undefined;
   /** The current request, checked and packed before anything changes. */
   private readonly key: PackedKey;
   private readonly action: Int32Array;
@@ -56,6 +58,10 @@ export class MatchTable {
     return this.store.count;
   }
 
+  get defaultMetadata(): EntryMetadata {
+    return this.metadataOfDefault ?? {};
+  }
+
   private get name(): string {
     return this.definition.preamble.name;
   }
@@ -70,7 +76,7 @@ export class MatchTable {
     if (this.count >= size)
       refuse('RESOURCE_EXHAUSTED', `${this.name} is full: it holds ${size} entries`);
     this.addRow();
-    this.setMetadata(entry.metadata);
+    this.setMetadata(entry);
   }
 
   /** Without an action, keeps the action. The metadata is replaced. */
@@ -81,7 +87,7 @@ export class MatchTable {
       packAction(this.definition, entry.action, 'DEFAULT_ONLY', this.action);
       this.setAction(row);
     }
-    this.setMetadata(entry.metadata);
+    this.setMetadata(entry);
   }
 
   delete(key: EntryKey): void {
@@ -89,7 +95,7 @@ export class MatchTable {
     const row = this.existing(key);
     if (this.counter || this.meter) this.unusedHandles.push(this.handleAt(row));
     this.store.removeEntry(this.key);
-    this.setMetadata(undefined);
+    this.setMetadata({});
   }
 
   get(key: EntryKey): StoredEntry | undefined {
@@ -107,13 +113,17 @@ export class MatchTable {
     return unpackAction(this.definition, this.store.data, 0);
   }
 
-  /** Without an action, goes back to the program's. */
-  setDefault(action: ActionCall | undefined): void {
+  /** Without an action, goes back to the program's. The metadata is replaced. */
+  setDefault(action: ActionCall | undefined, metadata: EntryMetadata = {}): void {
     if (this.definition.isDefaultConst)
       refuse('PERMISSION_DENIED', `the default action of ${this.name} is const`);
-    if (!action) return this.restoreDefault();
-    packAction(this.definition, action, 'TABLE_ONLY', this.action);
-    this.store.setDefault(this.action);
+    if (action) {
+      packAction(this.definition, action, 'TABLE_ONLY', this.action);
+      this.store.setDefault(this.action);
+    } else {
+      this.restoreDefault();
+    }
+    this.metadataOfDefault = copyMetadata(metadata);
   }
 
   readCounter(key: EntryKey): CounterData {
@@ -176,8 +186,9 @@ export class MatchTable {
     this.store.setDefault(this.action);
   }
 
-  private setMetadata(metadata: Uint8Array | undefined): void {
-    if (metadata?.length) this.metadata.set(this.identify(this.key), Uint8Array.from(metadata));
+  private setMetadata(given: EntryMetadata): void {
+    const metadata = copyMetadata(given);
+    if (metadata) this.metadata.set(this.identify(this.key), metadata);
     else if (this.metadata.size > 0) this.metadata.delete(this.identify(this.key));
   }
 
@@ -194,6 +205,12 @@ export class MatchTable {
       isConst: definition.isConst,
     };
     const metadata = this.metadata.size > 0 ? this.metadata.get(this.identify(key)) : undefined;
-    return metadata ? { ...entry, metadata } : entry;
+    return metadata ? { ...entry, ...metadata } : entry;
   }
+}
+
+/** Undefined if there is nothing to keep. */
+function copyMetadata({ metadata, controllerMetadata }: EntryMetadata): EntryMetadata | undefined {
+  if (!metadata?.length && !controllerMetadata) return undefined;
+  return { metadata: metadata?.length ? Uint8Array.from(metadata) : undefined, controllerMetadata };
 }

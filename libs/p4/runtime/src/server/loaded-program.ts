@@ -6,6 +6,7 @@ import { decodeMessage, fieldOf } from '../wire/reader.js';
 import { pipelineConfigTags } from '../wire/tags.js';
 import { ControllerHeader } from './controller-header.js';
 import { invalid } from './errors.js';
+import { requireSameP4Info } from './p4info-check.js';
 import { Replication } from './replication.js';
 
 /** A ForwardingPipelineConfig that has been checked and compiled. */
@@ -43,13 +44,10 @@ export class ConfigVerifier {
     }
     const config = decodeMessage(p4v1.ForwardingPipelineConfig, encoded);
     const pipeline = this.compile(config.p4DeviceConfig);
-    const actual = new Set(outline(p4Config.P4Info.fromJSON(pipeline.p4info)));
-    const mismatch = outline(decodeMessage(p4Config.P4Info, p4info)).find(
-      (line) => !actual.has(line),
+    requireSameP4Info(
+      decodeMessage(p4Config.P4Info, p4info),
+      p4Config.P4Info.fromJSON(pipeline.p4info),
     );
-    if (mismatch) {
-      throw invalid(`The P4Info is of another program: this one has no ${mismatch}`);
-    }
     return {
       pipeline,
       p4info: Buffer.from(p4info),
@@ -76,24 +74,4 @@ export class ConfigVerifier {
         : error;
     }
   }
-}
-
-/** A line for each object, with the ids and widths on which a client and the program must agree. */
-function outline(p4info: p4Config.P4Info): string[] {
-  const describe = (
-    { preamble }: { preamble?: p4Config.Preamble },
-    fields: { id: number; bitwidth: number }[] = [],
-  ): string => {
-    const widths = fields.map(({ id, bitwidth }) => `, field ${id} of ${bitwidth} bits`);
-    return `${preamble?.name} with id ${preamble?.id}${widths.join('')}`;
-  };
-  const { counters, directCounters, meters, directMeters, registers } = p4info;
-  return [
-    ...p4info.tables.map((table) => describe(table, table.matchFields)),
-    ...p4info.actions.map((action) => describe(action, action.params)),
-    ...p4info.controllerPacketMetadata.map((header) => describe(header, header.metadata)),
-    ...[...counters, ...directCounters, ...meters, ...directMeters, ...registers].map((object) =>
-      describe(object),
-    ),
-  ];
 }

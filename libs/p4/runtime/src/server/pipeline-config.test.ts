@@ -1,4 +1,4 @@
-import { p4v1 } from '@fixp/api';
+import { p4Config, p4v1 } from '@fixp/api';
 import { config } from '../testing/plain-controller.js';
 import { frameOf } from '../testing/test-switch.js';
 import {
@@ -72,6 +72,36 @@ describe('the pipeline', () => {
     const outcome = await primary.setPipeline(parts);
     expect(outcome).toMatchObject({ code, message: expect.stringMatching(message) });
     expect(portsFor({ address: 1 })).toEqual([1]);
+  });
+
+  const setChanged = (change) => {
+    const p4info = p4Config.P4Info.decode(p4Config.P4Info.encode(config.p4info).finish());
+    change(p4info);
+    return primary.setPipeline({ config: { ...config, p4info } });
+  };
+
+  test.each([
+    [({ tables }) => tables.pop(), /lacks this one's table/],
+    [({ tables }) => tables[0].actionRefs.pop(), /lacks this one's table .* and action/],
+    [({ tables }) => (tables[0].matchFields[0].matchType = 5), /has no table .* RANGE field 1/],
+    [({ tables }) => (tables[0].matchFields[0].name = 'other'), /field 1, other,/],
+    [({ tables }) => (tables[0].size = 3n), /and size 3$/],
+    [({ counters }) => (counters[0].size = 99n), /has no counter .* size 99$/],
+    [({ meters }) => (meters[0].spec.unit = 0), /has no meter .* unit UNSPECIFIED$/],
+    [({ registers }) => (registers[0].typeSpec.bitstring = { bit: { bitwidth: 3 } }), /bit<3>$/],
+  ])("P4Info %# is not the program's, and is refused", async (change, message) => {
+    expect(await setChanged(change)).toMatchObject({
+      code: 'INVALID_ARGUMENT',
+      message: expect.stringMatching(message),
+    });
+  });
+
+  test('P4Info may differ in order, aliases and annotations', async () => {
+    const outcome = await setChanged(({ tables }) => {
+      tables.reverse()[0].actionRefs.reverse();
+      Object.assign(tables[0].preamble, { alias: 'other', annotations: ['@note'] });
+    });
+    expect(outcome.code).toBe('OK');
   });
 
   test('is compiled once for all devices, which keep their own state', async () => {

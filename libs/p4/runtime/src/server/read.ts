@@ -2,7 +2,7 @@ import { p4v1 } from '@fixp/api';
 import type { StoredEntry, Table, Target } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
 import { type DecodedEntry, decodeEntry } from '../wire/entry-decoder.js';
-import { encodeEntryAction, encodeEntryKey } from '../wire/entry-encoder.js';
+import { encodeEntryAction, encodeEntryKey, encodeEntryMetadata } from '../wire/entry-encoder.js';
 import { decodeMessage, fieldOf, WireReader } from '../wire/reader.js';
 import {
   directEntryTags,
@@ -152,9 +152,7 @@ export class ReadCursor {
     if (filter.counterData && hasResource(table, 'counter')) {
       encodeResource(writer, tableEntryTags.counterData, { table, key, resource: 'counter' });
     }
-    if (key.metadata?.length) {
-      writer.bytes(tableEntryTags.metadata, key.metadata);
-    }
+    encodeEntryMetadata(writer, key);
     writer.uint(tableEntryTags.isConst, Number(key.isConst));
     writer.end(entry);
     writer.end(entity);
@@ -166,6 +164,7 @@ export class ReadCursor {
     const entry = writer.begin(entityTags.tableEntry);
     writer.uint(tableEntryTags.tableId, table.info.preamble.id);
     encodeEntryAction(writer, table.getDefault());
+    encodeEntryMetadata(writer, table.defaultMetadata);
     writer.uint(tableEntryTags.isDefaultAction, 1);
     writer.uint(tableEntryTags.isConst, table.info.constDefaultActionId ? 1 : 0);
     writer.end(entry);
@@ -198,10 +197,14 @@ function entriesOf(table: Table, filter: DecodedEntry): Iterable<StoredEntry> {
   return [entry];
 }
 
-function matchesFilter(entry: StoredEntry, { priority, action, metadata }: DecodedEntry): boolean {
+function matchesFilter(
+  entry: StoredEntry,
+  { priority, action, metadata, controllerMetadata }: DecodedEntry,
+): boolean {
   return (
     (priority === 0 || entry.priority === priority) &&
     (!action?.actionId || entry.action.actionId === action.actionId) &&
+    (!controllerMetadata || entry.controllerMetadata === controllerMetadata) &&
     (!metadata?.length || (!!entry.metadata && Buffer.compare(entry.metadata, metadata) === 0))
   );
 }

@@ -108,6 +108,26 @@ describe('table entries', () => {
     expect(await read(entry('hosts'))).toEqual([full(host(1, { metadata }))]);
   });
 
+  test('controller_metadata is stored, filters a read, and is replaced by a modify', async () => {
+    const marked = host(1, { controllerMetadata: 2n ** 64n - 2n });
+    await insert(marked, host(2, { controllerMetadata: 128n }), host(3));
+    expect(await read(entry('hosts', { controllerMetadata: 2n ** 64n - 2n }))).toEqual([
+      full(marked),
+    ]);
+    expect(await primary.update(MODIFY, host(1))).toBe('OK');
+    expect(await read(host(1))).toEqual([full(host(1))]);
+  });
+
+  test('a default entry keeps its metadata until it is reset', async () => {
+    const fallback = (parts = {}) => entry('hosts', { isDefaultAction: true, ...parts });
+    const initial = await read(fallback());
+    const marked = fallback({ action: forward(6), metadata: bytes(1, 2), controllerMetadata: 7n });
+    expect(await primary.update(MODIFY, marked)).toBe('OK');
+    expect(await read(fallback())).toEqual([full(marked)]);
+    expect(await primary.update(MODIFY, fallback())).toBe('OK');
+    expect(await read(fallback())).toEqual(initial);
+  });
+
   test('const entries are marked, and cannot be changed', async () => {
     const fixed = entry('fixed', { match: exact(bytes(255)), action: forward(7), isConst: true });
     expect(await read(entry('fixed'))).toEqual([full(fixed)]);

@@ -116,7 +116,7 @@ function writeDefault(table: Table, entry: DecodedEntry): void {
   if (entry.counterData ?? entry.meterConfig) {
     refuseDefaultResource(entry);
   }
-  table.setDefault(entry.action);
+  table.setDefault(entry.action, entry);
 }
 
 function writeOtherEntity(

@@ -17,6 +17,7 @@ export interface DecodedEntry {
   priority: number;
   action: ActionCall | undefined;
   metadata: Uint8Array | undefined;
+  controllerMetadata: bigint | undefined;
   isDefaultAction: boolean;
   meterConfig: p4v1.MeterConfig | undefined;
   counterData: p4v1.CounterData | undefined;
@@ -35,6 +36,7 @@ export function decodeEntry(reader: WireReader, end: number): DecodedEntry {
     priority: 0,
     action: undefined,
     metadata: undefined,
+    controllerMetadata: undefined,
     isDefaultAction: false,
     meterConfig: undefined,
     counterData: undefined,
@@ -67,6 +69,9 @@ function decodeEntryField(reader: WireReader, entry: DecodedEntry): void {
       break;
     case tableEntryTags.priority:
       entry.priority = reader.uint32() | 0;
+      break;
+    case tableEntryTags.controllerMetadata:
+      entry.controllerMetadata = BigInt.asUintN(64, reader.uint64());
       break;
     case tableEntryTags.meterConfig:
       entry.meterConfig = reader.message(p4v1.MeterConfig);

@@ -1,4 +1,4 @@
-import type { ActionCall, EntryKey, FieldMatch } from '@fixp/p4/js-engine';
+import type { ActionCall, EntryKey, EntryMetadata, FieldMatch } from '@fixp/p4/js-engine';
 import {
   actionTags,
   fieldMatchTags,
@@ -30,6 +30,18 @@ export function encodeEntryAction(writer: WireWriter, call: ActionCall): void {
   }
   writer.end(action);
   writer.end(tableAction);
+}
+
+export function encodeEntryMetadata(
+  writer: WireWriter,
+  { metadata, controllerMetadata }: EntryMetadata,
+): void {
+  if (controllerMetadata) {
+    writer.uint64(tableEntryTags.controllerMetadata, controllerMetadata);
+  }
+  if (metadata?.length) {
+    writer.bytes(tableEntryTags.metadata, metadata);
+  }
 }
 
 function encodeFieldMatch(writer: WireWriter, match: FieldMatch): void {

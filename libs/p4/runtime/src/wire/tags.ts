@@ -19,6 +19,7 @@ export const tableEntryTags = {
   match: delimited(2),
   action: delimited(3),
   priority: varint(4),
+  controllerMetadata: varint(5),
   meterConfig: delimited(6),
   counterData: delimited(7),
   isDefaultAction: varint(8),

@@ -16,6 +16,18 @@ export class WireWriter {
     }
   }
 
+  uint64(tag: number, value: bigint): void {
+    if (value !== 0n) {
+      this.reserve(11);
+      this.buffer[this.length++] = tag;
+      let rest = value;
+      for (; rest >= 0x80n; rest >>= 7n) {
+        this.buffer[this.length++] = Number(rest & 0x7fn) | 0x80;
+      }
+      this.buffer[this.length++] = Number(rest);
+    }
+  }
+
   bytes(tag: number, bytes: Uint8Array): void {
     this.startBytes(tag, bytes.length);
     this.raw(bytes);
