@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { encodeProgram } from '@fixp/p4/compiler';
+import { encodeProgram, fingerprint, type Program } from '@fixp/p4/compiler';
 import { loadProgram } from '@fixp/pipeline';
 
 interface DeviceConfig {
@@ -20,7 +20,7 @@ export class Programs {
   ) {}
 
   forOwnSwitch(): DeviceConfig {
-    this.own ??= withCookie(encodeProgram(loadProgram().program));
+    this.own ??= ownConfig(loadProgram().program);
     return this.own;
   }
 
@@ -35,6 +35,11 @@ export class Programs {
     );
     return this.outside;
   }
+}
+
+/** A switch may keep a program whose lines have since moved: traces use the fabric's own copy. */
+export function ownConfig(program: Program): DeviceConfig {
+  return { bytes: encodeProgram(program), cookie: fingerprint(program).readBigUInt64BE() };
 }
 
 /** BMv2 allocates each table in full when it loads a program, and ours declare millions of rows. */
