@@ -40,6 +40,7 @@ test.each<[SkeletonParts, string]>([
   [{ ingress: 't.apply(); ^t.apply();' }, 'table I.t is applied here and at program.p4:'],
   [{ ingress: 'if (meta.m == 1) t.apply(); if (meta.m == 2) ^t.apply();' }, 'can meet both'],
   [{ ingress: 'lookup.apply(1); ^lookup.apply(2);' }, 'table I.lookup.t is applied here and'],
+  [{ ingress: '^lookup.apply(1); lookup.apply(2);' }, 'table I.lookup.t is applied here and'],
   [
     { ingress: 'if (meta.m == 1) { t.apply(); meta.m = 2; } else ^t.apply();' },
     'the same code to follow both',

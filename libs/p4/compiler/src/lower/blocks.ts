@@ -34,7 +34,8 @@ export function applyBlock(
   lowering.block((end) => {
     const returnLabel = node.kind === 'control' ? end : undefined;
     const frame = { owner, returnLabel, result: undefined, unwind, inside: node.kind };
-    lowering.within({ ...frame, calls: [...calls, at] }, () => {
+    // A copy, since two calls on one line have the same `at`.
+    lowering.within({ ...frame, calls: [...calls, { ...at }] }, () => {
       for (const local of node.locals) declare(lowering, scope, local);
       if (node.kind === 'parser') lowerStates(lowering, scope, node, end);
       for (const statement of node.body) lowerStatement(lowering, scope, statement);
