@@ -47,11 +47,14 @@ export class ThreeEdges {
     const verdict = present ? Verdict.Accepted : undefined;
     const edge = edgeOfMember[member];
     const { entries, faces } = this.table.apply(
-      { id: member, switch: edge },
+      { id: member, switch: edge, member },
       prefixes.map((prefix) => ({ prefix, source: 'imported', face: '', verdict })),
     );
     this.edges.forEach(({ harness }) => harness.change(entries));
-    const update = busV1.NdnUpdate.create({ sequence: 1n, groups: packGroups(faces) });
+    const update = busV1.NdnUpdate.create({
+      sequence: 1n,
+      groups: packGroups(faces.get(edge) ?? []),
+    });
     this.edges[edgeNames.indexOf(edge)].state.apply(update);
   }
 

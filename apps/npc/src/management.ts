@@ -1,3 +1,4 @@
+import { status } from '@grpc/grpc-js';
 import { ControlParameters, ControlResponse, PrefixAnn } from '@ndn/nfdmgmt';
 import { Data, Interest, Name as NdnName } from '@ndn/packet';
 import { Decoder, Encoder } from '@ndn/tlv';
@@ -5,6 +6,7 @@ import type { PlaneClient } from '@fixp/ndn/bus';
 import type { Face } from '@fixp/ndn/forwarder';
 import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { encodeData } from '@fixp/ndn/wire';
+import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 
 /** After `/localhop/nfd` or `/localhost/nfd`. */
@@ -12,6 +14,8 @@ const [moduleAt, verbAt, parametersAt] = [2, 3, 4];
 /** NFD's numbers for where a route came from, and its default flag. */
 const RouteOrigin = { App: 0, PrefixAnnouncement: 129 };
 const childInherit = 1;
+/** What NFD makes an announced prefix cost. */
+const announcementCost = 2048;
 const replyFreshnessMs = 1000;
 
 interface Command {
@@ -73,13 +77,14 @@ function readAnnouncement(wire: Buffer): ControlParameters {
   return new ControlParameters({
     name: announced,
     origin: RouteOrigin.PrefixAnnouncement,
+    cost: announcementCost,
     expirationPeriod: Math.min(expirationPeriod, validMs),
   });
 }
 
 async function run(plane: PlaneClient, face: Face, command: Command): Promise<ControlResponse> {
   const { verb, prefix, parameters } = command;
-  const { name, faceId, origin = RouteOrigin.App, expirationPeriod } = parameters;
+  const { name, faceId, origin = RouteOrigin.App, cost = 0, expirationPeriod } = parameters;
   const problem = prefixProblem(prefix);
   if (problem) {
     return new ControlResponse(414, `The prefix cannot be a route: ${problem}`);
@@ -87,7 +92,7 @@ async function run(plane: PlaneClient, face: Face, command: Command): Promise<Co
   if (faceId && faceId !== face.id) {
     return new ControlResponse(410, 'A command can only name the face that it comes from');
   }
-  const route = { port: face.port.config.id, face: face.name, prefix };
+  const route = { port: face.port.config.id, face: face.name, prefix, origin };
   const echoed = { name, faceId: face.id, origin };
   try {
     if (verb === 'unregister') {
@@ -95,14 +100,17 @@ async function run(plane: PlaneClient, face: Face, command: Command): Promise<Co
       return new ControlResponse(200, 'Success', new ControlParameters(echoed));
     }
     face.hasRoutes = true;
-    const refusal = await plane.register({ ...route, lifetimeMs: expirationPeriod });
+    const refusal = await plane.register({ ...route, cost, lifetimeMs: expirationPeriod });
     if (refusal) {
       return new ControlResponse(403, `The route is refused: ${refusal}`);
     }
-    const { cost = 0, flags = childInherit } = parameters;
+    const { flags = childInherit } = parameters;
     const body = new ControlParameters({ ...echoed, cost, flags, expirationPeriod });
     return new ControlResponse(200, 'Success', body);
-  } catch {
+  } catch (error) {
+    if (error instanceof StatusError && error.code === status.RESOURCE_EXHAUSTED) {
+      return new ControlResponse(403, error.message);
+    }
     return new ControlResponse(503, 'The exchange cannot change routes just now; try again');
   } finally {
     // The plane may have handled the face's closing before it stored this route.

@@ -2,11 +2,12 @@ import { status } from '@grpc/grpc-js';
 import { Controller } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
 import { closeFaceCall, lookupCall, registerCall, unregisterCall } from '@fixp/ndn/bus';
-import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
+import { nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { StatusError } from '@fixp/service-kit';
 import { BusCall } from '@fixp/service-kit/nest';
 import { EdgesService } from '../edges/edges.service.js';
 import { reasonFor } from '../routing/port-rules.js';
+import type { RouteKey } from '../routing/route.js';
 import { RoutingTable } from '../routing/routing-table.js';
 import type { PortRoutes } from './port-routes.js';
 import { RegistrationsService } from './registrations.service.js';
@@ -39,8 +40,8 @@ export class NpcController {
 
   @BusCall(registerCall)
   async register(request: busV1.NdnRegistration): Promise<busV1.NdnRegistrationReply> {
-    const [routes, face, prefix] = this.read(request);
-    const verdict = await this.registrations.register(routes, face, prefix, request.lifetimeMs);
+    const [routes, route] = this.read(request);
+    const verdict = await this.registrations.register(routes, route, request);
     const refusal = reasonFor(verdict, routes.port.settings);
     this.metrics.registrations.inc({ outcome: refusal ? 'refused' : 'accepted' });
     return { refusal };
@@ -48,7 +49,7 @@ export class NpcController {
 
   @BusCall(unregisterCall)
   async unregister(request: busV1.NdnRegistration): Promise<busV1.NdnRegistrationReply> {
-    await this.registrations.unregister(...this.read(request));
+    await this.registrations.unregister(...this.read(request), request.origin);
     return { refusal: '' };
   }
 
@@ -56,17 +57,17 @@ export class NpcController {
   async closeFace({ port, face }: busV1.NdnFace): Promise<busV1.NdnRegistrationReply> {
     // The routes of a removed port were removed with it.
     const routes = this.routes.findPort(port);
-    await (routes && this.registrations.unregister(routes, face));
+    await (routes && this.registrations.closeFace(routes, face));
     return { refusal: '' };
   }
 
-  private read(request: busV1.NdnRegistration): [PortRoutes, string, Name] {
+  private read(request: busV1.NdnRegistration): [PortRoutes, RouteKey] {
     const { port = 0, face = '' } = request.face ?? {};
     const prefix = nameFromBytes(request.prefix);
     const problem = faceName.test(face) ? prefixProblem(prefix) : 'its face has an invalid name';
     if (problem) {
       throw new StatusError(status.INVALID_ARGUMENT, `The prefix cannot be a route: ${problem}`);
     }
-    return [this.routes.port(port), face, prefix];
+    return [this.routes.port(port), { source: 'registered', face, prefix }];
   }
 }

@@ -3,7 +3,7 @@ import type { NdnSettings } from '@fixp/ndn/manifest';
 import { type Name, parseName } from '@fixp/ndn/p4nf';
 import { StoredState } from '@fixp/plane-kit';
 import { PortRules } from '../routing/port-rules.js';
-import type { Lease, Route, RouteChange, RouteKey, Via } from '../routing/route.js';
+import type { Lease, Route, RouteChange, RoutedPort, RouteKey, Via } from '../routing/route.js';
 import { Verdict } from '../routing/route.js';
 import type { FibUpdate, RoutingTable } from '../routing/routing-table.js';
 import { refusedVerdicts, RouteCounts } from './route-counts.js';
@@ -16,7 +16,7 @@ export interface RouteContext {
   table: RoutingTable;
   repository: RoutesRepository;
   /** Resolves once the edges have the update, with what they refused. It never rejects. */
-  publish(edge: string, update: FibUpdate): Promise<string[]>;
+  publish(update: FibUpdate): Promise<string[]>;
   /** Called when a route that is not imported appears, goes or changes its verdict. */
   onChange(): void;
 }
@@ -40,6 +40,7 @@ export class PortRoutes {
   readonly index = new RouteIndex();
   /** Routes refused before the rules were applied, as from a badly signed table. Not stored. */
   untrusted: Route[] = [];
+  private readonly routedPort: RoutedPort;
   private rules: PortRules;
   /** The rules by which every stored verdict is known to be right. */
   private reviewedBy: string | undefined;
@@ -54,11 +55,12 @@ export class PortRoutes {
     readonly owner: Owner,
     private readonly context: RouteContext,
   ) {
+    this.routedPort = { id: port.id, switch: port.switch, member: owner.member };
     this.rules = new PortRules(port.settings);
   }
 
   verdictOf(route: RouteKey): Verdict | undefined {
-    return this.context.table.verdictOf(this.port, route);
+    return this.context.table.verdictOf(this.routedPort, route);
   }
 
   /** Loads what an earlier leader stored. It may be run again if it fails. */
@@ -98,11 +100,18 @@ export class PortRoutes {
     });
   }
 
-  /** Adds or renews routes. Returns the verdict on each distinct prefix. */
-  add({ source, face }: Via, prefixes: Name[], lease: Lease = {}): Promise<Stored<Verdict[]>> {
-    const { expiresAt, renewedAt } = lease;
+  /**
+   * Adds or renews routes. Returns the verdict on each distinct prefix.
+   * `leaseOf` runs once all earlier changes are applied.
+   */
+  add(
+    { source, face }: Via,
+    prefixes: Name[],
+    leaseOf = (): Lease => ({}),
+  ): Promise<Stored<Verdict[]>> {
     const refusalsKept = source === 'imported' ? Infinity : maxRefused;
     return this.exclusive(async () => {
+      const { expiresAt, renewedAt, registrations } = leaseOf();
       let counted = this.counts.towardLimit;
       let refused = this.counts.of(refusedVerdicts, source);
       const changes: RouteChange[] = [];
@@ -113,6 +122,7 @@ export class PortRoutes {
           prefix,
           expiresAt,
           renewedAt,
+          registrations,
           verdict: undefined,
         };
         const before = this.verdictOf(route);
@@ -139,8 +149,13 @@ export class PortRoutes {
 
   /** `select` runs once all earlier changes are applied. */
   withdrawAll(select: () => RouteKey[]): Promise<Stored<number>> {
+    return this.amend(() => select().map(removalOf));
+  }
+
+  /** Like `withdrawAll`, but a change may also keep its route, with the verdict that it has. */
+  amend(select: () => RouteChange[]): Promise<Stored<number>> {
     return this.exclusive(async () => {
-      const changes = select().map(removalOf);
+      const changes = select();
       const known = changes.filter((route) => this.verdictOf(route) !== undefined).length;
       await this.commit(changes);
       await this.fillRoom();
@@ -234,11 +249,12 @@ export class PortRoutes {
         this.context.onChange();
       }
     }
-    const update = this.context.table.apply(this.port, changes);
-    this.published = this.context.publish(this.port.switch, update);
+    const update = this.context.table.apply(this.routedPort, changes);
+    this.published = this.context.publish(update);
   }
 }
 
-function removalOf({ source, face, prefix }: RouteKey): RouteChange {
-  return { source, face, prefix, verdict: undefined };
+/** It keeps the registrations, for the route comes back if its removal turns out not to be stored. */
+export function removalOf({ source, face, prefix, registrations }: RouteKey & Lease): RouteChange {
+  return { source, face, prefix, registrations, verdict: undefined };
 }

@@ -5,7 +5,14 @@ import { from as copyFrom } from 'pg-copy-streams';
 import { formatName, parseName } from '@fixp/ndn/p4nf';
 import { Database } from '@fixp/service-kit';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
-import type { Route, RouteChange, RouteKey, Source, Verdict } from '../routing/route.js';
+import type {
+  Registration,
+  Route,
+  RouteChange,
+  RouteKey,
+  Source,
+  Verdict,
+} from '../routing/route.js';
 
 /** From this many rows on, COPY is quicker than Prisma. */
 const manyRows = 50;
@@ -34,6 +41,7 @@ interface Row {
   face: string;
   verdict: Verdict;
   expiresAt: Date | null;
+  registrations: Registration[] | null;
 }
 
 @Injectable()
@@ -79,7 +87,7 @@ export class RoutesRepository {
     const cursor = after ? [formatName(after.prefix), after.source, after.face] : ['', '', ''];
     const { rows } = await this.database.read(useIndex, (client) =>
       client.query<Row>(
-        `SELECT prefix, source, face, verdict, expires_at AS "expiresAt" FROM routes
+        `SELECT prefix, source, face, verdict, expires_at AS "expiresAt", registrations FROM routes
        WHERE port = $1 AND (prefix, source, face) > ($2, $3, $4) AND prefix < $5
          AND ($6::smallint[] IS NULL OR verdict = ANY($6))
        ORDER BY prefix, source, face LIMIT $7`,
@@ -92,12 +100,15 @@ export class RoutesRepository {
         ],
       ),
     );
-    return rows.map(({ prefix, source, face, verdict, expiresAt }) => ({
+    return rows.map(({ prefix, source, face, verdict, expiresAt, registrations }) => ({
       prefix: parseName(prefix),
       source,
       face,
       verdict,
       expiresAt: expiresAt ?? undefined,
+      registrations:
+        registrations ??
+        (source === 'registered' ? [{ cost: 0, expiresAt: expiresAt?.getTime() }] : undefined),
     }));
   }
 
@@ -131,8 +142,10 @@ export class RoutesRepository {
       source,
       face,
     }));
-    const data = changes.flatMap(({ verdict, expiresAt }, index) =>
-      verdict === undefined ? [] : { ...keys[index], member, verdict, expiresAt },
+    const data = changes.flatMap(({ verdict, expiresAt, registrations }, index) =>
+      verdict === undefined
+        ? []
+        : { ...keys[index], member, verdict, expiresAt, registrations: stored(registrations) },
     );
     await this.database.write(this.prisma, async (transaction: Prisma.TransactionClient) => {
       await transaction.route.deleteMany({ where: { OR: keys } });
@@ -142,11 +155,12 @@ export class RoutesRepository {
 
   private async writeMany(owner: Owner, changes: RouteChange[], allNew: boolean): Promise<void> {
     const uris = changes.map(({ prefix }) => formatName(prefix));
-    const lines = changes.map(({ source, face, verdict, expiresAt }, index) =>
+    const lines = changes.map(({ source, face, verdict, expiresAt, registrations }, index) =>
       verdict === undefined
         ? ''
         : `${owner.port}\t${owner.member}\t${uris[index]}\t${source}\t` +
-          `${face.replaceAll('\\', '\\\\')}\t${verdict}\t${expiresAt?.toISOString() ?? '\\N'}\n`,
+          `${face.replaceAll('\\', '\\\\')}\t${verdict}\t${expiresAt?.toISOString() ?? '\\N'}\t` +
+          `${registrations ? JSON.stringify(stored(registrations)) : '\\N'}\n`,
     );
     await this.database.transaction(async (client) => {
       if (!allNew) {
@@ -158,8 +172,12 @@ export class RoutesRepository {
         );
       }
       const copy =
-        'COPY routes (port, member, prefix, source, face, verdict, expires_at) FROM STDIN';
+        'COPY routes (port, member, prefix, source, face, verdict, expires_at, registrations) FROM STDIN';
       await pipeline([lines.join('')], client.query(copyFrom(copy)));
     });
   }
+}
+
+function stored(registrations: Registration[] | undefined): Prisma.InputJsonArray | undefined {
+  return registrations?.map(({ origin, cost, expiresAt }) => ({ origin, cost, expiresAt }));
 }

@@ -95,11 +95,11 @@ export class RoutesService {
     this.loadedExchange = exchange;
   }
 
-  private async publish(edge: string, { entries, faces }: FibUpdate): Promise<string[]> {
+  private async publish({ entries, faces }: FibUpdate): Promise<string[]> {
     const bulk = entries.set.length + entries.remove.length > bulkEntries;
     const [problems] = await Promise.all([
       this.desired.change({ ...entries, bulk }),
-      this.edges.send(edge, faces),
+      ...[...faces].map(([edge, changes]) => this.edges.send(edge, changes)),
     ]);
     return problems;
   }

@@ -22,11 +22,23 @@ export interface RouteKey extends Via {
   prefix: Name;
 }
 
-/** Only registrations have a lease, and it may be endless. */
+/** What a face has registered under one of NFD's origins. Times are milliseconds since 1970. */
+export interface Registration {
+  /** Absent if it was stored before origins were kept. */
+  origin?: number;
+  cost: number;
+  expiresAt?: number;
+  /** It is not stored. */
+  renewedAt?: number;
+}
+
+/** Only registered routes have a lease, and it may be endless. */
 export interface Lease {
   expiresAt?: Date;
   /** In milliseconds since 1970. It is not stored, so a route that was loaded has none. */
   renewedAt?: number;
+  /** The route lasts as long as any of these, and costs as little. */
+  registrations?: Registration[];
 }
 
 export interface Route extends RouteKey, Lease {
@@ -44,4 +56,11 @@ export interface RouteChange extends RouteKey, Lease {
 export interface RoutedPort {
   id: number;
   switch: string;
+  /** The member's id. */
+  member: number;
+}
+
+/** Undefined unless the route is registered. */
+export function costOf({ registrations }: Lease): number | undefined {
+  return registrations && Math.min(...registrations.map(({ cost }) => cost));
 }

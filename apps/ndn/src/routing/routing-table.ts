@@ -4,14 +4,14 @@ import type { Name } from '@fixp/ndn/p4nf';
 import type { Entry, EntryKey } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import { type RibEntry, emptyRibEntry, noFaces } from './rib-entry.js';
-import type { RouteChange, RoutedPort, RouteKey, Verdict } from './route.js';
+import { costOf, type RouteChange, type RoutedPort, type RouteKey, type Verdict } from './route.js';
 
 /** What must be sent for some changes to take effect. */
 export interface FibUpdate {
   /** For every edge switch. */
   entries: { set: Entry[]; remove: EntryKey[] };
-  /** For the NPC of the port's edge: each prefix whose faces there have changed. */
-  faces: Map<Name, FaceSet>;
+  /** By edge, for its NPC: each prefix whose faces there, or their ranks, have changed. */
+  faces: Map<string, Map<Name, FaceSet>>;
 }
 
 export interface PrefixMatch {
@@ -33,24 +33,33 @@ export class RoutingTable {
   }
 
   apply(port: RoutedPort, changes: Iterable<RouteChange>): FibUpdate {
-    const faces = new Map<Name, FaceSet>();
+    const faces: FibUpdate['faces'] = new Map();
     // The prefixes of a bulk load nearly all have the same entry before and the same after.
-    const outcomes = new Map<RibEntry, { change: RouteChange; after: RibEntry }>();
+    const outcomes = new Map<
+      RibEntry,
+      { change: RouteChange; after: RibEntry; changedEdges: string[] }
+    >();
     for (const change of changes) {
       const { prefix, source, face, verdict } = change;
+      const cost = costOf(change);
       const before = this.rib.get(prefix) ?? emptyRibEntry;
       const cached = outcomes.get(before)?.change;
-      if (cached?.source !== source || cached.face !== face || cached.verdict !== verdict) {
+      if (
+        cached?.source !== source ||
+        cached.face !== face ||
+        cached.verdict !== verdict ||
+        costOf(cached) !== cost
+      ) {
         outcomes.delete(before);
       }
-      const { after } = getOrCreate(outcomes, before, () => ({
-        change,
-        after: before.with(port, change, verdict),
-      }));
+      const { after, changedEdges } = getOrCreate(outcomes, before, () => {
+        const entry = before.with(port, change, verdict, cost);
+        return { change, after: entry, changedEdges: edgesThatDiffer(before, entry) };
+      });
       this.rib.set(prefix, after.all.length > 0 ? after : undefined);
       this.cofib.change(prefix, before.edges, after.edges);
-      if (before.facesAt(port.switch).key !== after.facesAt(port.switch).key) {
-        faces.set(prefix, after.facesAt(port.switch));
+      for (const edge of changedEdges) {
+        getOrCreate(faces, edge, () => new Map()).set(prefix, after.facesAt(edge));
       }
     }
     return { entries: this.entries.take(), faces };
@@ -76,4 +85,9 @@ export class RoutingTable {
       yield batch.map(([prefix, entry]) => [prefix, entry.facesAt(edge)]);
     }
   }
+}
+
+function edgesThatDiffer(before: RibEntry, after: RibEntry): string[] {
+  const edges = new Set([before, after].flatMap((entry) => entry.edges?.edges ?? []));
+  return [...edges].filter((edge) => before.facesAt(edge).key !== after.facesAt(edge).key);
 }

@@ -66,9 +66,9 @@ export class EdgeState {
 
   private resolve(nextHops: NextHops): Origin[] {
     if (!nextHops.resolved || nextHops.resolved.config !== this.config) {
-      const origins = nextHops.faces.flatMap(({ port: id, face }) => {
+      const origins = nextHops.faces.flatMap(({ port: id, face, rank, backups }) => {
         const port = this.ports.get(id);
-        return port ? { port, face } : [];
+        return port ? { port, face, rank, backups } : [];
       });
       nextHops.resolved = { config: this.config, origins };
     }

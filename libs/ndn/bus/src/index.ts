@@ -11,4 +11,4 @@ export {
   unregisterCall,
   updateCall,
 } from './subjects.js';
-export type { EdgeConfig, EdgePort } from './types.js';
+export type { EdgeConfig, EdgePort, NextHop } from './types.js';

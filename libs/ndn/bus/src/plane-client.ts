@@ -54,7 +54,7 @@ export class PlaneClient extends EdgeState {
 
   /** Adds or renews a route. Returns the reason if it is refused. */
   async register(
-    route: FaceId & { prefix: Name; lifetimeMs?: number },
+    route: FaceId & { prefix: Name; origin?: number; cost?: number; lifetimeMs?: number },
   ): Promise<string | undefined> {
     // A face that has closed may come back under its name, and must not lose its new routes.
     await this.closer.run();
@@ -62,14 +62,17 @@ export class PlaneClient extends EdgeState {
       face: route,
       prefix: nameBytes(route.prefix),
       lifetimeMs: route.lifetimeMs,
+      origin: route.origin,
+      cost: route.cost,
     });
     return refusal || undefined;
   }
 
-  async unregister(route: FaceId & { prefix: Name }): Promise<void> {
+  async unregister(route: FaceId & { prefix: Name; origin?: number }): Promise<void> {
     await this.options.bus.request(unregisterCall, {
       face: route,
       prefix: nameBytes(route.prefix),
+      origin: route.origin,
     });
   }
 

@@ -181,6 +181,23 @@ describe('ndn.yaml', () => {
     await waitFor('the expiry', async () => (await whoAnswers(south, '/br/north/e')) === 'NoRoute');
   });
 
+  test('the least cost of any origin picks the face', async () => {
+    const prefix = '/br/north/cost';
+    const [main, backup, south] = [
+      await producer('north', 'tcp', prefix, 'main'),
+      await producer('north', 'tcp', prefix, 'backup'),
+      await client('south', 'udp'),
+    ];
+    await command(backup, 'rib/register', prefix, { cost: 50 });
+    await command(main, 'rib/register', prefix, { origin: 255, cost: 100 });
+    await command(main, 'rib/register', prefix, { origin: 65, cost: 10 });
+    expect(await whoAnswers(south, prefix)).toBe('main');
+    await command(main, 'rib/unregister', prefix, { origin: 65 });
+    expect(await whoAnswers(south, prefix)).toBe('backup');
+    await command(backup, 'rib/unregister', prefix);
+    expect(await whoAnswers(south, prefix)).toBe('main');
+  });
+
   test('commands get the answers that NFD gives', async () => {
     const north = await client('north', 'udp');
     const accepted = await command(north, 'rib/register', '/br/north/c');

@@ -1,7 +1,7 @@
 import { noBound } from '@fixp/ndn/p4nf';
 
 // Between NPCs, the NDNLPv2 token holds what the P4NF header has no room for. Nearly every packet
-// has nothing to say, and no token. Its first byte is always the hint, which is all that an NPC of
+// has nothing to say, and no token. In an Interest or Data its first byte is the hint, which is all that an NPC of
 // release 0.1.0 reads: it takes any token for a hint, and so neither shares nor stores the Data.
 
 /** In place of an index into the ForwardingHint, for an Interest that is routed on its name. */
@@ -17,11 +17,35 @@ export interface Attempt {
   readonly hint: number;
   /** Only prefixes of fewer components can match. */
   readonly below: number;
+  /** How often the consumer has sent it before. */
+  readonly retransmissions: number;
+  /** How often every origin that was asked has Nacked or refused it, with backups left. */
+  readonly failovers: number;
 }
 
-export function interestToken({ hint, below }: Attempt): string {
+export function interestToken({ hint, below, retransmissions, failovers }: Attempt): string {
   const routedBy = hint === noHint && below !== noBound ? shorterMatch : hint;
-  return routedBy === noHint ? '' : String.fromCharCode(routedBy);
+  return routedBy === noHint && retransmissions + failovers === 0
+    ? ''
+    : String.fromCharCode(routedBy, retransmissions & 0xff, failovers);
+}
+
+/**
+ * Which of a member's costs an Interest is for, or -1 once all have Nacked it. As with NFD's
+ * best-route strategy, each retransmission and each Nack moves on to the next.
+ */
+export function rankOf(token: string, backups: number): number {
+  const failovers = numberIn(token, 2, 3) ?? 0;
+  return failovers > backups ? -1 : ((numberIn(token, 1, 2) ?? 0) + failovers) % (backups + 1);
+}
+
+/** A Nack or refusal says the most backups that a member has for the match. */
+export function returnToken(backups: number): string {
+  return backups === 0 ? '' : String.fromCharCode(backups);
+}
+
+export function backupsOf(token: string): number {
+  return numberIn(token, 0, 1) ?? 0;
 }
 
 /** Of an Interest or Data. Only `noHint` shows that the name is routed to the origin. */

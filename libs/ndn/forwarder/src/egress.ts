@@ -1,6 +1,6 @@
 import { type P4nfHeader, prefixEnd } from '@fixp/ndn/p4nf';
 import { type DataView, type InterestView, NackReason, type Span } from '@fixp/ndn/wire';
-import { dataToken, hintOf, noHint } from './core-token.js';
+import { dataToken, hintOf, noHint, rankOf } from './core-token.js';
 import type { NpcDropReason } from './counts.js';
 import { EthernetTransport } from './ethernet.js';
 import type { Face } from './face.js';
@@ -9,11 +9,13 @@ import {
   askedBytesOf,
   attemptBits,
   lessSevere,
+  none,
   type PitEntry,
   unitsOf,
   type OutRecord,
   CoreRecord,
 } from './pit-records.js';
+import type { Origin } from './plane.js';
 
 /** NFD's exponential suppression of retransmissions. */
 const firstSuppressMs = 10;
@@ -29,7 +31,7 @@ export class Egress {
   constructor(private readonly context: ForwarderContext) {}
 
   onInterest(header: P4nfHeader, interest: InterestView, token: string, now: number): void {
-    const { pit, link, store } = this.context;
+    const { pit, plane, link, store } = this.context;
     const entry = pit.find(interest);
     const hint = hintOf(token);
     const routed =
@@ -37,11 +39,12 @@ export class Egress {
     const start = routed?.start ?? interest.nameStart;
     const end = routed?.end ?? interest.nameEnd;
     const matchEnd = prefixEnd(interest.bytes, start, end, header.matched);
-    const faces =
-      matchEnd < 0 ? [] : this.originsFor(header, entry, interest.bytes, start, matchEnd);
+    const origins = matchEnd < 0 ? none : plane.originsOf(interest.bytes, start, matchEnd);
+    const backups = this.backupsAmong(origins, header.member);
+    const faces = this.facesAmong(origins, header, entry, token);
     if (faces.length === 0) {
-      this.refusals += 1;
-      link.sendRefusal(header, interest);
+      this.refusals += Number(backups === 0);
+      link.sendRefusal(header, interest, backups);
       return;
     }
     const stored = store.find(interest, header.member, now);
@@ -62,9 +65,17 @@ export class Egress {
       link.sendNack(header, interest, NackReason.Congestion);
     } else {
       const awaited = faces.map((face) => outRecordOf(entry, face));
-      const record = new CoreRecord(entry ?? pit.create(interest), interest, header, hint, awaited);
+      const record = new CoreRecord(
+        entry ?? pit.create(interest),
+        interest,
+        header,
+        hint,
+        backups,
+        awaited,
+      );
       pit.add(record, interest.lifetimeMs, now);
       if (previous) {
+        record.askedBefore = outRecordsOf(previous).filter((out) => !awaited.includes(out));
         pit.remove(previous, previous.nonce !== record.nonce);
       }
       this.forward(record, interest, previous !== undefined, now);
@@ -86,7 +97,10 @@ export class Egress {
         served.length = 0;
       }
       for (const record of entry.coreRecords) {
-        if (record.expiresAt < now || !record.awaited.some((out) => out.face.port === face.port)) {
+        if (
+          record.expiresAt < now ||
+          !outRecordsOf(record).some((out) => out.face.port === face.port)
+        ) {
           continue;
         }
         if (!plane.peers(record.member, origin)) {
@@ -131,7 +145,7 @@ export class Egress {
       record.reason = lessSevere(record.reason, reason);
       if (record.awaited.length === 0) {
         pit.remove(record, true);
-        link.sendNack(record, interest, record.reason);
+        link.sendNack(record, interest, record.reason, record.backups);
       }
     }
   }
@@ -147,13 +161,23 @@ export class Egress {
     }
   }
 
-  /** The faces that offer exactly the prefix `bytes[start, end)` and may get this Interest. */
-  private originsFor(
+  /** The most backups of an origin that the member peers with. */
+  private backupsAmong(origins: readonly Origin[], member: number): number {
+    let most = 0;
+    for (const { backups, port } of origins) {
+      if (backups > most && this.context.plane.peers(member, port.member)) {
+        most = backups;
+      }
+    }
+    return most;
+  }
+
+  /** The faces that may get this Interest, and whose turn it is. */
+  private facesAmong(
+    origins: readonly Origin[],
     header: P4nfHeader,
     entry: PitEntry | undefined,
-    bytes: Buffer,
-    start: number,
-    end: number,
+    token: string,
   ): Face[] {
     const { plane, link } = this.context;
     const source =
@@ -162,8 +186,9 @@ export class Egress {
             ?.face
         : undefined;
     const faces: Face[] = [];
-    for (const origin of plane.originsOf(bytes, start, end)) {
-      const face = this.context.faces.find(origin.port.id, origin.face);
+    for (const origin of origins) {
+      const hasTurn = origin.rank === rankOf(token, origin.backups);
+      const face = hasTurn && this.context.faces.find(origin.port.id, origin.face);
       if (
         face &&
         plane.peers(header.member, face.member) &&
@@ -215,9 +240,13 @@ function isIncomingLink(source: Face, face: Face, isOwnEthernet: boolean): boole
   );
 }
 
+function outRecordsOf({ awaited, askedBefore }: CoreRecord): readonly OutRecord[] {
+  return askedBefore.length === 0 ? awaited : [...awaited, ...askedBefore];
+}
+
 function outRecordOf(entry: PitEntry | undefined, face: Face): OutRecord {
-  for (const { awaited } of entry?.coreRecords ?? []) {
-    const known = awaited.find((outRecord) => outRecord.face === face);
+  for (const record of entry?.coreRecords ?? []) {
+    const known = outRecordsOf(record).find((outRecord) => outRecord.face === face);
     if (known) {
       return known;
     }

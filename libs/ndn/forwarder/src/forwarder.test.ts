@@ -109,6 +109,52 @@ describe('routing', () => {
   });
 });
 
+describe.each([
+  ['one edge', [2, 2, 2]],
+  ['three edges', [2, 1, 3]],
+])("a member's routes of three costs at %s", (_, edges) => {
+  let network, consumer, origins;
+  const asked = () => origins.map((origin) => origin.take().length).join('');
+
+  beforeEach(() => {
+    network = new Network();
+    consumer = network.peer(1, 1);
+    // Each has a port of its own, since any face of a port that was asked may answer.
+    origins = edges.map((edge, rank) => network.peer(edge, 2 + rank).announceRanked('/p', rank, 2));
+  });
+
+  test('are tried in turn while they are silent, and the first may still answer', () => {
+    const transmit = () => {
+      network.pass(300);
+      consumer.ask('/p/a');
+      return asked();
+    };
+    expect([1, 2, 3, 4, 5].map(transmit)).toEqual(['100', '010', '001', '100', '010']);
+    origins[0].answer('/p/a');
+    expect(consumer.heard()).toEqual(['data /p/a']);
+    expect([1, 2, 3].map((edge) => network.npc(edge).egress.refusals)).toEqual([0, 0, 0]);
+  });
+
+  test('are tried in turn while they Nack, and another member is asked once', () => {
+    const other = network.peer(3, 5).announce('/p');
+    consumer.ask('/p/a');
+    nack(other, NackReason.NoRoute);
+    for (const [rank, origin] of origins.entries()) {
+      const heard = origin.take();
+      expect([heard.length, asked(), other.heard(), consumer.heard()]).toEqual([1, '000', [], []]);
+      origin.send(heard[0].wire, '', rank === 1 ? NackReason.Congestion : NackReason.NoRoute);
+    }
+    expect([asked(), consumer.heard()]).toEqual(['000', ['nack /p/a 50']]);
+    expect([1, 2, 3].map((edge) => network.npc(edge).pit.size)).toEqual([0, 0, 0]);
+  });
+
+  test("pass over the sender's own, before any shorter prefix", () => {
+    const covering = network.peer(3, 5).announce('/');
+    origins[0].ask('/p/a');
+    expect([asked(), covering.heard()]).toEqual(['010', []]);
+  });
+});
+
 describe('policy and the content store', () => {
   test('neither the PIT nor a store gives Data to a member that does not peer with its origin', () => {
     const network = new Network();

@@ -256,7 +256,7 @@ export class Forwarder {
     } else if (header.kind === P4nfKind.Interest) {
       this.egress.onInterest(header, interest, packet.token, now);
     } else {
-      this.ingress.onReturn(header, interest, packet.nack);
+      this.ingress.onReturn(header, interest, packet);
     }
   }
 

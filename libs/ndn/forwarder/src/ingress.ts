@@ -1,6 +1,13 @@
 import { noBound, type P4nfHeader, P4nfKind } from '@fixp/ndn/p4nf';
-import { type DataView, InterestView, NackReason, type Span, spanOf } from '@fixp/ndn/wire';
-import { freshMsOf, hintOf, noHint, unaskedBytesOf } from './core-token.js';
+import {
+  type DataView,
+  InterestView,
+  type LinkPacket,
+  NackReason,
+  type Span,
+  spanOf,
+} from '@fixp/ndn/wire';
+import { backupsOf, freshMsOf, hintOf, noHint, unaskedBytesOf } from './core-token.js';
 import type { NpcDropReason } from './counts.js';
 import type { Face } from './face.js';
 import type { ForwarderContext } from './context.js';
@@ -60,6 +67,7 @@ export class Ingress {
     const record = new FaceRecord(entry ?? pit.create(interest), interest, face, token, coreToken);
     pit.add(record, interest.lifetimeMs, now);
     if (previous) {
+      record.retransmissions = previous.retransmissions + 1;
       pit.remove(previous, previous.nonce !== record.nonce);
     }
     this.lookUp(record, interest);
@@ -102,7 +110,7 @@ export class Ingress {
   }
 
   /** An Interest is back from the switch or an edge, with no Data. */
-  onReturn(header: P4nfHeader, interest: InterestView, nack: number): void {
+  onReturn(header: P4nfHeader, interest: InterestView, packet: LinkPacket): void {
     const record = this.context.pit
       .find(interest)
       ?.faceRecords.find(({ token }) => token === header.token);
@@ -117,8 +125,9 @@ export class Ingress {
       this.askPlane(record);
     } else if (!record.answered.includes(header.from)) {
       record.answered = [...record.answered, header.from];
+      record.backups = Math.max(record.backups, backupsOf(packet.token));
       if (header.kind === P4nfKind.Nack) {
-        record.reason = lessSevere(record.reason, Math.max(nack, 0));
+        record.reason = lessSevere(record.reason, Math.max(packet.nack, 0));
       }
       if (record.answered.length >= header.edges) {
         this.onAllAnswered(record, header.matched);
@@ -165,7 +174,10 @@ export class Ingress {
 
   /** Every edge of the match has answered. */
   private onAllAnswered(record: FaceRecord, matched: number): void {
-    if (record.reason !== undefined) {
+    if (record.failovers < record.backups) {
+      record.failovers += 1;
+      this.lookUpAgain(record);
+    } else if (record.reason !== undefined) {
       this.context.pit.remove(record, true);
       record.face.sendNack(this.interestOf(record), record.faceToken, record.reason);
     } else if (matched > 0 && matched < record.below) {
@@ -185,9 +197,14 @@ export class Ingress {
   }
 
   private retry(record: FaceRecord, hint: number, below: number): void {
-    record.token = nextAttempt(record.token);
     record.hint = hint;
     record.below = below;
+    record.failovers = record.backups = 0;
+    this.lookUpAgain(record);
+  }
+
+  private lookUpAgain(record: FaceRecord): void {
+    record.token = nextAttempt(record.token);
     record.answered = none;
     this.lookUp(record, this.interestOf(record));
   }

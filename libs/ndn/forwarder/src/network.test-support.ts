@@ -68,6 +68,12 @@ export class Peer {
     return this;
   }
 
+  /** As one of a member's routes of different costs, which the plane would rank. */
+  announceRanked(uri: string, rank: number, backups: number): this {
+    this.network.addRoute(uri, this.edge, this.member, this.face.name, { rank, backups });
+    return this;
+  }
+
   send(packet: Buffer, token = '', nack = notNack): void {
     const npc = this.network.npc(this.edge);
     const transmit = (bytes: Buffer, start: number, end: number): void =>
@@ -119,6 +125,8 @@ function hear(bytes: Buffer): Heard {
 interface Route extends FaceId {
   edge: number;
   prefix: Name;
+  rank: number;
+  backups: number;
 }
 
 /** Three NPCs in virtual time, around a stand-in for the switches that can be made to lie. */
@@ -175,8 +183,14 @@ export class Network {
     return new Peer(this, edge, member, `test://${this.peerCount}`);
   }
 
-  addRoute(uri: string, edge: number, port: number, face = ''): void {
-    this.routes.push({ prefix: parseName(uri), edge, port, face });
+  addRoute(
+    uri: string,
+    edge: number,
+    port: number,
+    face = '',
+    rank = { rank: 0, backups: 0 },
+  ): void {
+    this.routes.push({ prefix: parseName(uri), edge, port, face, ...rank });
   }
 
   /** Delivers a member's Ethernet frame as the switch would. */
@@ -211,7 +225,7 @@ export class Network {
         const routes = this.routes.filter(
           (route) => route.edge === edge && route.prefix === prefix,
         );
-        return routes.map(({ port, face }) => ({ port: { id: port }, face }));
+        return routes.map((route) => ({ ...route, port: { id: route.port, member: route.port } }));
       },
       peers: (one, other) => !this.forbidden.has([one, other].sort().join(' ')),
       lookUp: (name, below) =>

@@ -69,6 +69,10 @@ export class FaceRecord extends InRecord implements Attempt {
   readonly mark: number;
   hint: number;
   below = noBound;
+  retransmissions = 0;
+  failovers = 0;
+  /** The most that any edge has reported for this match. */
+  backups = 0;
   /** The edges that have Nacked or refused this attempt. */
   answered: readonly number[] = none;
 
@@ -103,12 +107,15 @@ export class CoreRecord extends InRecord implements Label {
   readonly token: number;
   readonly matched: number;
   readonly edges: number;
+  /** The origins that only an earlier transmission went to. They may still answer. */
+  askedBefore: readonly OutRecord[] = none;
 
   constructor(
     entry: PitEntry,
     interest: InterestView,
     header: P4nfHeader,
     readonly hint: number,
+    readonly backups: number,
     /** The origins that have not Nacked it. */
     public awaited: readonly OutRecord[],
   ) {

@@ -9,7 +9,7 @@ import {
   type Span,
   type Transport,
 } from '@fixp/ndn/wire';
-import { type Attempt, interestToken } from './core-token.js';
+import { type Attempt, interestToken, returnToken } from './core-token.js';
 import { Counts } from './counts.js';
 
 const macPairBytes = 12;
@@ -87,13 +87,23 @@ export class SwitchLink {
     this.send(at, data, token, notNack, cached);
   }
 
-  sendNack(label: Label, interest: Span, reason: number): void {
+  sendNack(label: Label, interest: Span, reason: number, backups = 0): void {
     this.counts.sent.nack += 1;
-    this.send(this.writeHeader(P4nfKind.Nack, label.from, 0, label), interest, '', reason);
+    this.send(
+      this.writeHeader(P4nfKind.Nack, label.from, 0, label),
+      interest,
+      returnToken(backups),
+      reason,
+    );
   }
 
-  sendRefusal(label: Label, interest: Span): void {
-    this.send(this.writeHeader(P4nfKind.Refusal, label.from, 0, label), interest, '', notNack);
+  sendRefusal(label: Label, interest: Span, backups: number): void {
+    this.send(
+      this.writeHeader(P4nfKind.Refusal, label.from, 0, label),
+      interest,
+      returnToken(backups),
+      notNack,
+    );
   }
 
   private writeHeader(
