@@ -1,7 +1,6 @@
 import { toBinary } from '@bufbuild/protobuf';
 import { FileDescriptorProtoSchema } from '@bufbuild/protobuf/wkt';
 import { Server, ServerCredentials, Metadata } from '@grpc/grpc-js';
-import type { sendUnaryData, ServerUnaryCall, ServerWritableStream } from '@grpc/grpc-js';
 import type { PackageDefinition } from '@grpc/proto-loader';
 import { ReflectionService } from '@grpc/reflection';
 import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
@@ -11,12 +10,10 @@ import { settlesWithin } from '@fixp/util';
 import { Settings } from '../settings.js';
 import { CallsService } from './calls.service.js';
 import { publicDescriptors } from './descriptors.js';
+import { type GrpcCall, limitTokenlessRequests, readRequest } from './grpc-requests.js';
 import { grpcStatusOf } from './grpc-status.js';
 import { maxRequestBytes } from './limits.js';
 import type { IncomingCall, Route } from './transport.js';
-
-type UnaryCall = ServerUnaryCall<Buffer, Buffer>;
-type StreamCall = ServerWritableStream<Buffer, Buffer>;
 
 const shutdownGraceMs = 2000;
 
@@ -29,6 +26,7 @@ export class GrpcServer implements BeforeApplicationShutdown {
     'grpc.keepalive_time_ms': 60_000,
     'grpc.keepalive_timeout_ms': 60_000,
     'grpc.enable_channelz': 0,
+    interceptors: [limitTokenlessRequests],
   });
 
   constructor(
@@ -74,38 +72,39 @@ export class GrpcServer implements BeforeApplicationShutdown {
   }
 
   private register(method: Route): void {
-    const unary = (call: UnaryCall, answer: sendUnaryData<Buffer>): void => {
-      this.calls.unary(incomingCall(method, call)).then(
-        (reply) => answer(null, reply),
-        (error: StatusError) => answer(grpcStatusOf(error)),
-      );
+    const { path, responseStream } = method.definition;
+    const answer = async (call: GrpcCall): Promise<void> => {
+      const incoming = incomingCall(method, call);
+      if (responseStream) {
+        await this.calls.stream(incoming, {
+          open: () => call.sendMetadata(new Metadata()),
+          write: (reply) => call.write(reply),
+          source: call,
+        });
+      } else {
+        call.write(await this.calls.unary(incoming));
+      }
     };
-    const stream = (call: StreamCall): void => {
-      const replies = {
-        open: () => call.sendMetadata(new Metadata()),
-        write: (reply: Buffer) => call.write(reply),
-        source: call,
-      };
-      this.calls.stream(incomingCall(method, call), replies).then(
+    const handler = (call: GrpcCall): void => {
+      answer(call).then(
         () => call.end(),
         (error: StatusError) => call.emit('error', grpcStatusOf(error)),
       );
     };
-    const { path, responseStream } = method.definition;
     const asBytes = (bytes: Buffer): Buffer => bytes;
-    const [handler, kind] = responseStream ? [stream, 'serverStream'] : [unary, 'unary'];
-    this.server.register(path, handler, asBytes, asBytes, kind);
+    // The kinds are alike on the wire. For a single request, grpc-js would read it all first.
+    this.server.register(path, handler, asBytes, asBytes, 'bidi');
   }
 }
 
-function incomingCall(method: Route, call: UnaryCall | StreamCall): IncomingCall {
+function incomingCall(method: Route, call: GrpcCall): IncomingCall {
   const closed = new AbortController();
   // grpc-js emits this however the call ends.
   call.once('cancelled', () => closed.abort());
   return {
     method,
     authorization: call.metadata.get('authorization').at(0)?.toString(),
-    read: () => call.request,
+    read: () => readRequest(call),
     closed: closed.signal,
   };
 }

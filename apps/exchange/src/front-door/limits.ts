@@ -3,6 +3,7 @@ import { StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 
 export const maxRequestBytes = 8 * 2 ** 20;
+export const maxTokenlessRequestBytes = 4096;
 const maxStreamsPerToken = 64;
 /** A write to the exchange itself stores a whole revision, so it counts as this many calls. */
 export const exchangeWriteCost = 20;

@@ -18,7 +18,7 @@ export interface IncomingCall {
   method: Route;
   authorization: string | undefined;
   /** Gives the request in protobuf's binary form. It is called only for a valid token. */
-  read(): Buffer | Promise<Buffer>;
+  read(): Promise<Buffer>;
   /** Aborted once the call is over, for whatever reason. */
   closed: AbortSignal;
 }
