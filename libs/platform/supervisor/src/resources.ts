@@ -1,3 +1,4 @@
+import { readCertificate } from '@fixp/client';
 import { freeAddress, type ProcessGroup } from '@fixp/servers';
 import { addressSetting, Bus, readSettings } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
@@ -11,6 +12,8 @@ export interface Connection {
   server: string;
   /** The same for each replica. */
   servers: string[];
+  /** The API's certificate, by which clients know it at an address that it does not name. */
+  serverCert?: string;
   /** The console's URL. */
   console: string;
   token: string;
@@ -47,6 +50,7 @@ export async function openResources(
   const environment: NodeJS.ProcessEnv = { ...process.env, ...options.env };
   const { NATS_URL, DATABASE_URL } = environment;
   const given = readSettings(addressSettings, environment);
+  const serverCert = readCertificate(environment.FIXP_TLS_CERT);
   const secrets = openSecrets(group.folder);
   if (!NATS_URL) {
     environment.NATS_USER = environment.NATS_PASSWORD = undefined;
@@ -69,6 +73,7 @@ export async function openResources(
   const connection = {
     server: servers[0],
     servers,
+    serverCert,
     console: `${secure || 'http://'}${reachable(listeners[0].FIXP_CONSOLE_ADDRESS)}`,
     token: environment.FIXP_ADMIN_TOKEN || secrets('admin token'),
     switch: given.FIXP_SWITCH_ADDRESS ?? (await freeAddress()),

@@ -40,8 +40,8 @@ export async function bringUp(options: UpOptions): Promise<Supervisor> {
   });
   let client: FixpClient | undefined;
   try {
-    const { server, token } = supervisor.connection;
-    client = new FixpClient(findConnection({ server, token }));
+    const { data, connection } = supervisor;
+    client = new FixpClient(findConnection({ data, token: connection.token }));
     if (file) {
       const request = { file: file.text, fileName: file.name, waitSeconds: 0 };
       await client.exchange.apply(request, { signal });

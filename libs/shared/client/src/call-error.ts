@@ -1,5 +1,7 @@
 import { status, type ServiceError } from '@grpc/grpc-js';
 import { googleRpc } from '@fixp/api';
+import type { Connection } from './connection.js';
+import { tlsAdvice } from './tls.js';
 
 /** A failed call, with the server's own message. */
 export class CallError extends Error {
@@ -10,10 +12,9 @@ export class CallError extends Error {
   /** Set if the call was refused for coming too soon after others. */
   readonly retryAfterMs: number | undefined;
 
-  constructor({ code, details, metadata }: ServiceError, server: string) {
+  constructor({ code, details, metadata }: ServiceError, connection: Connection) {
     const unreachable = code === status.UNAVAILABLE && /^(No connection|Name resol)/.test(details);
-    const cause = details.replace(/^.*Last error: (Error: )?|\.? *Resolution note:.*$/gs, '');
-    super(unreachable ? `Cannot reach the exchange at ${server}: ${cause}` : details);
+    super(unreachable ? whyUnreachable(details, connection) : details);
     this.code = code;
     this.fields = metadata
       .get('grpc-status-details-bin')
@@ -23,4 +24,10 @@ export class CallError extends Error {
     const [pushback] = metadata.get('grpc-retry-pushback-ms');
     this.retryAfterMs = pushback === undefined ? undefined : Number(pushback);
   }
+}
+
+function whyUnreachable(details: string, connection: Connection): string {
+  const cause = details.replace(/^.*Last error: (Error: )?|\.? *Resolution note:.*$/gs, '').trim();
+  const advice = tlsAdvice(connection, cause);
+  return `Cannot reach the exchange at ${connection.server}: ${cause}${advice ? `. ${advice}` : ''}`;
 }

@@ -1,8 +1,9 @@
-import { Client, credentials } from '@grpc/grpc-js';
+import { Client } from '@grpc/grpc-js';
 import { v1, type Sparse } from '@fixp/api';
 import type { Connection } from './connection.js';
 import { allPages } from './paging.js';
 import { serviceClient, type ServiceClient } from './service-client.js';
+import { channelCredentials, serverNameOptions } from './tls.js';
 
 /** One connection to an exchange, for any of its services. */
 export class FixpClient {
@@ -12,18 +13,15 @@ export class FixpClient {
   private readonly channel: Client;
 
   constructor(readonly connection: Connection) {
-    const { server, tls } = connection;
-    this.channel = new Client(
-      server,
-      tls ? credentials.createSsl(tls.ca, tls.key, tls.cert) : credentials.createInsecure(),
-      {
-        'grpc.max_receive_message_length': 64 * 2 ** 20,
-        'grpc.initial_reconnect_backoff_ms': 100,
-        'grpc.max_reconnect_backoff_ms': 500,
-        'grpc.enable_http_proxy': /^(127\.|\[::1\]|localhost:)/.test(server) ? 0 : 1,
-        'grpc.use_local_subchannel_pool': 1,
-      },
-    );
+    const { server } = connection;
+    this.channel = new Client(server, channelCredentials(connection), {
+      'grpc.max_receive_message_length': 64 * 2 ** 20,
+      'grpc.initial_reconnect_backoff_ms': 100,
+      'grpc.max_reconnect_backoff_ms': 500,
+      'grpc.enable_http_proxy': /^(127\.|\[::1\]|localhost:)/.test(server) ? 0 : 1,
+      'grpc.use_local_subchannel_pool': 1,
+      ...serverNameOptions(connection),
+    });
     this.exchange = this.service(v1.ExchangeServiceService);
     this.members = this.service(v1.MemberServiceService);
     this.access = this.service(v1.AccessServiceService);

@@ -50,7 +50,7 @@ export function serviceClient<Definition extends object>(
       const cancel = (): void => call.cancel();
       const finish = (error: ServiceError | null, reply: unknown): void => {
         signal?.removeEventListener('abort', cancel);
-        return error ? reject(new CallError(error, connection.server)) : resolve(reply);
+        return error ? reject(new CallError(error, connection)) : resolve(reply);
       };
       const call = channel.makeUnaryRequest(
         path,
@@ -111,7 +111,7 @@ export function serviceClient<Definition extends object>(
         } else if (!ended) {
           await changes.until(() => ended || call.readableLength > 0);
         } else if (failure) {
-          throw new CallError(failure, connection.server);
+          throw new CallError(failure, connection);
         } else {
           return;
         }
