@@ -58,3 +58,34 @@ test('an administrator who is no superuser can provision, run, back up and resto
   );
   expect(await sql(asService, 'SELECT * FROM exchange."Revision"')).toEqual(revisions);
 });
+
+test("the administrator's password changes, given the previous one", async () => {
+  const own = await startServers();
+  try {
+    const { host, password } = new URL(own.databaseUrl);
+    const secrets = parseEnv((await runCli(['deploy', 'secrets'])).stdout);
+    // As the chart gives them.
+    const login = { DATABASE_URL: `postgresql://${host}/postgres`, PGUSER: 'postgres' };
+    const provision = (more) =>
+      runCli(['deploy', 'database'], { env: { ...secrets, ...login, ...more } });
+    const odd = "n3w '%/@";
+    for (const PREVIOUS_POSTGRES_PASSWORD of ['', 'wrong']) {
+      expect(await provision({ PGPASSWORD: odd, PREVIOUS_POSTGRES_PASSWORD })).toMatchObject({
+        code: 1,
+        stderr: expect.stringContaining('PREVIOUS_POSTGRES_PASSWORD'),
+      });
+    }
+    // The chart's two Jobs may run at once.
+    const change = { PGPASSWORD: odd, PREVIOUS_POSTGRES_PASSWORD: password };
+    const both = await Promise.all([provision(change), provision(change)]);
+    expect(both).toMatchObject([{ code: 0 }, { code: 0 }]);
+    expect((await provision({ PGPASSWORD: password })).code).toBe(1);
+
+    // As Compose gives them.
+    const DATABASE_URL = `postgresql://postgres:third@${host}/postgres`;
+    expect((await provision({ DATABASE_URL, PREVIOUS_POSTGRES_PASSWORD: odd })).code).toBe(0);
+    expect(await sql(DATABASE_URL, 'SELECT 1 AS one')).toEqual([{ one: 1 }]);
+  } finally {
+    await own.stop();
+  }
+});

@@ -21,6 +21,10 @@ export function command(program: Command): void {
   deploy
     .command('database')
     .description("create or update each service's role and schema at DATABASE_URL")
-    .addHelpText('after', '\nPasswords are read from DATABASE_PASSWORD_<SERVICE>.')
+    .addHelpText(
+      'after',
+      '\nPasswords are read from DATABASE_PASSWORD_<SERVICE>.\n' +
+        "To change the administrator's own, give the old one in PREVIOUS_POSTGRES_PASSWORD.",
+    )
     .action(async () => (await load()).prepareDatabase());
 }

@@ -2,6 +2,8 @@ import pg from 'pg';
 import { messageOf } from '@fixp/util';
 import { controlServices, databaseRole } from './access.js';
 
+const invalidPassword = '28P01';
+
 export async function withDatabase<Result>(
   url: string,
   work: (client: pg.Client) => Promise<Result>,
@@ -23,6 +25,39 @@ async function connect(url: string): Promise<pg.Client> {
   client.on('error', () => undefined);
   await client.connect();
   return client;
+}
+
+/** Gives the user of `url` the password that goes with `url`, if it still has the previous one. */
+export async function changeOwnPassword(url: string, previous: string): Promise<void> {
+  const isAccepted = (): Promise<boolean> =>
+    withDatabase(url, () => Promise.resolve(true)).catch((error: unknown) => {
+      if (isPasswordRefusal(error)) {
+        return false;
+      }
+      throw error;
+    });
+  if (await isAccepted()) {
+    return;
+  }
+  const { password = '' } = new pg.Client({ connectionString: url });
+  const before = new URL(url);
+  before.password = encodeURIComponent(previous);
+  try {
+    await withDatabase(before.href, (client) =>
+      client.query(`ALTER ROLE SESSION_USER PASSWORD ${pg.escapeLiteral(password)}`),
+    );
+  } catch (error) {
+    // Another run may have just made the change.
+    if (!(await isAccepted())) {
+      throw error;
+    }
+  }
+}
+
+/** Whether `withDatabase` failed for a wrong password. */
+export function isPasswordRefusal(error: unknown): boolean {
+  const cause = error instanceof Error && error.cause;
+  return cause instanceof pg.DatabaseError && cause.code === invalidPassword;
 }
 
 /**

@@ -1,5 +1,10 @@
 export { controlServices, natsUsers } from './access.js';
-export { provisionDatabase, withDatabase } from './database.js';
+export {
+  changeOwnPassword,
+  isPasswordRefusal,
+  provisionDatabase,
+  withDatabase,
+} from './database.js';
 export { helpersOf } from './planes.js';
 export { answersOk, Launcher } from './launcher.js';
 export { withOwnDatabase } from './own-database.js';

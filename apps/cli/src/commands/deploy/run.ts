@@ -1,6 +1,15 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
-import { controlServices, natsUsers, provisionDatabase } from '@fixp/supervisor';
+import {
+  changeOwnPassword,
+  controlServices,
+  isPasswordRefusal,
+  natsUsers,
+  provisionDatabase,
+} from '@fixp/supervisor';
+import { messageOf } from '@fixp/util';
+
+const previousPassword = 'PREVIOUS_POSTGRES_PASSWORD';
 
 function secretName(server: 'NATS' | 'DATABASE', service: string): string {
   return `${server}_PASSWORD_${service.toUpperCase().replaceAll('-', '_')}`;
@@ -17,6 +26,7 @@ function required(name: string, advice = '"fixp deploy secrets" makes every pass
 export function printSecrets(): void {
   const names = [
     ...['ADMIN_TOKEN', 'ATTACH_SECRET', 'POSTGRES_PASSWORD', 'NATS_ROUTE_PASSWORD'],
+    ...(process.env[previousPassword] ? [previousPassword] : []),
     ...natsUsers(() => '').map(({ user }) => secretName('NATS', user)),
     ...controlServices().map((service) => secretName('DATABASE', service)),
   ];
@@ -38,6 +48,18 @@ export function writeNatsUsers(output: string | undefined): void {
 
 export async function prepareDatabase(): Promise<void> {
   const url = required('DATABASE_URL', 'its user must be allowed to create roles and schemas');
-  await provisionDatabase(url, (service) => required(secretName('DATABASE', service)));
+  const previous = process.env[previousPassword];
+  try {
+    if (previous) {
+      await changeOwnPassword(url, previous);
+    }
+    await provisionDatabase(url, (service) => required(secretName('DATABASE', service)));
+  } catch (error) {
+    if (isPasswordRefusal(error)) {
+      const advice = `To change it, give the one that the server has in ${previousPassword}`;
+      throw new Error(`${messageOf(error)}. ${advice}`, { cause: error });
+    }
+    throw error;
+  }
   console.log(`The roles and schemas of ${controlServices().join(', ')} are in place`);
 }
