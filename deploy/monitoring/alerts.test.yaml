@@ -69,3 +69,48 @@ tests:
           - exp_labels: { switch: 's', severity: 'warning' }
             exp_annotations:
               summary: 'The NPC of s is forwarding on old routes, or is not running'
+  - interval: 1m
+    input_series:
+      - series: 'fixp_exchange_revision{instance="a"}'
+        values: 1x19 stale
+      - series: 'fixp_leader{service="fabric",instance="b"}'
+        values: 1x19 stale
+      - series: 'fixp_leader{service="ip",instance="c"}'
+        values: 1x9 stale
+      # One replica of this plane goes, and its standby takes over.
+      - series: 'fixp_leader{service="xia",instance="d"}'
+        values: 1x9 stale
+      - series: 'fixp_leader{service="xia",instance="e"}'
+        values: 0x9 1x30
+    alert_rule_test:
+      - alertname: FixpServiceGone
+        eval_time: 9m
+      - alertname: FixpServiceGone
+        eval_time: 15m
+        exp_alerts:
+          - &ip
+            exp_labels: { service: 'ip', severity: 'critical' }
+            exp_annotations:
+              summary: 'No replica of ip is running'
+      - alertname: FixpServiceGone
+        eval_time: 25m
+        exp_alerts:
+          - *ip
+          - exp_labels: { service: 'exchange', severity: 'critical' }
+            exp_annotations:
+              summary: 'No replica of exchange is running'
+          - exp_labels: { service: 'fabric', severity: 'critical' }
+            exp_annotations:
+              summary: 'No replica of fabric is running'
+  - interval: 1m
+    input_series:
+      - series: 'up{job="ix-metrics",container="fixp",instance="a:9090"}'
+        values: 0x9
+    alert_rule_test:
+      - alertname: FixpProcessDown
+        eval_time: 5m
+        exp_alerts:
+          - exp_labels:
+              { job: 'ix-metrics', container: 'fixp', instance: 'a:9090', severity: 'warning' }
+            exp_annotations:
+              summary: 'a:9090 does not answer scrapes'

@@ -1,14 +1,25 @@
 # Prometheus alert rules. They expect every FIXP process to be scraped under a job that starts with
-# "fixp". alerts.test.yaml shows each one firing.
+# "fixp", or by the chart's ServiceMonitor, which gives the container's name.
+# alerts.test.yaml shows each one firing.
 groups:
   - name: fixp
     rules:
       - alert: FixpProcessDown
-        expr: up{job=~"fixp.*"} == 0
+        expr: (up{job=~"fixp.*"} or up{container="fixp"}) == 0
         for: 2m
         labels: { severity: warning }
         annotations:
           summary: '{{ $labels.instance }} does not answer scrapes'
+      # A pod that is gone is no longer scraped, so it has no `up` to be 0.
+      - alert: FixpServiceGone
+        expr: >-
+          label_replace(absent(fixp_exchange_revision), "service", "exchange", "", "")
+          or absent(fixp_leader{service="fabric"})
+          or (group by (service) (max_over_time(fixp_leader[1d])) unless on (service) fixp_leader)
+        for: 2m
+        labels: { severity: critical }
+        annotations:
+          summary: 'No replica of {{ $labels.service }} is running'
       - alert: FixpNoLeader
         expr: max by (service) (fixp_leader) == 0
         for: 1m
