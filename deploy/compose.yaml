@@ -1,7 +1,8 @@
-# An exchange on one Docker host. In this folder:
+# An exchange on one Linux host with Docker. In this folder:
 #   npx fixp deploy secrets > .env
 #   docker compose up --build --wait
-# Members' VXLAN tunnels end on the host's UDP port 4789: write `listen: 0.0.0.0:4789` for each.
+# The switch and the NPCs share the host's network, so tunnels and faces listen where the exchange
+# file says. Behind a published UDP port, a stale conntrack entry can hide a member's address.
 name: fixp
 
 x-fixp: &fixp
@@ -22,7 +23,9 @@ x-service: &service
       - CMD
       - node
       - --eval
-      - fetch('http://127.0.0.1:9090/readyz').then((reply) => process.exit(reply.ok ? 0: 1))
+      - >-
+        fetch('http://' + process.env.FIXP_HTTP_ADDRESS + '/readyz')
+        .then((reply) => process.exit(reply.ok ? 0 : 1))
     interval: 10s
     start_period: 60s
 
@@ -36,6 +39,8 @@ services:
     image: postgres:18-alpine
     restart: unless-stopped
     environment: { POSTGRES_DB: fixp, POSTGRES_PASSWORD: '${POSTGRES_PASSWORD:?}' }
+    # For the fabric, which is on the host's network.
+    ports: ['127.0.0.1:15432:5432']
     volumes: ['postgresql:/var/lib/postgresql']
     healthcheck: { test: [CMD, pg_isready, --host=127.0.0.1], interval: 2s, retries: 60 }
 
@@ -44,8 +49,16 @@ services:
     build: { context: .., dockerfile: deploy/Dockerfile }
     command: [node, bin/fixp.js, deploy, database]
     env_file: .env
-    environment:
+    environment: &administrator
       DATABASE_URL: postgresql://postgres:${POSTGRES_PASSWORD:?}@postgresql:5432/fixp
+    depends_on:
+      postgresql: { condition: service_healthy }
+
+  # For `docker compose run`: the CLI with the database's administrator, for backups.
+  tools:
+    <<: *fixp
+    profiles: [tools]
+    environment: *administrator
     depends_on:
       postgresql: { condition: service_healthy }
 
@@ -62,6 +75,8 @@ services:
     restart: unless-stopped
     command:
       [nats-server, --config=/etc/nats/users/users.conf, --addr=0.0.0.0, -js, --store_dir=/data]
+    # For the fabric and the NPCs.
+    ports: ['127.0.0.1:14222:4222']
     volumes: ['nats-users:/etc/nats/users:ro', 'nats:/data']
     depends_on:
       nats-users: { condition: service_completed_successfully }
@@ -69,10 +84,10 @@ services:
   switch:
     <<: *service
     command: [node, dist/switch.js]
-    ports: ['4789:4789/udp']
+    network_mode: host
     environment:
-      FIXP_HTTP_ADDRESS: 0.0.0.0:9090
-      FIXP_SWITCH_ADDRESS: 0.0.0.0:9559
+      FIXP_HTTP_ADDRESS: 127.0.0.1:9561
+      FIXP_SWITCH_ADDRESS: 127.0.0.1:9559
       FIXP_ATTACH_SECRET: ${ATTACH_SECRET:?}
 
   exchange:
@@ -92,9 +107,13 @@ services:
   fabric:
     <<: *service
     command: [node, dist/fabric.js]
+    # P4Runtime has no password, so it stays on the host's loopback, out of the planes' reach.
+    network_mode: host
     environment:
-      <<: *settings
-      FIXP_SWITCH_ADDRESS: switch:9559
+      FIXP_HTTP_ADDRESS: 127.0.0.1:9564
+      FIXP_SWITCH_ADDRESS: 127.0.0.1:9559
+      NATS_URL: nats://127.0.0.1:14222
+      DATABASE_URL: postgresql://127.0.0.1:15432/fixp
       NATS_USER: fabric
       NATS_PASSWORD: ${NATS_PASSWORD_FABRIC:?}
       PGUSER: fixp_fabric
@@ -164,17 +183,18 @@ services:
   npc-edge-a: &npc
     <<: *service
     command: [node, dist/npc.js]
+    network_mode: host
     environment: &npc-settings
       FIXP_SWITCH: edge-a
-      FIXP_HTTP_ADDRESS: 0.0.0.0:9090
+      FIXP_HTTP_ADDRESS: 127.0.0.1:9562
       FIXP_ATTACH_SECRET: ${ATTACH_SECRET:?}
-      NATS_URL: nats://nats:4222
+      NATS_URL: nats://127.0.0.1:14222
       NATS_USER: npc
       NATS_PASSWORD: ${NATS_PASSWORD_NPC:?}
 
   npc-edge-b:
     <<: *npc
-    environment: { <<: *npc-settings, FIXP_SWITCH: edge-b }
+    environment: { <<: *npc-settings, FIXP_SWITCH: edge-b, FIXP_HTTP_ADDRESS: '127.0.0.1:9563' }
 
 volumes:
   postgresql:

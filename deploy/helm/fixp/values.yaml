@@ -10,6 +10,15 @@ imagePullSecrets: []
 # What pods listen on. In an IPv6 cluster make it '[::]', and switchDefaults.bindAddress '[$(POD_IP)]'.
 listenAddress: 0.0.0.0
 
+# True stops the exchange, the fabric and every plane, whatever their `replicas`, as a restore needs.
+stopControlServices: false
+
+# A PriorityClass for switches and helpers, so that on a full node other pods make room for them.
+# Creating one takes rights over the whole cluster. Without them, set switchDefaults.priorityClassName.
+priorityClass:
+  create: false
+  value: 1000000
+
 # For every FIXP workload. `exchange`, `fabric`, `tools`, each plane, each helper and each switch
 # may set any of these keys for itself.
 defaults:
@@ -29,6 +38,7 @@ defaults:
   env: {}
   nodeSelector: {}
   tolerations: []
+  priorityClassName: ''
   podAnnotations: {}
 
 exchange:
@@ -70,6 +80,8 @@ switchDefaults:
   node: ''
   # True if it has `interface` ports. It then runs as root with NET_RAW as its only capability.
   interfaces: false
+  # A drain of the node waits until you delete the pod yourself. False lets a drain evict it.
+  disruptionBudget: true
   # It shares the node's network. These three ports have no place on a member-facing address.
   bindAddress: $(POD_IP)
   port: 9559
@@ -82,7 +94,8 @@ switchDefaults:
 
 # A plane's helper beside one edge switch. NDN needs an NPC for each edge that has NDN ports:
 #   npc-edge-a: { app: npc, edge: edge-a, beside: default }
-# `edge` is the switch in the exchange file, and `beside` the entry of `switches` that hosts it.
+# `edge` is the switch in the exchange file, and `beside` the entry of `switches` that hosts it,
+# whose tolerations, priority class and `disruptionBudget` the helper inherits.
 # One that listens for members itself (`faces`) also needs `hostNetwork: true` and its own
 # `httpPort`. One that reaches an outside switch through an interface needs `interfaces: true` too.
 helpers: {}
@@ -100,6 +113,9 @@ nats:
   resources:
     requests: { cpu: 100m, memory: 64Mi }
     limits: { memory: 1Gi }
+  nodeSelector: {}
+  tolerations: []
+  priorityClassName: ''
 
 postgresql:
   # Empty to run one bundled server, for a trial. Otherwise postgresql://host:port/database.
@@ -113,6 +129,9 @@ postgresql:
   resources:
     requests: { cpu: 250m, memory: 256Mi }
     limits: { memory: 2Gi }
+  nodeSelector: {}
+  tolerations: []
+  priorityClassName: ''
 
 networkPolicy:
   enabled: true

@@ -1,10 +1,12 @@
 import { manifests } from '@fixp/manifests';
+import { natsUsers } from '@fixp/supervisor';
 import { describeIf } from '@fixp/test-kit';
 import { canRunHelm, helm, render } from './helm.js';
 import { validateStrictly } from './kubernetes-schema.js';
 
 const everyOption = {
   caSecret: 'authority',
+  priorityClass: { create: true },
   imagePullSecrets: [{ name: 'registry' }],
   defaults: { env: { FIXP_LOG_LEVEL: 'warn', FIXP_RATE_LIMIT: 1_000_000 } },
   exchange: { tlsSecret: 'tls', mutualTls: true, service: { type: 'LoadBalancer' } },
@@ -52,6 +54,8 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     [{ planes: { ip: { replica: 3 } } }, '/planes/ip/replica'],
     [{ nats: { url: 'nats://user:password@host:4222' } }, '/nats/url'],
     [{ helpers: { npc: { app: 'npc', edge: 'a', beside: 'gone' } } }, 'is not in switches'],
+    [{ helpers: { one: { app: 'npd', edge: 'a' } } }, 'has no NATS user'],
+    [{ nats: { toleration: [] } }, '/nats/toleration'],
     [{ exchange: { mutualTls: true } }, 'needs exchange.tlsSecret'],
   ])('refuses the values %j', async (values, cause) => {
     await expect(render('ix', values)).rejects.toThrow(cause);
@@ -90,6 +94,100 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     });
     expect(privileged).toEqual([
       ['ix-switch-rack', ['NET_RAW'], { 'kubernetes.io/hostname': 'node-1' }],
+    ]);
+  });
+
+  test('leaves the bundled servers alone when the image changes, or a plane is disabled', async () => {
+    const servers = async (values) =>
+      (await render('ix', values)).filter(({ metadata }) =>
+        /^ix-(nats|postgresql)$/.test(metadata.name),
+      );
+    const changed = {
+      defaults: { image: { tag: 'mistyped' } },
+      planes: { xia: { enabled: false } },
+    };
+    expect(await servers(changed)).toEqual(await servers({}));
+    expect(await servers({ planes: { added: {} } })).not.toEqual(await servers({}));
+  });
+
+  test('gives each NATS user the subjects that `fixp up` does', async () => {
+    const { data } = (await render('ix', {})).find(({ kind }) => kind === 'ConfigMap');
+    const sorted = ({ publish, subscribe }) => [publish.toSorted(), subscribe.toSorted()];
+    const written = data['nats.conf'].matchAll(/user: "(.*)"\n.*\n *permissions: (.*)/g);
+    expect(new Map([...written].map(([, user, json]) => [user, sorted(JSON.parse(json))]))).toEqual(
+      new Map(natsUsers(() => '').map(({ user, permissions }) => [user, sorted(permissions)])),
+    );
+  });
+
+  test('has Helm wait for the roles at each upgrade', async () => {
+    const jobs = (await render('ix', {})).filter(({ kind }) => kind === 'Job');
+    const hooks = jobs.map(({ metadata }) => metadata.annotations?.['helm.sh/hook']);
+    expect(hooks).toEqual([undefined, 'post-upgrade']);
+    expect(jobs[1].spec).toEqual(jobs[0].spec);
+  });
+
+  test('puts switches and helpers first, and keeps a drain from evicting them', async () => {
+    const objects = await render('ix', {
+      priorityClass: { create: true },
+      defaults: { priorityClassName: 'usual' },
+      switches: { lab: { priorityClassName: 'own', disruptionBudget: false } },
+      helpers: {
+        a: { app: 'npc', edge: 'a', beside: 'default' },
+        b: { app: 'npc', edge: 'b', beside: 'lab' },
+        c: { app: 'npc', edge: 'c' },
+      },
+    });
+    const made = objects.find(({ kind }) => kind === 'PriorityClass').metadata.name;
+    const budgets = objects.filter(({ kind }) => kind === 'PodDisruptionBudget');
+    const expected = {
+      'ix-switch-default': [made, 0],
+      'ix-helper-a': [made, 0],
+      'ix-helper-c': [made, 0],
+      'ix-switch-lab': ['own', undefined],
+      'ix-helper-b': ['own', undefined],
+      'ix-plane-ip': ['usual', 1],
+    };
+    for (const [name, both] of Object.entries(expected)) {
+      const budget = budgets.find(({ metadata }) => metadata.name === name);
+      const found = [podOf(objects, name).priorityClassName, budget?.spec.maxUnavailable];
+      expect([name, found]).toEqual([name, both]);
+    }
+  });
+
+  test('needs no right outside its namespace, unless asked for the priority class', async () => {
+    expect((await render('ix', {})).map(({ kind }) => kind)).not.toContain('PriorityClass');
+  });
+
+  test("places the bundled servers, and lets a helper onto its switch's node", async () => {
+    const [ports, own] = ['ports', 'own'].map((key) => ({ key, operator: 'Exists' }));
+    const placement = {
+      nodeSelector: { disk: 'ssd' },
+      tolerations: [own],
+      priorityClassName: 'high',
+    };
+    const objects = await render('ix', {
+      switches: { default: { tolerations: [ports] } },
+      helpers: { a: { app: 'npc', edge: 'a', beside: 'default', tolerations: [own] } },
+      nats: placement,
+      postgresql: placement,
+    });
+    expect(podOf(objects, 'ix-helper-a').tolerations).toEqual([ports, own]);
+    expect(podOf(objects, 'ix-nats')).toMatchObject(placement);
+    expect(podOf(objects, 'ix-postgresql')).toMatchObject(placement);
+  });
+
+  test("shows the tools pod the exchange's certificate, and not its key", async () => {
+    const { containers, volumes } = podOf(
+      await render('ix', { exchange: { tlsSecret: 'tls' } }),
+      'ix-tools',
+    );
+    const [{ env, volumeMounts }] = containers;
+    expect(env).toContainEqual({
+      name: 'FIXP_SERVER_CERT',
+      value: `${volumeMounts[0].mountPath}/tls.crt`,
+    });
+    expect(volumes.map(({ secret }) => secret)).toEqual([
+      { secretName: 'tls', items: [{ key: 'tls.crt', path: 'tls.crt' }] },
     ]);
   });
 });

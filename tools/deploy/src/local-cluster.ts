@@ -19,9 +19,12 @@ export interface Container {
   environment: Record<string, string>;
   /** Paths in the container, each with its path in the cluster's storage. */
   mounts: Record<string, string>;
-  /** A port and a path, as in `9090/readyz`. */
-  readiness?: string;
+  /** The first says when it is ready. */
+  probes: Probe[];
 }
+
+/** A port and a path, as in `9090/readyz`, or a command to run in the container. */
+export type Probe = string | string[];
 
 const stageImage = packagePath('tools/deploy/stage-image.js');
 const execute = promisify(execFile);
@@ -34,6 +37,7 @@ export class LocalCluster {
   private readonly network = `127.${randomInt(1, 255)}.${randomInt(1, 255)}`;
   private readonly addresses = new Map<string, string>();
   private readonly substitutes = new Map<string, string>();
+  private readonly started: Container[] = [];
 
   private constructor(readonly group: ProcessGroup) {}
 
@@ -56,11 +60,13 @@ export class LocalCluster {
   }
 
   /** The embedded server stands in for PostgreSQL's own image, under its name and settings. */
-  async startPostgres(name: string, environment: Record<string, string>): Promise<void> {
+  async startPostgres(name: string, container: Container): Promise<void> {
+    const { environment } = container;
     const password = environment.POSTGRES_PASSWORD;
     const { url } = await startPostgres(this.group, { password, disposable: true });
     await withDatabase(url, (client) => client.query(`CREATE DATABASE ${environment.POSTGRES_DB}`));
     this.substitutes.set(`${name}:5432`, new URL(url).host);
+    this.started.push({ ...container, environment: { PGPORT: new URL(url).port } });
   }
 
   writeFile(container: Container, storagePath: string, text: string): void {
@@ -76,15 +82,27 @@ export class LocalCluster {
   }
 
   async start(container: Container): Promise<void> {
-    const { name, host, readiness } = container;
+    const { name, probes } = container;
     const app = /^fixp-([\w-]+):/.exec(container.image ?? '')?.[1];
     this.group.start({
       ...(await this.prepare(container)),
       name,
       service: container.command[0] === 'nats-server' ? 'nats' : name,
       folder: app ? await this.stage(app) : this.image,
-      isReady: async () => !readiness || answersOk(`http://${this.addressOf(host)}:${readiness}`),
+      isReady: async () => probes.length === 0 || this.passes(container, probes[0]),
     });
+    this.started.push(container);
+  }
+
+  /** Runs every probe of every container that was started, one at a time. */
+  async probe(): Promise<{ name: string; probe: Probe; passed: boolean }[]> {
+    const results = [];
+    for (const container of this.started) {
+      for (const probe of container.probes) {
+        results.push({ name: container.name, probe, passed: await this.passes(container, probe) });
+      }
+    }
+    return results;
   }
 
   async ready(): Promise<void> {
@@ -94,6 +112,14 @@ export class LocalCluster {
   async stop(): Promise<void> {
     await this.group.stop();
     rmSync(this.group.folder, { recursive: true });
+  }
+
+  private passes(container: Container, probe: Probe): Promise<boolean> {
+    const outcome =
+      typeof probe === 'string'
+        ? answersOk(`http://${this.addressOf(container.host)}:${probe}`)
+        : this.run({ ...container, command: probe }).then(() => true);
+    return outcome.catch(() => false);
   }
 
   private async stage(app: string): Promise<string> {
@@ -108,10 +134,12 @@ export class LocalCluster {
     container: Container,
   ): Promise<{ command: string; arguments: string[]; environment: Record<string, string> }> {
     const [program, ...words] = container.command.map((word) => this.localise(container, word));
-    const programs: Record<string, string> = {
-      node: process.execPath,
-      'nats-server': await findNatsServer(),
+    const programs: Record<string, string[] | undefined> = {
+      node: [process.execPath],
+      fixp: [process.execPath, 'bin/fixp.js'],
+      'nats-server': [await findNatsServer()],
     };
+    const [command, ...first] = programs[program] ?? [program];
     const environment = Object.entries(container.environment).map(([name, value]) => [
       name,
       this.localise(container, value),
@@ -120,8 +148,8 @@ export class LocalCluster {
       mkdirSync(this.storage(path), { recursive: true });
     }
     return {
-      command: programs[program],
-      arguments: words,
+      command,
+      arguments: [...first, ...words],
       environment: Object.fromEntries(environment) as Record<string, string>,
     };
   }

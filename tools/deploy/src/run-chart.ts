@@ -36,13 +36,10 @@ export async function runChart(
   };
   const isDatabase = (pod: Pod): boolean => pod.template.spec?.containers[0].name === 'postgresql';
   for (const pod of [...pods.filter(isDatabase), ...pods.filter((pod) => !isDatabase(pod))]) {
-    const { initContainers = [], containers = [] } = pod.template.spec ?? {};
-    for (const spec of initContainers) {
-      await cluster.run(describe(pod, spec));
-    }
+    const { containers = [] } = pod.template.spec ?? {};
     const container = describe(pod, containers[0]);
     if (isDatabase(pod)) {
-      await cluster.startPostgres(pod.owner.metadata.name, container.environment);
+      await cluster.startPostgres(pod.owner.metadata.name, container);
     } else if (pod.owner.kind === 'Job') {
       await cluster.run(container);
     } else {
@@ -96,8 +93,12 @@ function containerOf(
     }
     environment[name] = found;
   }
-  const probe = spec.readinessProbe?.httpGet;
-  const port = spec.ports?.find(({ name }) => name === probe?.port)?.containerPort;
+  const probes = [spec.readinessProbe, spec.livenessProbe, spec.startupProbe]
+    .filter((probe) => probe !== undefined)
+    .map(({ exec, httpGet }) => {
+      const port = spec.ports?.find(({ name }) => name === httpGet?.port)?.containerPort;
+      return exec?.command ?? `${port}${httpGet?.path}`;
+    });
   return {
     name: pod.name,
     host: pod.name,
@@ -107,6 +108,6 @@ function containerOf(
     mounts: Object.fromEntries(
       (spec.volumeMounts ?? []).map(({ mountPath }) => [mountPath, `${pod.name}${mountPath}`]),
     ),
-    readiness: probe && `${port}${probe.path}`,
+    probes,
   };
 }

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseEnv } from 'node:util';
 import { stringify } from 'yaml';
@@ -7,12 +7,12 @@ import { demoFile, runDemos } from '@fixp/demo';
 import { parseExchangeFile } from '@fixp/exchange-file';
 import { manifests } from '@fixp/manifests';
 import { helpersOf } from '@fixp/supervisor';
-import { describeIf, freePorts, runCli } from '@fixp/test-kit';
-import { packagePath } from '@fixp/util';
+import { describeIf, freePorts, hasProgram, runCli } from '@fixp/test-kit';
 import { canRunHelm, render } from './helm.js';
 import { LocalCluster } from './local-cluster.js';
 import { runChart } from './run-chart.js';
-import { runCompose } from './run-compose.js';
+import { canRunCompose, loadCompose } from './compose.js';
+import { composeContainer, runCompose } from './run-compose.js';
 
 const timeoutMs = 280_000;
 let cluster, secrets, file;
@@ -42,12 +42,23 @@ async function expectDemoToPass(host) {
   expect(running).toEqual(expect.arrayContaining(manifests.map(({ name }) => `dist/${name}.js`)));
 }
 
-const isLinux = process.platform === 'linux';
+async function expectProbesToFollowTheProcesses(count) {
+  const running = await cluster.probe();
+  expect(running.filter(({ passed }) => !passed)).toEqual([]);
+  expect(running).toHaveLength(count);
+  await cluster.group.stop();
+  expect((await cluster.probe()).filter(({ passed }) => passed)).toEqual([]);
+}
 
-describeIf(isLinux && canRunHelm, 'needs Linux and helm')('as processes', () => {
+const canRun =
+  process.platform === 'linux' && canRunHelm && canRunCompose && hasProgram('pg_isready');
+
+describeIf(canRun, 'needs Linux, helm, docker-compose and pg_isready')('as processes', () => {
   beforeEach(async () => {
     cluster = await LocalCluster.open();
     secrets = parseEnv((await runCli(['deploy', 'secrets'])).stdout);
+    // NATS would read this as a number, if it were not quoted.
+    secrets.NATS_PASSWORD_IP = '10k';
     file = await demoFile(async () => (await freePorts(1))[0]);
   });
 
@@ -68,6 +79,8 @@ describeIf(isLinux && canRunHelm, 'needs Linux and helm')('as processes', () => 
       );
       await expectDemoToPass('ix-exchange-1');
       expect(existsSync(join(cluster.image, 'node_modules/@embedded-postgres'))).toBe(false);
+      // Two for each process, but one for PostgreSQL.
+      await expectProbesToFollowTheProcesses(2 * cluster.group.all.length - 1);
     },
     timeoutMs,
   );
@@ -100,8 +113,14 @@ describeIf(isLinux && canRunHelm, 'needs Linux and helm')('as processes', () => 
   test(
     "the Compose file's services carry the demo",
     async () => {
-      await runCompose(cluster, readFileSync(packagePath('deploy/compose.yaml'), 'utf8'), secrets);
+      const services = loadCompose(secrets);
+      await runCompose(cluster, services);
       await expectDemoToPass('exchange');
+      const backup = join(cluster.group.folder, 'fixp.backup');
+      const tools = composeContainer(services, 'tools');
+      await cluster.run({ ...tools, command: ['fixp', 'backup', backup] });
+      // NATS has no health command.
+      await expectProbesToFollowTheProcesses(cluster.group.all.length - 1);
     },
     timeoutMs,
   );

@@ -37,3 +37,10 @@ matchExpressions:
 {{- if $index }},{{ end }}{{ $name }}-{{ $index }}.{{ $name }}
 {{- end }}
 {{- end }}
+
+{{/* The class of switches and helpers, if the chart makes one. Its name is the whole cluster's. */}}
+{{- define "fixp.priorityClass" -}}
+{{- if (.Values.priorityClass).create }}
+{{- printf "%s.%s.forwarding" .Release.Name .Release.Namespace }}
+{{- end }}
+{{- end }}

@@ -37,6 +37,15 @@ securityContext:
   seccompProfile: { type: RuntimeDefault }
 {{- end }}
 
+{{/* Takes a workload's settings. */}}
+{{- define "fixp.placement" -}}
+nodeSelector: {{ .nodeSelector | default dict | toJson }}
+tolerations: {{ .tolerations | default list | toJson }}
+{{- with .priorityClassName }}
+priorityClassName: {{ quote . }}
+{{- end }}
+{{- end }}
+
 {{/* Keeps replicas on different nodes where it can: (list $ "component"). */}}
 {{- define "fixp.spread" -}}
 podAntiAffinity:
@@ -83,8 +92,7 @@ spec:
   dnsPolicy: ClusterFirstWithHostNet
   {{- end }}
   terminationGracePeriodSeconds: 10
-  nodeSelector: {{ toJson $settings.nodeSelector }}
-  tolerations: {{ toJson $settings.tolerations }}
+  {{- include "fixp.placement" $settings | nindent 2 }}
   {{- with .affinity }}
   affinity: {{- . | nindent 4 }}
   {{- end }}

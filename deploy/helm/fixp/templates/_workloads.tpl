@@ -1,12 +1,12 @@
-{{/* (list $ "component") */}}
-{{- define "fixp.oneAtATime" -}}
+{{/* (list (list $ "component") maxUnavailable) */}}
+{{- define "fixp.disruptionBudget" -}}
 apiVersion: policy/v1
 kind: PodDisruptionBudget
-metadata: {{- include "fixp.metadata" . | nindent 2 }}
+metadata: {{- include "fixp.metadata" (first .) | nindent 2 }}
 spec:
-  maxUnavailable: 1
+  maxUnavailable: {{ last . }}
   selector:
-    matchLabels: {{- include "fixp.selector" . | nindent 6 }}
+    matchLabels: {{- include "fixp.selector" (first .) | nindent 6 }}
 {{- end }}
 
 {{/* A control service with its own NATS user and database role. Takes the dict of fixp.pod. */}}
@@ -21,19 +21,19 @@ apiVersion: apps/v1
 kind: Deployment
 metadata: {{- include "fixp.metadata" $id | nindent 2 }}
 spec:
-  replicas: {{ int .settings.replicas }}
+  replicas: {{ if .root.Values.stopControlServices }}0{{ else }}{{ int .settings.replicas }}{{ end }}
   strategy:
     rollingUpdate: { maxUnavailable: 0, maxSurge: 1 }
   selector:
     matchLabels: {{- include "fixp.selector" $id | nindent 6 }}
   template: {{- include "fixp.pod" $pod | nindent 4 }}
 ---
-{{ include "fixp.oneAtATime" $id }}
+{{ include "fixp.disruptionBudget" (list $id 1) }}
 {{- end }}
 
 {{/*
-A process that forwards frames. Its restart is an outage, so an upgrade leaves it running until
-the operator deletes the pod. Takes the dict of fixp.pod.
+A process that forwards frames. Its restart is an outage, so an upgrade or a drain leaves it
+running until the operator deletes the pod. Takes the dict of fixp.pod.
 */}}
 {{- define "fixp.forwarder" -}}
 {{- $id := list .root .component -}}
@@ -47,6 +47,19 @@ spec:
   selector:
     matchLabels: {{- include "fixp.selector" $id | nindent 6 }}
   template: {{- include "fixp.pod" . | nindent 4 }}
+{{- if .settings.disruptionBudget }}
+---
+{{ include "fixp.disruptionBudget" (list $id 0) }}
+{{- end }}
+{{- end }}
+
+{{/* A switch's settings, as YAML: (list $ values). */}}
+{{- define "fixp.switchSettings" -}}
+{{- $root := first . }}
+{{- $settings := include "fixp.settings" (list $root $root.Values.switchDefaults (last .)) | fromYaml }}
+{{- $class := (last .).priorityClassName | default $root.Values.switchDefaults.priorityClassName
+  | default (include "fixp.priorityClass" $root) | default $settings.priorityClassName }}
+{{- mergeOverwrite $settings (dict "hostNetwork" true "priorityClassName" $class) | toYaml }}
 {{- end }}
 
 {{/* Takes a `storage` value. */}}

@@ -15,13 +15,18 @@ podAffinity:
 {{- end }}
 
 {{- range $name, $values := .Values.helpers }}
-{{- $settings := include "fixp.settings" (list $ $values) | fromYaml }}
+{{- $switch := include "fixp.switchSettings" (list $ (get $.Values.switches ($values.beside | default "") | default dict)) | fromYaml }}
+{{- $settings := include "fixp.settings" (list $ (pick $switch "priorityClassName" "disruptionBudget") $values) | fromYaml }}
+{{- if not (or $.Values.nats.url (hasKey (include "fixp.natsSubjects" $ | fromYaml) $values.app)) }}
+{{- fail (printf "helpers.%s.app is %s, which has no NATS user in templates/_nats-users.tpl" $name $values.app) }}
+{{- end }}
 {{- $affinity := "" }}
 {{- with $values.beside }}
 {{- if not (hasKey $.Values.switches .) }}
 {{- fail (printf "helpers.%s.beside names %s, which is not in switches" $name .) }}
 {{- end }}
 {{- $affinity = include "fixp.onTheNodeOf" (list $ (printf "switch-%s" .)) }}
+{{- $_ := set $settings "tolerations" (concat ($switch.tolerations | default list) ($settings.tolerations | default list) | uniq | default list) }}
 {{- end }}
 ---
 {{ include "fixp.forwarder" (dict

@@ -4,7 +4,7 @@ listen: "{{ .Values.listenAddress }}:4222"
 http: "{{ .Values.listenAddress }}:8222"
 write_deadline: "30s"
 jetstream { store_dir: "/data" }
-include "users/users.conf"
+{{ include "fixp.natsAuthorization" . }}
 {{- if gt (int .Values.nats.replicas) 1 }}
 cluster {
   name: fixp
@@ -61,17 +61,7 @@ spec:
     spec:
       {{- include "fixp.podBasics" (list . 1000) | nindent 6 }}
       affinity: {{- include "fixp.spread" $id | nindent 8 }}
-      initContainers:
-        # The image knows every plane, and so each user's subjects.
-        - name: users
-          {{- include "fixp.image" (list . .Values.defaults) | nindent 10 }}
-          command: [node, bin/fixp.js, deploy, nats-users, --output, /etc/nats/users/users.conf]
-          envFrom:
-            - secretRef: { name: {{ .Values.existingSecret | quote }} }
-          resources: {{ toJson .Values.defaults.resources }}
-          {{- include "fixp.containerSecurity" list | nindent 10 }}
-          volumeMounts:
-            - { name: users, mountPath: /etc/nats/users }
+      {{- include "fixp.placement" .Values.nats | nindent 6 }}
       containers:
         - name: nats
           image: {{ .Values.nats.image | quote }}
@@ -80,6 +70,7 @@ spec:
             - name: POD_NAME
               valueFrom: { fieldRef: { fieldPath: metadata.name } }
             {{- include "fixp.secretEnv" (list . "ROUTE_PASSWORD" "NATS_ROUTE_PASSWORD") | nindent 12 }}
+            {{- include "fixp.natsPasswordsEnv" . | trim | nindent 12 }}
             {{- range $index, $host := $hosts }}
             - { name: ROUTE_{{ $index }}, value: '"nats://route:$(ROUTE_PASSWORD)@{{ $host }}:6222"' }
             {{- end }}
@@ -98,12 +89,10 @@ spec:
           {{- include "fixp.containerSecurity" list | nindent 10 }}
           volumeMounts:
             - { name: configuration, mountPath: /etc/nats/nats.conf, subPath: nats.conf }
-            - { name: users, mountPath: /etc/nats/users }
             - { name: data, mountPath: /data }
       volumes:
         - { name: configuration, configMap: { name: {{ include "fixp.name" $id }} } }
-        - { name: users, emptyDir: { medium: Memory } }
   volumeClaimTemplates: {{- include "fixp.claim" .Values.nats.storage | nindent 4 }}
 ---
-{{ include "fixp.oneAtATime" $id }}
+{{ include "fixp.disruptionBudget" (list $id 1) }}
 {{- end }}

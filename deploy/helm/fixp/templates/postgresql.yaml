@@ -25,6 +25,7 @@ spec:
     spec:
       {{- /* 70 is the user `postgres` of the Alpine image. */}}
       {{- include "fixp.podBasics" (list . 70) | nindent 6 }}
+      {{- include "fixp.placement" .Values.postgresql | nindent 6 }}
       containers:
         - name: postgresql
           image: {{ .Values.postgresql.image | quote }}

@@ -9,7 +9,7 @@
 {{- range $name, $values := .Values.switches }}
 {{- if dig "enabled" true $values }}
 {{- $component := printf "switch-%s" $name }}
-{{- $settings := include "fixp.settings" (list $ $.Values.switchDefaults $values (dict "hostNetwork" true)) | fromYaml }}
+{{- $settings := include "fixp.switchSettings" (list $ $values) | fromYaml }}
 {{- with $settings.node }}
 {{- $_ := set $settings.nodeSelector "kubernetes.io/hostname" . }}
 {{- end }}

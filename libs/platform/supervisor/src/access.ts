@@ -1,4 +1,5 @@
 // Who may do what in NATS and PostgreSQL, under `fixp up`, Helm and Compose alike.
+// The chart has its own copy of the subjects, in _nats-users.tpl, and a test compares the two.
 import { manifests } from '@fixp/manifests';
 import type { NatsUser } from '@fixp/servers';
 
