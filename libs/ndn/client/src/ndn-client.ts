@@ -1,12 +1,12 @@
-import './polyfill.js';
 import { consume } from '@ndn/endpoint';
-import { Forwarder, type FwFace } from '@ndn/fw';
+import { Forwarder, type FwFace, FwPacket } from '@ndn/fw';
 import { invoke, localhopPrefix } from '@ndn/nfdmgmt';
 import { TcpTransport, UdpTransport } from '@ndn/node-transport';
 import { type Data, type Interest, Nack, NackReason, Name } from '@ndn/packet';
 import { WsTransport } from '@ndn/ws-transport';
 import { formatName, nameBytes, nameFromBytes, parseName } from '@fixp/ndn/p4nf';
 import { messageOf } from '@fixp/util';
+import { addEthernetFace, type EthernetPort } from './ethernet-face.js';
 
 const defaultPorts: Record<string, number> = { udp: 6363, tcp: 6363, ws: 9696 };
 /** A route outlives a producer that has died by at most a lease. */
@@ -81,22 +81,41 @@ export class NdnClient {
     }
   }
 
-  /** Undefined if no attempt is answered within its lifetime. Rejects with a NackError. */
-  async ask(interest: Interest, attempts = 1): Promise<Data | undefined> {
+  static onEthernet(port: EthernetPort): NdnClient {
+    const fw = Forwarder.create();
+    return new NdnClient("the port's Ethernet face", fw, addEthernetFace(fw, port));
+  }
+
+  /** Calls `listener` with each Nack, until the returned function is called. */
+  onNack(listener: (nack: Nack) => void): () => void {
+    this.nackListeners.add(listener);
+    return () => this.nackListeners.delete(listener);
+  }
+
+  /** Tells the consumer that nothing here has the Data. */
+  nack(interest: Interest): void {
+    // NDNts forwards no Nacks, so this one goes straight to the face.
+    const face = this.face as FwFace & { send(packet: FwPacket): void };
+    face.send(FwPacket.create(new Nack(interest, NackReason.NoRoute)));
+  }
+
+  /** Undefined if no attempt is answered within its lifetime. Rejects on a Nack, or if cancelled. */
+  async ask(interest: Interest, attempts = 1, cancel?: AbortSignal): Promise<Data | undefined> {
     const nacked = new AbortController();
-    const listener = (nack: Nack): void => {
+    const { signal } = nacked;
+    cancel?.addEventListener('abort', () => nacked.abort(), { once: true });
+    const stopListening = this.onNack((nack) => {
       if (nack.interest.name.equals(interest.name)) {
         nacked.abort(new NackError(nack));
       }
-    };
-    this.nackListeners.add(listener);
+    });
     try {
-      return await consume(interest, { fw: this.fw, retx: attempts - 1, signal: nacked.signal });
+      return await consume(interest, { fw: this.fw, retx: attempts - 1, signal });
     } catch {
       nacked.signal.throwIfAborted();
       return undefined;
     } finally {
-      this.nackListeners.delete(listener);
+      stopListening();
     }
   }
 
