@@ -2,13 +2,21 @@ import {
   ChunkFetch,
   ChunkMismatchError,
   type Dag,
+  decodeXcmp,
   encodeChunkRequest,
+  idOf,
   intentOf,
+  isXcmp,
   NextHeader,
   segmentIn,
+  XcmpType,
+  type Xid,
   type XipFields,
+  type XipPacket,
 } from '@fixp/xia/xip';
 import { isFromRouter, type XipEndpoint } from './endpoint.js';
+
+export class UnreachableError extends Error {}
 
 export interface FetchedChunk {
   bytes: Buffer;
@@ -20,13 +28,15 @@ export interface FetchSettings {
   useCache?: boolean;
   /** How long to wait for each window of segments. */
   roundMs?: number;
+  /** True to give a request up as soon as the exchange says that it has no route. */
+  failFast?: boolean;
 }
 
 /** Tries a cacheable request, then one that no cache answers, then the address's fallback alone. */
 export async function fetchChunk(
   endpoint: XipEndpoint,
   destination: Dag,
-  { useCache = true, roundMs = 500 }: FetchSettings = {},
+  { useCache = true, roundMs = 500, failFast = false }: FetchSettings = {},
 ): Promise<FetchedChunk> {
   const fallback = destination.entry.filter((edge) => edge !== destination.nodes.length - 1);
   const requests: XipFields[] = [
@@ -37,22 +47,30 @@ export async function fetchChunk(
   const failures: unknown[] = [];
   for (const request of requests) {
     try {
-      return await fetchWith(endpoint, request, roundMs);
+      return await fetchWith(endpoint, request, { roundMs, failFast });
     } catch (error) {
       failures.push(error);
     }
   }
-  throw failures.find((error) => error instanceof ChunkMismatchError) ?? failures[0];
+  throw (
+    failures.find((error) => error instanceof ChunkMismatchError) ??
+    failures.find((error) => !(error instanceof UnreachableError)) ??
+    failures[0]
+  );
 }
 
 async function fetchWith(
   endpoint: XipEndpoint,
   request: XipFields,
-  roundMs: number,
+  { roundMs, failFast }: { roundMs: number; failFast: boolean },
 ): Promise<FetchedChunk> {
   const fetch = new ChunkFetch(intentOf(request.destination));
   let isFromCache = true;
   const stop = endpoint.listen((packet) => {
+    if (failFast && saysUnreachable(packet, fetch.cid)) {
+      fetch.fail(new UnreachableError(`The exchange has no route to ${fetch.cid}`));
+      return;
+    }
     const segment = segmentIn(packet);
     if (segment?.cid === fetch.cid) {
       isFromCache &&= isFromRouter(packet);
@@ -67,4 +85,13 @@ async function fetchWith(
   } finally {
     stop();
   }
+}
+
+/** An XCMP error quotes the header of the packet that caused it. */
+function saysUnreachable(packet: XipPacket, cid: Xid): boolean {
+  if (!isFromRouter(packet) || !isXcmp(packet)) {
+    return false;
+  }
+  const { type, data } = decodeXcmp(packet.payload);
+  return type === XcmpType.Unreachable && data.includes(idOf(cid));
 }

@@ -12,35 +12,61 @@ export interface ChunkedFile {
   chunks: Map<Xid, Buffer>;
 }
 
-export function splitFile(file: Buffer): ChunkedFile {
-  if (file.length > maxFileLength) {
-    throw new Error(`A file has at most ${maxFileLength} bytes; split this one`);
-  }
-  const chunks = new Map<Xid, Buffer>();
-  const add = (chunk: Buffer): Xid => {
-    const cid = cidOf(chunk);
-    chunks.set(cid, chunk);
-    return cid;
-  };
-  if (file.length <= maxChunkLength && !isList(file)) {
-    return { root: add(file), chunks };
-  }
-  const ids = Array.from({ length: Math.ceil(file.length / maxChunkLength) }, (_, index) =>
-    idOf(add(file.subarray(index * maxChunkLength, (index + 1) * maxChunkLength))),
-  );
-  return { root: add(Buffer.concat([listMagic, ...ids])), chunks };
+/** Where a chunk lies in its file. */
+export interface Extent {
+  offset: number;
+  length: number;
 }
 
-export async function joinFile(root: Xid, fetch: (cid: Xid) => Promise<Buffer>): Promise<Buffer> {
-  const first = await fetch(root);
+export interface FileIndex {
+  root: Xid;
+  /** The root's bytes, unless the file is one chunk. */
+  list?: Buffer;
+  parts: Map<Xid, Extent>;
+}
+
+/** Names the chunks of a file, reading one at a time. */
+export function indexFile(fileLength: number, read: (extent: Extent) => Buffer): FileIndex {
+  if (fileLength > maxFileLength) {
+    throw new Error(`A file has at most ${maxFileLength} bytes; split this one`);
+  }
+  const parts = new Map<Xid, Extent>();
+  const ids: Buffer[] = [];
+  let offset = 0;
+  do {
+    const extent = { offset, length: Math.min(maxChunkLength, fileLength - offset) };
+    const chunk = read(extent);
+    const cid = cidOf(chunk);
+    parts.set(cid, extent);
+    if (fileLength <= maxChunkLength && !isList(chunk)) {
+      return { root: cid, parts };
+    }
+    ids.push(idOf(cid));
+    offset += maxChunkLength;
+  } while (offset < fileLength);
+  const list = Buffer.concat([listMagic, ...ids]);
+  return { root: cidOf(list), list, parts };
+}
+
+export function splitFile(file: Buffer): ChunkedFile {
+  const read = ({ offset, length }: Extent): Buffer => file.subarray(offset, offset + length);
+  const { root, list, parts } = indexFile(file.length, read);
+  const chunks = new Map([...parts].map(([cid, extent]) => [cid, read(extent)]));
+  return { root, chunks: list ? chunks.set(root, list) : chunks };
+}
+
+/** Yields the bytes of the file whose root chunk is `first`, a chunk at a time. */
+export async function* readFile(
+  first: Buffer,
+  fetch: (cid: Xid) => Promise<Buffer>,
+): AsyncGenerator<Buffer> {
   if (!isList(first)) {
-    return first;
+    yield first;
+    return;
   }
-  const chunks: Buffer[] = [];
   for (let offset = listMagic.length; offset < first.length; offset += idLength) {
-    chunks.push(await fetch(xidOf(XidType.CID, first.subarray(offset, offset + idLength))));
+    yield await fetch(xidOf(XidType.CID, first.subarray(offset, offset + idLength)));
   }
-  return Buffer.concat(chunks);
 }
 
 function isList(chunk: Buffer): boolean {

@@ -1,4 +1,5 @@
 import type { KeyObject } from 'node:crypto';
+import { buffer } from 'node:stream/consumers';
 import {
   type Dag,
   dagTo,
@@ -15,7 +16,7 @@ import {
 } from '@fixp/xia/xip';
 import { type Link, XipEndpoint } from './endpoint.js';
 import { fetchChunk, type FetchSettings } from './fetch-chunk.js';
-import { joinFile } from './files.js';
+import { readFile } from './files.js';
 import { InBandRouteService } from './in-band.js';
 import { ping, type PingOptions, type PingResult } from './ping.js';
 import type { Offer } from './routes.js';
@@ -36,6 +37,8 @@ export class XiaHost {
   readonly xids = new Set<Xid>();
   /** What it serves. */
   readonly chunks = new Map<Xid, Buffer>();
+  /** Finds a chunk to serve that is kept elsewhere than in `chunks`. */
+  findChunk: (cid: Xid) => Buffer | undefined = () => undefined;
   readonly stop: () => void;
 
   constructor(link: Link, mac: Buffer, key: KeyObject = generateKey('ed25519')) {
@@ -50,21 +53,39 @@ export class XiaHost {
     return ping(this.endpoint, destination, options);
   }
 
-  /** Each chunk of the file is asked for with the fallback that `address` has. */
   async fetchFile(address: Dag, settings?: FetchSettings): Promise<FetchedFile> {
     const counts = { chunks: 0, chunksFromCache: 0 };
-    const bytes = await joinFile(intentOf(address), async (cid) => {
-      const chunk = await fetchChunk(this.endpoint, withIntent(address, cid), settings);
+    const chunks = await this.openFile(address, settings, (isFromCache) => {
       counts.chunks++;
-      counts.chunksFromCache += Number(chunk.isFromCache);
-      return chunk.bytes;
+      counts.chunksFromCache += Number(isFromCache);
     });
-    return { bytes, ...counts };
+    return { bytes: await buffer(chunks), ...counts };
+  }
+
+  /**
+   * Resolves once the root chunk has come. The others are fetched as they are read, each with the
+   * fallback that `address` has.
+   */
+  async openFile(
+    address: Dag,
+    settings?: FetchSettings,
+    onFetched?: (isFromCache: boolean) => void,
+  ): Promise<AsyncIterable<Buffer>> {
+    const fetch = async (cid: Xid): Promise<Buffer> => {
+      const own = this.findChunk(cid);
+      if (own) {
+        return own;
+      }
+      const chunk = await fetchChunk(this.endpoint, withIntent(address, cid), settings);
+      onFetched?.(chunk.isFromCache);
+      return chunk.bytes;
+    };
+    return readFile(await fetch(intentOf(address)), fetch);
   }
 
   private answer(packet: XipPacket): void {
     const intent = intentOf(packet.destination);
-    const chunk = this.chunks.get(intent);
+    const chunk = this.chunks.get(intent) ?? this.findChunk(intent);
     if (isXcmp(packet)) {
       const reply = (chunk ?? this.xids.has(intent)) && echoReplyTo(packet);
       if (reply) {

@@ -21,6 +21,7 @@ export class ChunkFetch {
   private readonly segments = new Map<number, Buffer>();
   private readonly changes = new Changes();
   private chunkLength: number | undefined;
+  private failure: Error | undefined;
 
   constructor(readonly cid: Xid) {}
 
@@ -32,6 +33,12 @@ export class ChunkFetch {
     }
   }
 
+  /** Makes `run` reject. */
+  fail(error: Error): void {
+    this.failure = error;
+    this.changes.notify();
+  }
+
   async run({ ask, window, roundMs, maxSilentRounds }: FetchOptions): Promise<Buffer> {
     for (let silent = 0; this.missing().length > 0;) {
       if (silent === maxSilentRounds) {
@@ -40,7 +47,10 @@ export class ChunkFetch {
       const before = this.segments.size;
       const asked = this.missing().slice(0, window);
       ask(asked);
-      await this.changes.until(() => !asked.includes(this.missing()[0]), roundMs);
+      await this.changes.until(() => !!this.failure || !asked.includes(this.missing()[0]), roundMs);
+      if (this.failure) {
+        throw this.failure;
+      }
       silent = this.segments.size > before ? 0 : silent + 1;
     }
     const inOrder = [...this.segments].sort(([first], [second]) => first - second);
