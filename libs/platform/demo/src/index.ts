@@ -1,2 +1,3 @@
 export { demoFile } from './demo-file.js';
 export { type DemoResult, runDemos } from './run-demos.js';
+export { addGateway, withGatewayPage } from './gateway-demo.js';

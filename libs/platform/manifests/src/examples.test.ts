@@ -10,6 +10,7 @@ const examples = Object.entries({
   ndn: ['ndn'],
   etarch: ['etarch'],
   hypercube: ['hypercube'],
+  gateway: ['ndn', 'xia'],
 });
 for (const [name, planes] of examples) {
   const testIfBuilt = planes.every((needed) => present.includes(needed)) ? test : test.skip;

@@ -4,9 +4,10 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import type { DemoFile } from '@fixp/cli-kit';
-import { demoFile, type DemoResult, runDemos } from '@fixp/demo';
+import { addGateway, demoFile, type DemoResult, runDemos, withGatewayPage } from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
+import { messageOf } from '@fixp/util';
 
 const settleSeconds = 120;
 
@@ -14,7 +15,9 @@ export async function runDemo(flags: { once?: boolean }): Promise<void> {
   const signal = stopSignal();
   const interrupted = once(signal, 'abort').then(() => undefined);
   const data = await mkdtemp(join(tmpdir(), 'fixp-demo-'));
-  const file = await demoFile(async () => (await freePorts(1))[0]);
+  const freePort = async (): Promise<number> => (await freePorts(1))[0];
+  const file = await demoFile(freePort);
+  await addGateway(file, freePort);
   const text = stringify(file, { aliasDuplicateObjects: false });
   await writeFile(join(data, 'exchange.yaml'), text);
 
@@ -27,9 +30,19 @@ export async function runDemo(flags: { once?: boolean }): Promise<void> {
     const seconds = ((performance.now() - started) / 1000).toFixed(1);
     console.log(`Ready in ${seconds} s: ${describe(file, supervisor)}\n`);
     results = await Promise.race([runDemos(file, supervisor.connection, print), interrupted]);
-    if (results && !flags.once) {
-      printWhatNext(supervisor);
-      await interrupted;
+    const running = supervisor;
+    const finish = async (result: Omit<DemoResult, 'title'>, page?: string): Promise<void> => {
+      results?.push({ title: 'Gateway', ...result });
+      print({ title: 'Gateway', ...result });
+      if (!flags.once) {
+        printWhatNext(running, page);
+        await interrupted;
+      }
+    };
+    if (results) {
+      await withGatewayPage(file, data, (page, arrived) => finish({ arrived }, page)).catch(
+        (error: unknown) => finish({ arrived: [], failure: messageOf(error) }),
+      );
     }
   } catch (error) {
     if (!signal.aborted) {
@@ -64,9 +77,10 @@ function print({ title, arrived, failure }: DemoResult): void {
   }
 }
 
-function printWhatNext({ connection, data }: Supervisor): void {
+function printWhatNext({ connection, data }: Supervisor, page = 'none'): void {
   console.log(`
 Console   ${connection.console}/#token=${connection.token}
+Page      ${page}
 Commands  npx fixp status --data ${data}
 File      ${join(data, 'exchange.yaml')}
 Ctrl-C stops the exchange and removes its data.`);

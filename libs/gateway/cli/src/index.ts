@@ -1,0 +1,1 @@
+export { asGateway } from './gateway.js';

@@ -1,0 +1,3 @@
+export type { ObjectNames } from './http/http-server.js';
+export { type GatewayOptions, runGateway } from './run-gateway.js';
+export { xiaPathOf } from './xia/xia-source.js';
