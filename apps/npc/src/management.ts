@@ -8,6 +8,7 @@ import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { encodeData } from '@fixp/ndn/wire';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
+import type { Datasets } from './datasets.js';
 
 /** After `/localhop/nfd` or `/localhost/nfd`. */
 const [moduleAt, verbAt, parametersAt] = [2, 3, 4];
@@ -25,11 +26,20 @@ interface Command {
 }
 
 /**
- * Answers NFD's `rib/register`, `rib/unregister` and `rib/announce`. The port that a command comes
- * from authorises it, so its signature is not checked.
+ * Answers NFD's `rib/register`, `rib/unregister` and `rib/announce`, and its datasets. The port
+ * that a command comes from authorises it, so its signature is not checked.
  */
-export async function answerCommand(plane: PlaneClient, face: Face, wire: Buffer): Promise<Buffer> {
+export async function answerCommand(
+  plane: PlaneClient,
+  datasets: Datasets,
+  face: Face,
+  wire: Buffer,
+): Promise<Buffer> {
   const name = new Decoder(wire).read().vd.decode(NdnName);
+  const segment = await datasets.answer(face.port, name);
+  if (segment) {
+    return segment;
+  }
   const command = readCommand(name, wire);
   const response = command instanceof ControlResponse ? command : await run(plane, face, command);
   return encodeData({
@@ -44,7 +54,7 @@ function readCommand(name: NdnName, wire: Buffer): Command | ControlResponse {
   if (verb !== 'register' && verb !== 'unregister' && verb !== 'announce') {
     return new ControlResponse(
       501,
-      'Only rib/register, rib/unregister and rib/announce are served',
+      'Only rib/register, rib/unregister, rib/announce and the face and RIB datasets are served',
     );
   }
   try {

@@ -8,6 +8,7 @@ import {
 import { Forwarder, tickMs } from '@fixp/ndn/forwarder';
 import type { Bus, Log } from '@fixp/service-kit';
 import { TokenBucket } from '@fixp/util';
+import { Datasets } from './datasets.js';
 import { Listeners } from './faces/listeners.js';
 import { readUdpFaceName } from './faces/udp.js';
 import { answerCommand } from './management.js';
@@ -22,6 +23,7 @@ export class Npc {
   readonly forwarder: Forwarder;
   readonly listeners: Listeners;
   readonly attachment: SwitchAttachment;
+  private readonly datasets: Datasets;
 
   constructor(settings: NpcSettings, bus: Bus, log: Log) {
     const errorRate = new TokenBucket(1, 10);
@@ -41,10 +43,11 @@ export class Npc {
       now: () => performance.now(),
       sendFrame: (frame, offset, length) => this.attachment.port?.send(frame, offset, length),
       reopen: (port, name) => this.listeners.reopen(port, name),
-      onCommand: (face, interest) => answerCommand(this.plane, face, interest),
+      onCommand: (face, interest) => answerCommand(this.plane, this.datasets, face, interest),
       onLocal: (packet) => bus.publish(localInTopic, { ...packet, standing: false }),
       onError: (error) => errorRate.take() && log.error({ error }, 'Could not handle a packet'),
     });
+    this.datasets = new Datasets(this.plane, this.forwarder.faces);
     this.listeners = new Listeners(this.forwarder, settings);
     bus.subscribe(localOutTopic(settings.switch), (packet) => this.forwarder.sendLocal(packet));
     bus.follow(localPrefixesTopic, ({ prefixes }) => {

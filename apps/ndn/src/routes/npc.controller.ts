@@ -1,7 +1,13 @@
 import { status } from '@grpc/grpc-js';
 import { Controller } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import { closeFaceCall, lookupCall, registerCall, unregisterCall } from '@fixp/ndn/bus';
+import {
+  closeFaceCall,
+  lookupCall,
+  portRoutesCall,
+  registerCall,
+  unregisterCall,
+} from '@fixp/ndn/bus';
 import { nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { StatusError } from '@fixp/service-kit';
 import { BusCall } from '@fixp/service-kit/nest';
@@ -9,6 +15,7 @@ import { EdgesService } from '../edges/edges.service.js';
 import { reasonFor } from '../routing/port-rules.js';
 import type { RouteKey } from '../routing/route.js';
 import { RoutingTable } from '../routing/routing-table.js';
+import { listAsNfd } from './nfd-listing.js';
 import type { PortRoutes } from './port-routes.js';
 import { RegistrationsService } from './registrations.service.js';
 import { RoutesMetrics } from './routes.metrics.js';
@@ -59,6 +66,11 @@ export class NpcController {
     const routes = this.routes.findPort(port);
     await (routes && this.registrations.closeFace(routes, face));
     return { refusal: '' };
+  }
+
+  @BusCall(portRoutesCall)
+  portRoutes({ port }: busV1.NdnFace): busV1.NdnPortRoutes {
+    return { routes: listAsNfd(this.routes.port(port)) };
   }
 
   private read(request: busV1.NdnRegistration): [PortRoutes, RouteKey] {

@@ -80,6 +80,7 @@ export class Connections implements Listener {
         `${this.scheme}://${formatEndpoint(peer)} #${randomBytes(4).toString('hex')}`,
         {
           mtu: maxLinkBytes,
+          localUri: `${this.scheme}://${formatEndpoint(this.options.address)}`,
           transmit,
           queuedBytes: () => socket.writableLength,
           close: () => socket.destroy(),

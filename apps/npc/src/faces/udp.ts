@@ -82,6 +82,7 @@ export class UdpListener implements Listener, Sender {
     const destination = this.socket?.destination(peer, { sender: this });
     return {
       mtu: this.options.mtu,
+      localUri: `udp://${formatEndpoint(this.options.address)}`,
       transmit: (bytes, start, end) => destination?.send(bytes, start, end - start),
     };
   }

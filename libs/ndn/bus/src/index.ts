@@ -7,6 +7,7 @@ export {
   helloIntervalMs,
   helloTopic,
   lookupCall,
+  portRoutesCall,
   registerCall,
   unregisterCall,
   updateCall,

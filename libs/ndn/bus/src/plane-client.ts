@@ -10,6 +10,7 @@ import {
   helloIntervalMs,
   helloTopic,
   lookupCall,
+  portRoutesCall,
   registerCall,
   unregisterCall,
   updateCall,
@@ -74,6 +75,10 @@ export class PlaneClient extends EdgeState {
       prefix: nameBytes(route.prefix),
       origin: route.origin,
     });
+  }
+
+  async routesOf(port: number): Promise<busV1.NdnRegistration[]> {
+    return (await this.options.bus.request(portRoutesCall, { port, face: '' })).routes;
   }
 
   /** Withdraws all the routes of a face, as soon as the plane is reachable. */

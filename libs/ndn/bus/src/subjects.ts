@@ -39,3 +39,9 @@ export const lookupCall: Call<busV1.NdnLookup, busV1.NdnLookupReply> = {
   request: busV1.NdnLookup,
   reply: busV1.NdnLookupReply,
 };
+
+export const portRoutesCall: Call<busV1.NdnFace, busV1.NdnPortRoutes> = {
+  subject: 'fixp.ndn.port-routes',
+  request: busV1.NdnFace,
+  reply: busV1.NdnPortRoutes,
+};

@@ -355,6 +355,30 @@ describe('with 1,400-byte ports and links, WebSocket faces and a shared prefix',
     expect((await exchange.traffic('edge-a/31', 'ndn')).framesIn - before.framesIn).toBe(6);
   });
 
+  test("the datasets list a port's own faces and routes, in segments", async () => {
+    const [north, south] = [await client('north', 'tcp'), await client('south', 'udp')];
+    const list = ({ fw }, dataset) =>
+      nfd.list(dataset, { prefix: nfd.localhopPrefix, cOpts: { fw } });
+    const names = Array.from({ length: 8 }, (_, index) => `/br/north/${index}/${'x'.repeat(700)}`);
+    const replies = await Promise.all(
+      names.map((name) => command(north, 'rib/register', name, { origin: 65, cost: 7 })),
+    );
+    const { faceId } = nfd.ControlParameters.decodeFromResponseBody(replies[0]);
+    expect(await list(north, nfd.FaceQuery({ faceId, uriScheme: 'tcp4' }))).toMatchObject([
+      { localUri: `tcp4://${faceOf('north', 'tcp').host}`, nInData: 0n, nOutInterests: 0n },
+    ]);
+    const own = (await list(north, nfd.RibEntry)).filter(({ route }) => route[0].faceId === faceId);
+    expect(own.map(({ name, route }) => [name.toString(), route[0].origin, route[0].cost])).toEqual(
+      names.map((name) => [new Name(name).toString(), 65, 7]),
+    );
+    const ofSouth = await list(south, nfd.RibEntry);
+    expect(ofSouth.filter(({ name }) => new Name('/br/north').isPrefixOf(name))).toEqual([]);
+    const east = await client('east', 'ws');
+    const faces = await list(east, nfd.FaceStatus);
+    expect(faces.map((face) => face.faceId)).not.toContain(faceId);
+    expect(faces.at(-1)).toMatchObject({ nInInterests: 1n, nOutData: 0n });
+  });
+
   test('one of two origins withdraws, with no gap', async () => {
     const name = new Name('/shared/s');
     const origins = [await producer('north', 'ws', name), await producer('south', 'tcp', name)];

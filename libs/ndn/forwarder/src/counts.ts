@@ -35,6 +35,11 @@ class PacketCounts {
   nack = 0;
 }
 
+/** What one face has carried. Bytes are those of Interests and Data, without link headers. */
+export class FaceCounts extends PacketCounts {
+  bytes = 0;
+}
+
 /** What has happened on one port's faces, or toward the core. */
 export class Counts {
   readonly received = new PacketCounts();

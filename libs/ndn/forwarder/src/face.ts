@@ -8,7 +8,7 @@ import {
 } from '@fixp/ndn/wire';
 import { TokenBucket } from '@fixp/util';
 import { CongestionMarker } from './congestion-marker.js';
-import { Counts } from './counts.js';
+import { Counts, FaceCounts } from './counts.js';
 import type { Limits } from './limits.js';
 import type { MemberPort } from './plane.js';
 
@@ -16,6 +16,8 @@ const maxAssembliesPerPort = 128;
 const burstSeconds = 4;
 
 export interface FaceTransport extends Transport {
+  /** The listener's, as in `udp://192.0.2.1:6363`. Ethernet has none. */
+  readonly localUri?: string;
   /** Only a connection has this. Any other face can be opened again from its name. */
   close?(): void;
   /** The bytes that wait to be sent, where that is known. */
@@ -49,6 +51,8 @@ export class Face {
   /** Whether the plane must be told when it closes. */
   hasRoutes = false;
   lastSeenAt: number;
+  readonly received = new FaceCounts();
+  readonly sent = new FaceCounts();
   private readonly marker: CongestionMarker;
 
   constructor(
@@ -68,15 +72,21 @@ export class Face {
   }
 
   sendInterest(interest: MarkedSpan): void {
-    this.port.counts.sent.interest += this.send(interest, '', notNack, interest.mark);
+    const sent = this.send(interest, '', notNack, interest.mark);
+    this.sent.interest += sent;
+    this.port.counts.sent.interest += sent;
   }
 
   sendData(data: MarkedSpan, token: string): void {
-    this.port.counts.sent.data += this.send(data, token, notNack, data.mark);
+    const sent = this.send(data, token, notNack, data.mark);
+    this.sent.data += sent;
+    this.port.counts.sent.data += sent;
   }
 
   sendNack(interest: Span, token: string, reason: number): void {
-    this.port.counts.sent.nack += this.send(interest, token, reason);
+    const sent = this.send(interest, token, reason);
+    this.sent.nack += sent;
+    this.port.counts.sent.nack += sent;
   }
 
   /** Returns how many packets were sent. */
@@ -88,6 +98,7 @@ export class Face {
     const { transport, marker } = this;
     const isCongested = transport.queuedBytes && marker.shouldMark(transport.queuedBytes());
     this.writer.send(transport, packet, token, nack, isCongested ? 1 : mark);
+    this.sent.bytes += packet.end - packet.start;
     return 1;
   }
 }

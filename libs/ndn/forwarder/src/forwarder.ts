@@ -225,7 +225,9 @@ export class Forwarder {
     if (!view) {
       return;
     }
+    face.received.bytes += view.end - view.start;
     if (view === data) {
+      face.received.data += 1;
       if (local.takeData(face, data, now)) {
         return;
       }
@@ -235,11 +237,15 @@ export class Forwarder {
         this.egress.onData(face, data, now);
       }
     } else if (packet.nack !== notNack) {
+      face.received.nack += 1;
       this.egress.onNack(face, interest, packet.nack);
-    } else if (interest.hopLimit === 0) {
-      counts.drop('hop_limit');
-    } else if (!local.takeInterest(face, interest, packet.token, now)) {
-      this.ingress.onInterest(face, interest, packet.token, now);
+    } else {
+      face.received.interest += 1;
+      if (interest.hopLimit === 0) {
+        counts.drop('hop_limit');
+      } else if (!local.takeInterest(face, interest, packet.token, now)) {
+        this.ingress.onInterest(face, interest, packet.token, now);
+      }
     }
   }
 
