@@ -31,7 +31,7 @@ export class UdpListener implements Listener, Sender {
     listener.socket = await openUdpSocket(
       options.address,
       (bytes, offset, length, from) => listener.receive(asBuffer(bytes), offset, length, from),
-      options,
+      { batched: options.batched, onUnreachable: (peer) => listener.closeFaceOf(peer) },
     );
     return listener;
   }
@@ -68,9 +68,22 @@ export class UdpListener implements Listener, Sender {
     }
   }
 
+  /** As in NFD, the first error ends a face, and so its routes. */
+  private closeFaceOf(peer: Endpoint): void {
+    const { forwarder, port } = this.options;
+    const face = port.faces.get(this.nameOf(peer));
+    if (face) {
+      forwarder.faces.close(face);
+    }
+  }
+
+  private nameOf(peer: Endpoint): string {
+    return `udp://${formatEndpoint(peer)}${this.suffix}`;
+  }
+
   private faceOf(peer: Endpoint): Face | undefined {
     const { forwarder, port } = this.options;
-    const name = `udp://${formatEndpoint(peer)}${this.suffix}`;
+    const name = this.nameOf(peer);
     const face = port.faces.get(name) ?? forwarder.faces.open(port, name, this.transportTo(peer));
     if (face) {
       this.faces.set(peer, face);

@@ -170,6 +170,16 @@ describe('ndn.yaml', () => {
     }
   });
 
+  test('a UDP producer that has ended loses its routes at the next Interest', async () => {
+    const [north, south] = [await client('north', 'udp'), await client('south', 'udp')];
+    await command(north, 'rib/register', '/br/north/gone');
+    await north.close();
+    await waitFor(
+      'the withdrawal',
+      async () => (await whoAnswers(south, '/br/north/gone', 200)) === 'NoRoute',
+    );
+  });
+
   test('a registration expires', async () => {
     const [north, south] = [
       await producer('north', 'udp', '/br/north/e'),

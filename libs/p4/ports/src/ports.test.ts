@@ -159,6 +159,23 @@ describe.each([
   }
 });
 
+test.each(['127.0.0.1', '[::1]'])(
+  'a closed UDP port on %s is reported, and costs others nothing',
+  async (host) => {
+    const [gone, heard] = [new Set(), []];
+    const any = parseEndpoint(`${host}:0`);
+    const onUnreachable = (peer) => gone.add(formatEndpoint(peer));
+    const socket = closing(await openUdpSocket(any, () => undefined, { onUnreachable }));
+    const live = closing(await openUdpSocket(any, (bytes, offset) => heard.push(bytes[offset])));
+    const dead = await freeAddress(host);
+    const destinations = [parseEndpoint(dead), live.local].map((to) => socket.destination(to));
+    const numbers = [...Array(100).keys()];
+    numbers.forEach((number) => destinations.forEach((to) => to.send(Buffer.of(number), 0, 1)));
+    await waitFor('the datagrams and the error', () => heard.length === 100 && gone.size > 0);
+    expect([heard, [...gone]]).toEqual([numbers, [dead]]);
+  },
+);
+
 describe('in-process links', () => {
   async function link() {
     const queue = new LinkQueue();

@@ -83,6 +83,15 @@ export class Messages {
     this.words[this.bodyOf(index) + optionValueWord] = bytes;
   }
 
+  /** Makes room for the start of a `struct sock_extended_err`, in a list that is not for sending. */
+  expectError(index: number): void {
+    this.words[index * headerWords + controlLengthWord] = paddedOptionBytes;
+  }
+
+  errorNumber(index: number): number {
+    return this.words[this.bodyOf(index) + optionValueWord];
+  }
+
   receivedLength(index: number): number {
     return this.words[index * headerWords + receivedLengthWord];
   }

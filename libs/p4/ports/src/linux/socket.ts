@@ -60,7 +60,7 @@ export class Socket {
   }
 
   /** Calls `readBatch` whenever there is something to read. It says whether more may be waiting. */
-  watch(readBatch: () => boolean): void {
+  watch(readBatch: () => boolean, onError?: () => void): void {
     this.readBatch = readBatch;
     const onReadable = (status: unknown): void => {
       if (status !== 0) {
@@ -69,6 +69,9 @@ export class Socket {
         watcher.start(onReadable);
       }
       try {
+        if (status !== 0) {
+          onError?.();
+        }
         Socket.readBatches(this);
       } catch (error) {
         // koffi would leave the error pending, to surface in some unrelated call.

@@ -3,6 +3,7 @@ import * as abi from '../linux/constants.js';
 import { addressOf, checked, libc } from '../linux/libc.js';
 import { Messages } from '../linux/messages.js';
 import { batchFrames, Socket } from '../linux/socket.js';
+import { ErrorQueue } from './error-queue.js';
 import { type Route, SendQueue } from './send-queue.js';
 import { decodeAddress, encodeAddress, SenderCache } from './socket-address.js';
 import {
@@ -46,6 +47,7 @@ export class BatchedUdpSocket implements UdpSocket {
   constructor(
     listen: Endpoint,
     private readonly onDatagram: DatagramHandler,
+    onUnreachable?: (peer: Endpoint) => void,
   ) {
     const socket = new Socket(listen.family === 4 ? abi.AF_INET : abi.AF_INET6, abi.SOCK_DGRAM);
     this.local = socket.prepare(() => {
@@ -60,8 +62,13 @@ export class BatchedUdpSocket implements UdpSocket {
     });
     this.socket = socket;
     this.canSendRuns = socket.trySet(abi.SOL_UDP, abi.UDP_SEGMENT, 0);
-    this.queue = new SendQueue(socket);
-    socket.watch(() => this.readBatch());
+    const errors =
+      onUnreachable && socket.prepare(() => new ErrorQueue(socket, listen, onUnreachable));
+    this.queue = new SendQueue(socket, errors !== undefined);
+    socket.watch(
+      () => this.readBatch(),
+      () => errors?.readBatch(),
+    );
   }
 
   destination(to: Endpoint, { header, sender }: DestinationOptions = {}): UdpDestination {

@@ -8,6 +8,8 @@ import type { DatagramHandler, UdpSocket } from './udp-socket.js';
 export interface UdpOptions {
   /** False to use `node:dgram` even where batched I/O is available. */
   batched?: boolean;
+  /** Told when ICMP says that a peer cannot be reached. Only batched I/O learns of that. */
+  onUnreachable?: (peer: Endpoint) => void;
 }
 
 const causes: Record<string, string> = {
@@ -20,11 +22,11 @@ const causes: Record<string, string> = {
 export async function openUdpSocket(
   listen: Endpoint,
   onDatagram: DatagramHandler,
-  { batched = true }: UdpOptions = {},
+  { batched = true, onUnreachable }: UdpOptions = {},
 ): Promise<UdpSocket> {
   try {
     return batched && whyNoBatchedIo() === undefined
-      ? new BatchedUdpSocket(listen, onDatagram)
+      ? new BatchedUdpSocket(listen, onDatagram, onUnreachable)
       : await PortableUdpSocket.open(listen, onDatagram);
   } catch (error) {
     const cause = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);

@@ -31,7 +31,11 @@ export class SendQueue implements Batch {
   private readonly datagramBytes = new Int32Array(batchFrames);
   private count = 0;
 
-  constructor(private readonly socket: Socket) {}
+  constructor(
+    private readonly socket: Socket,
+    /** On such a socket, an ICMP error fails the next call once, whatever its destination. */
+    private readonly reportsErrors = false,
+  ) {}
 
   add(route: Route, buffer: Uint8Array, offset: number, length: number): void {
     const { header } = route;
@@ -66,7 +70,10 @@ export class SendQueue implements Batch {
     }
     this.count = 0;
     for (let index = 0; index < count;) {
-      const sent = libc().sendmmsg(this.socket.fd, messages.from(index), count - index, 0);
+      let sent = libc().sendmmsg(this.socket.fd, messages.from(index), count - index, 0);
+      if (sent <= 0 && this.reportsErrors) {
+        sent = libc().sendmmsg(this.socket.fd, messages.from(index), count - index, 0);
+      }
       if (sent > 0) {
         index += sent;
       } else {
