@@ -1,4 +1,6 @@
 import type { Command } from 'commander';
+import { withClient } from '@fixp/cli-kit';
+import { confirmRemovals } from './exchange/confirm-removals.js';
 import { readExchangeFile } from './exchange/read-file.js';
 import { overwriteHelp, write, writing, type WriteOptions } from './exchange/writes.js';
 
@@ -7,15 +9,19 @@ export function command(program: Command): void {
     .description('make the exchange match a file, and wait until the switches have it')
     .argument('<file>', 'the exchange file, or - for standard input')
     .option('--overwrite', overwriteHelp)
-    .action(async (path: string, options: WriteOptions) => {
-      const file = await readExchangeFile(path);
+    .option('-y, --yes', 'on a terminal, do not ask before removing members')
+    .action(async (path: string, options: WriteOptions & { yes?: boolean }) => {
+      const request = { ...(await readExchangeFile(path)), overwriteOwnChanges: options.overwrite };
+      let expectedRevision = options.ifRevision;
+      if (process.stdin.isTTY && process.stderr.isTTY && !options.yes) {
+        const plan = await withClient(options, (client) => client.exchange.plan(request));
+        if (await confirmRemovals(plan)) {
+          // The answer does not cover a member that joins while the question is open.
+          expectedRevision ??= plan.revision;
+        }
+      }
       await write(options, (client) =>
-        client.exchange.apply({
-          ...file,
-          overwriteOwnChanges: options.overwrite,
-          expectedRevision: options.ifRevision,
-          waitSeconds: options.wait,
-        }),
+        client.exchange.apply({ ...request, expectedRevision, waitSeconds: options.wait }),
       );
     });
 }
