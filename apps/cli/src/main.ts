@@ -1,12 +1,17 @@
+import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
-import { escapeControls, messageOf } from '@fixp/util';
+import { escapeControls, messageOf, packagePath } from '@fixp/util';
 import { commands } from './gen/commands.js';
 
 /** What each `commands/<name>.command.ts` exports as `command`. */
 type AddCommand = (program: Command) => void;
 
+const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8')) as {
+  version: string;
+};
 const program = new Command('fixp')
   .description('An exchange point for NDN, XIA, ETArch and IP')
+  .version(version, '--version', 'print the version of FIXP')
   .showHelpAfterError('Add --help for usage.');
 for (const addCommand of commands as AddCommand[]) {
   addCommand(program);
