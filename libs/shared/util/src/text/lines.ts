@@ -4,13 +4,16 @@ export interface Line {
   text: string;
 }
 
-/** The trimmed lines of decoded text, less the blank ones and those that start with `#`. */
+/** `#`, unless it begins a row whose first cell is a spreadsheet's error, such as `#N/A`. */
+const comment = /^#(?!(N\/A|NAME\?|(DIV\/0|NULL|NUM|REF|VALUE)!)[,;\t])/;
+
+/** The trimmed lines of decoded text, less the blank ones and the comments. */
 export function* contentLines(text: string): Generator<Line> {
   for (let number = 1, start = 0; start < text.length; number += 1) {
     const newline = text.indexOf('\n', start);
     const end = newline < 0 ? text.length : newline;
     const line = text.slice(start, end).trim();
-    if (line !== '' && !line.startsWith('#')) {
+    if (line !== '' && !comment.test(line)) {
       yield { number, text: line };
     }
     start = end + 1;

@@ -54,6 +54,11 @@ test('content lines keep their numbers', () => {
   ]);
 });
 
+test("a spreadsheet's error in the first cell does not make a row a comment", () => {
+  const lines = [...contentLines('#N/A,a\n#rank,domain\n#REF!\tb')];
+  expect(lines.map(({ text }) => text)).toEqual(['#N/A,a', '#REF!\tb']);
+});
+
 test('plain text cannot drive a terminal', () => {
   expect(escapeControls('é\x1b[2J\x9b\n\u202e<b>')).toBe('é\\x1b[2J\\x9b\\x0a\\u202e<b>');
 });
