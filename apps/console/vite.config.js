@@ -3,6 +3,7 @@ import { defineConfig } from 'vite';
 export default defineConfig({
   logLevel: 'error',
   cacheDir: '../../.nx/vite',
+  resolve: { tsconfigPaths: true },
   build: {
     // The exchange's content security policy allows no fonts in data URLs.
     assetsInlineLimit: 0,

@@ -26,6 +26,7 @@ beforeAll(async () => {
   }
   file.members.north.ports[north.port].ndn = {};
   file.members.south.ports[south.port].ndn = { allow: ['/br/south'] };
+  file.members.south.asn = 65_546;
   file.members.east.listed = false;
   file.members[odd.name] = {
     description: odd.description,
@@ -255,6 +256,21 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
       await waitFor(`the text at ${path}`, async () => (await main.textContent()).includes(text));
       expect(await main.locator('img, script, b, [onload], [onclick]').count()).toBe(0);
     }
+  });
+
+  test('finds a member by its AS number in asdot, and shows ethertypes in hex', async () => {
+    await exchange.client.members.updatePort({
+      name: south.port,
+      expectedRevision: 1,
+      setArchitectures: { guest: { ethertypes: [0x1234] } },
+    });
+    await goTo('Members');
+    await page.getByLabel('Search').fill('as1.10');
+    await waitFor('the search', async () => (await rows('Members').count()) === 1);
+    await rows('Members').getByRole('link', { name: 'south' }).click();
+    await sees(/^0x1234$/);
+    await goTo('History');
+    await sees('{"ethertypes":["0x1234"]}');
   });
 
   test('has a light and a dark theme', async () => {

@@ -254,6 +254,8 @@ describe('what is private', () => {
       [north, { removeArchitectures: ['toy'] }],
       [teams.toy, { mac: '02:00:00:00:00:09' }],
       [teams.toy, { removeArchitectures: ['ip'] }],
+      [teams.guest, { setArchitectures: { guest: { ethertypes: [0x1235] } } }],
+      [teams.guest, { removeArchitectures: ['guest'] }],
     ]) {
       await expect(update(client, request)).rejects.toMatchObject(denied);
     }
@@ -269,9 +271,17 @@ describe('what is private', () => {
     const { port } = await teams.toy.members.getPort({ name: 's1/1' });
     expect(port.architectures).toEqual({ toy: { allow: ['n'], colour: 'red' } });
     await update(teams.toy, { setArchitectures: { toy: { allow: ['m'] } } });
+    await update(north, { setArchitectures: { guest: { ethertypes: [0x1235] } } });
+    await update(north, { removeArchitectures: ['guest'] });
     const traffic = (await teams.toy.counters()).flatMap((counts) => counts.traffic);
     expect([...new Set(traffic.map(({ architecture }) => architecture))]).toEqual(['toy']);
   });
+});
+
+test('a search of the looking glass reaches the plane in its spelling', async () => {
+  const glass = admin.service(v1.LookingGlassServiceService);
+  await glass.listGlassRoutes({ architecture: 'ip', startsWith: '2001:0DB8:0::1' });
+  expect(reached.at(-1).request.startsWith).toBe('2001:db8::1');
 });
 
 describe('tokens', () => {

@@ -1,9 +1,13 @@
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { busV1, v1 } from '@fixp/api';
 import { allPages } from '@fixp/client';
 import { topologyTopic } from '@fixp/service-kit';
-import { runCli } from '@fixp/test-kit';
-import { waitFor } from '@fixp/util';
+import { describeIf, hasProgram, runCli, temporaryFolder } from '@fixp/test-kit';
+import { packagePath, waitFor } from '@fixp/util';
 import {
   adminToken,
   ServiceHarness,
@@ -117,6 +121,7 @@ describe('apply', () => {
 
 describe('edits', () => {
   beforeEach(reset);
+  afterAll(reset);
 
   test('members and ports come and go, and each write can be repeated', async () => {
     const { members } = admin;
@@ -224,6 +229,27 @@ describe("a member's own change", () => {
     expect(await admin.apply(file)).toMatchObject({ changed: true, kept: [] });
   });
 
+  test("does not fail the operator's file by needing a plane or helper that is not deployed", async () => {
+    const problemsOf = async (text) =>
+      (await admin.exchange.apply({ file: text, waitSeconds: 1 })).outcome.problems;
+    const noNpc = (edge) => `The NPC of ${edge} has not taken its settings and routes`;
+    const southHasNdn = file.replace('eth2,', 'eth2, ndn: {},');
+    await harness.halt('ndn');
+    const request = { name: 's1/1', expectedRevision: before + 1, waitSeconds: 1 };
+    const { outcome } = await north.members.updatePort({
+      ...request,
+      setArchitectures: { ndn: {} },
+    });
+    expect(outcome.problems).toHaveLength(1);
+    expect(await problemsOf(file)).toEqual([]);
+    expect(await problemsOf(southHasNdn)).toEqual(['The ndn service is not running']);
+
+    harness.run('ndn');
+    harness.problems.set('ndn', [noNpc('s1'), noNpc('s2')]);
+    expect(await problemsOf(southHasNdn)).toEqual([noNpc('s2')]);
+    harness.problems.clear();
+  });
+
   test('does not keep another member from leaving', async () => {
     const mode = v1.PeeringMode.PEERING_MODE_EXCEPT;
     const rules = [{ architecture: 'toy', mode, members: ['south', 'hidden'] }];
@@ -265,6 +291,67 @@ test('the command line applies, lists and rolls back, and prints no escape', asy
   expect(printed.replaceAll('\n', '')).not.toMatch(/\p{Cc}/u);
   expect((await fixp(['rollback'])).stdout).toContain('+ members.north');
 });
+
+test('--version prints the version of the package', async () => {
+  const { version } = JSON.parse(readFileSync(packagePath('package.json'), 'utf8'));
+  expect(await runCli(['--version'])).toMatchObject({ code: 0, stdout: `${version}\n` });
+});
+
+describeIf(process.platform === 'linux' && hasProgram('script'), 'needs script')(
+  'on a terminal',
+  () => {
+    const folder = temporaryFolder();
+    const withoutHidden = file.replace(/ {2}hidden:.*/s, '').replace('[hidden]', '[]');
+    const memberCount = async () => (await admin.members.listMembers()).members.length;
+    beforeEach(reset);
+    afterAll(reset);
+    afterAll(() => rmSync(folder, { recursive: true }));
+
+    /** Types what `answer` gives, once the question is asked. */
+    async function apply(text, { answer = () => 'n\n', flags = '' } = {}) {
+      writeFileSync(join(folder, 'ix.yaml'), text);
+      const program = `'${process.execPath}' '${packagePath('bin', 'fixp.js')}'`;
+      const command = `${program} apply ix.yaml ${flags} --server ${harness.first.server} --token ${adminToken}`;
+      const terminal = spawn('script', ['-qec', command, '/dev/null'], { cwd: folder });
+      const closed = once(terminal, 'close');
+      let shown = '';
+      for await (const piece of terminal.stdout.setEncoding('utf8')) {
+        shown += piece;
+        if (shown.endsWith('[y/N] ')) {
+          terminal.stdin.write(await answer());
+        }
+      }
+      return { code: (await closed)[0], shown };
+    }
+
+    test.each([
+      ['\n', 1, 3],
+      ['\x04', 1, 3],
+      ['y\n', 0, 2],
+    ])('apply asks before it removes a member, and takes %j', async (typed, code, left) => {
+      expect(await apply(withoutHidden, { answer: () => typed })).toEqual({
+        code,
+        shown: expect.stringContaining('This removes 1 member: hidden.'),
+      });
+      expect(await memberCount()).toBe(left);
+    });
+
+    test('it does not ask with --yes, or if every member stays', async () => {
+      expect((await apply(file.replace('    asn: 64500\n', ''))).code).toBe(0);
+      expect((await apply(withoutHidden, { flags: '--yes' })).code).toBe(0);
+      expect(await memberCount()).toBe(2);
+    });
+
+    test('a yes does not cover a member that joined after the question', async () => {
+      const answer = async () => {
+        await admin.members.createMember({ member: { name: 'late' } });
+        return 'y\n';
+      };
+      expect((await apply(withoutHidden, { answer })).code).toBe(1);
+      expect(await memberCount()).toBe(4);
+    });
+  },
+);
 
 test('without PostgreSQL a write fails clearly; after it, a new replica has the revision', async () => {
   const { revision } = await admin.exchange.getStatus();

@@ -6,7 +6,7 @@ import type { Change } from '../api/json.js';
 import { useByRevision } from '../api/queries.js';
 import { useSession } from '../session/session.js';
 import { hrefOf, useUrlParams } from '../ui/url.js';
-import { formatCount, formatTime, truncate } from '../ui/format.js';
+import { formatCount, formatTime, truncate, withHexEthertypes } from '../ui/format.js';
 import { Badge } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -102,11 +102,16 @@ function Changes({ number, isCurrent }: { number: number; isCurrent: boolean }):
   );
 }
 
-function Difference({ change: { beforeJson, afterJson } }: { change: Change }): ReactNode {
+function Difference({ change: { path, beforeJson, afterJson } }: { change: Change }): ReactNode {
+  const show = (json: string): string =>
+    truncate(
+      JSON.stringify(withHexEthertypes(path.at(-1) ?? '', JSON.parse(json))),
+      maxValueLength,
+    );
   return (
     <>
-      {beforeJson && <del>{truncate(beforeJson, maxValueLength)}</del>}
-      {afterJson && <ins>{truncate(afterJson, maxValueLength)}</ins>}
+      {beforeJson && <del>{show(beforeJson)}</del>}
+      {afterJson && <ins>{show(afterJson)}</ins>}
     </>
   );
 }

@@ -1,4 +1,5 @@
 import { type ReactNode, useMemo } from 'react';
+import { tryParseAsn } from '@fixp/notation';
 import type { Member, Port } from '../api/json.js';
 import { useMembers, usePorts } from '../api/queries.js';
 import { useSession } from '../session/session.js';
@@ -40,10 +41,14 @@ function MemberList({ members, ports }: { members: Member[]; ports: Port[] }): R
   const search = param('search');
   const own = ({ name }: Member): Port[] => portsOf.get(name) ?? [];
   const portNames = (member: Member): string[] => own(member).map(({ name }) => name);
+  const searchedAsn = tryParseAsn(search);
   const found = members.filter((member) => {
     const { name, description, asn } = member;
     const texts = [name, description, asn ? `AS${asn}` : '', ...portNames(member)];
-    return texts.some((text) => text.toLowerCase().includes(search.trim().toLowerCase()));
+    return (
+      asn === searchedAsn ||
+      texts.some((text) => text.toLowerCase().includes(search.trim().toLowerCase()))
+    );
   });
   const seesPorts = !caller.member;
   return (

@@ -1,3 +1,5 @@
+import { formatEthertype } from '@fixp/notation';
+
 const whole = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
 const threeDigits = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 3 });
 const dateAndTime = new Intl.DateTimeFormat('en-GB', { dateStyle: 'medium', timeStyle: 'medium' });
@@ -36,6 +38,21 @@ export function formatFrameRate(framesPerSecond: number): string {
 
 export function formatTime(time: string | undefined): string {
   return time ? dateAndTime.format(new Date(time)) : '';
+}
+
+/** A copy of the setting named `key`, with every list of ethertypes in it in hex. */
+export function withHexEthertypes(key: string, setting: unknown): unknown {
+  const inHex = (item: unknown): unknown =>
+    typeof item === 'number' ? formatEthertype(item) : item;
+  if (Array.isArray(setting)) {
+    return key === 'ethertypes' ? setting.map(inHex) : setting;
+  }
+  if (typeof setting !== 'object' || setting === null) {
+    return setting;
+  }
+  return Object.fromEntries(
+    Object.entries(setting).map(([name, value]) => [name, withHexEthertypes(name, value)]),
+  );
 }
 
 export function truncate(text: string, maxLength: number): string {

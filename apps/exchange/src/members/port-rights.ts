@@ -31,6 +31,11 @@ export function checkPortRights(
   }
   for (const manifest of touched) {
     requireArchitecture(caller, manifest.name);
+    if (caller.role === 'team' && manifest.hasUntrustedTeam) {
+      throw permissionDenied(
+        `Only a port's member or an operator may change its ${manifest.name} settings`,
+      );
+    }
     if (caller.role === 'member') {
       const isRemoved = removeArchitectures.includes(manifest.name);
       const wanted = isRemoved ? undefined : setArchitectures[manifest.name];

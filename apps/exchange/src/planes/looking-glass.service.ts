@@ -21,10 +21,12 @@ export class LookingGlassService {
     request: v1.ListGlassRoutesRequest,
     call: PublicCall,
   ): Promise<v1.ListGlassRoutesResponse> {
+    const manifest = this.registry.named(request.architecture);
+    const startsWith = manifest.canonicalSearch?.(request.startsWith) ?? request.startsWith;
     const reply = await this.planes.request<v1.ListGlassRoutesResponse>(
-      this.registry.named(request.architecture).name,
+      manifest.name,
       glass.listGlassRoutes,
-      { ...request, member: visibleMember(call, request.member) ?? '' },
+      { ...request, startsWith, member: visibleMember(call, request.member) ?? '' },
       call,
     );
     return { ...reply, routes: visibleRoutes(reply.routes, call) };

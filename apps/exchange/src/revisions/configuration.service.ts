@@ -10,6 +10,7 @@ import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConvergenceService } from './convergence.service.js';
 import { changeMessage, ownChangeMessages } from './messages.js';
 import { type OwnChange, stillInEffect, withEdit } from './own-changes.js';
+import { withoutOwnPlanes } from './own-planes.js';
 import { compileOrRefuse } from './refusals.js';
 import { RevisionsRepository } from './revisions.repository.js';
 import { RevisionsService } from './revisions.service.js';
@@ -54,7 +55,10 @@ export class ConfigurationService {
       const document = JSON.parse(JSON.stringify(before.document)) as ExchangeDocument;
       write.change(document, before);
       const compile = (): Compiled =>
-        compileDocument(JSON.parse(JSON.stringify(document)), this.planes.manifests, before);
+        compileDocument(JSON.parse(JSON.stringify(document)), this.planes.manifests, {
+          ids: before.ids,
+          accepted: before.document,
+        });
       return { compiled: compileOrRefuse(call.caller, compile), ownChanges };
     });
   }
@@ -80,12 +84,14 @@ export class ConfigurationService {
       }
       const edit = { changes, before: before.canonical, author, revision: after.exchange.revision };
       const own = role === 'operator' ? ownChanges : withEdit(ownChanges, edit);
-      await repository.saveOwnChanges(transaction, stillInEffect(own, after.canonical));
-      return { before, after, changes, kept };
+      const inEffect = stillInEffect(own, after.canonical);
+      await repository.saveOwnChanges(transaction, inEffect);
+      return { before, after, changes, kept, inEffect };
     });
-    const { before, after, changes, kept } = committed;
+    const { before, after, changes, kept, inEffect } = committed;
     revisions.adopt(after);
-    const wait = { before: before.exchange, waitSeconds: write.waitSeconds };
+    const required = withoutOwnPlanes(after.exchange, role === 'operator' ? inEffect : []);
+    const wait = { before: before.exchange, required, waitSeconds: write.waitSeconds };
     const outcome = {
       revision: after.exchange.revision,
       changed: changes.length > 0,

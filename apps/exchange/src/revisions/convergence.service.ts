@@ -6,6 +6,7 @@ import { type PublicCall, TopologyFeed } from '@fixp/plane-kit';
 import { Bus, settleCall, StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { PlaneRegistry } from '../planes/plane-registry.js';
+import { isOfOptionalHelper } from './own-planes.js';
 
 export const fabricName = 'fabric';
 
@@ -31,26 +32,29 @@ export class ConvergenceService {
     private readonly topology: TopologyFeed,
   ) {}
 
-  /** Gives the problems that remain. A plane that only `before` used need not be running. */
+  /** Gives the problems that remain. Only the planes and helpers of `required` must be running. */
   async waitFor(
     exchange: Exchange,
-    { before = exchange, waitSeconds = defaultWaitSeconds },
+    { before = exchange, required = exchange, waitSeconds = defaultWaitSeconds },
     { caller, signal }: PublicCall,
   ): Promise<string[]> {
     const { revision } = exchange;
     const deadline = Date.now() + Math.min(waitSeconds, maxWaitSeconds) * 1000;
-    const needed = [fabricName, ...this.planes.inUse(exchange)];
-    let waitingFor = waitSeconds > 0 ? [...new Set([...needed, ...this.planes.inUse(before)])] : [];
+    const needed = [fabricName, ...this.planes.inUse(required)];
+    const used = [exchange, before].flatMap((state) => this.planes.inUse(state));
+    let waitingFor = waitSeconds > 0 ? [...new Set([...needed, ...used])] : [];
     let problems: string[] = [];
     while (waitingFor.length > 0) {
       const roundMs = Math.max(retryMs, Math.min(maxRoundMs, deadline - Date.now()));
       const answers = await Promise.all(
         waitingFor.map((name) => this.ask(name, revision, roundMs)),
       );
-      const unsettled = answers.filter(
-        ({ service, state, problems }) =>
-          problems.length > 0 && (state !== 'absent' || needed.includes(service)),
-      );
+      const unsettled = answers
+        .map((answer) => this.withoutOptionalHelpers(answer, required))
+        .filter(
+          ({ service, state, problems }) =>
+            problems.length > 0 && (state !== 'absent' || needed.includes(service)),
+        );
       waitingFor = unsettled.map(({ service }) => service);
       problems = unsettled.flatMap((answer) => answer.problems);
       // Waiting does not help a port whose address is taken or whose interface is missing.
@@ -84,6 +88,14 @@ export class ConvergenceService {
       const problems = [`The ${service} service ${trouble}${cause}`];
       return { service, state: isAbsent ? 'absent' : 'silent', problems };
     }
+  }
+
+  private withoutOptionalHelpers(answer: Answer, required: Exchange): Answer {
+    const plane = this.planes.manifests.find(({ name }) => name === answer.service);
+    const problems = answer.problems.filter(
+      (problem) => !plane || !isOfOptionalHelper(problem, plane, required),
+    );
+    return { ...answer, problems };
   }
 
   /** A reachable switch has a problem only if it cannot open a port. */

@@ -2,7 +2,8 @@ import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import { changesBetween, compileDocument, formatPath } from '@fixp/exchange-file';
-import { ExchangeFileError, parseExchangeFile, type Compiled } from '@fixp/exchange-file';
+import { ExchangeFileError, parseExchangeFile } from '@fixp/exchange-file';
+import type { Compiled, ExchangeDocument } from '@fixp/exchange-file';
 import type { PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { PlaneRegistry } from '../planes/plane-registry.js';
@@ -51,8 +52,9 @@ export class ExchangeFileService {
 
   async rollback(request: v1.RollbackRequest, call: PublicCall): WriteReply {
     const { document } = await this.revisions.find(request.revision);
+    const accepted = JSON.parse(document) as ExchangeDocument;
     const file = compileOrRefuse(call.caller, () =>
-      compileDocument(JSON.parse(document), this.planes.manifests),
+      compileDocument(accepted, this.planes.manifests, { accepted }),
     );
     const summary = `Roll back to revision ${request.revision}`;
     return this.replace(file, { ...request, summary, isRollback: true }, call);
@@ -93,8 +95,12 @@ export class ExchangeFileService {
     const merge = overwriteOwnChanges
       ? { ...merged, document: file.document, kept: [], conflicts: [] }
       : merged;
+    const options = { ids: before.ids, accepted: merge.document };
     try {
-      return { ...merge, compiled: compileDocument(merge.document, this.planes.manifests, before) };
+      return {
+        ...merge,
+        compiled: compileDocument(merge.document, this.planes.manifests, options),
+      };
     } catch (error) {
       if (!(error instanceof ExchangeFileError)) {
         throw error;

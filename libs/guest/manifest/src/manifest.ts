@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { v1 } from '@fixp/api';
 import { type Manifest, type Role, whyEthertypeIsNotFree } from '@fixp/model';
+import { formatMac, parseMac } from '@fixp/util';
 
 const ethertype = z.union([z.number(), z.string()]).transform((given, context) => {
   // Bare digits are refused in a string, where 1234 could be either hex or decimal.
@@ -27,6 +28,16 @@ const portSchema = z.strictObject({
 
 export type GuestSettings = z.output<typeof portSchema>;
 
+function canonicalSearch(start: string): string {
+  return start.toLowerCase().replace(/(?<= mac ).+/, (mac) => {
+    try {
+      return formatMac(parseMac(mac));
+    } catch {
+      return mac;
+    }
+  });
+}
+
 const controllers: Role[] = ['operator', 'team'];
 
 export const manifest: Manifest<GuestSettings> = {
@@ -37,6 +48,9 @@ export const manifest: Manifest<GuestSettings> = {
   tables: ['FixpIngress.guest.macs', 'FixpIngress.guest.payloads', 'FixpIngress.guest.claims'],
   portSchema,
   memberKeys: ['ethertypes'],
+  // Every controller has a token of this team, and opting in is the member's consent to one.
+  hasUntrustedTeam: true,
+  canonicalSearch,
   services: [
     {
       definition: v1.GuestServiceService,

@@ -1,7 +1,7 @@
 import { v1 } from '@fixp/api';
 import { type Manifest, portsOf, type Role, sectionOf } from '@fixp/model';
 import { type Cubes, expand } from './cubes.js';
-import { type HypercubeSettings, portSchema, sectionSchema } from './settings.js';
+import { canonicalSearch, type HypercubeSettings, portSchema, sectionSchema } from './settings.js';
 import { validatePorts } from './validate.js';
 
 const writers: Role[] = ['operator', 'team', 'member'];
@@ -22,6 +22,7 @@ export const manifest: Manifest<HypercubeSettings, Cubes> = {
   validate: (exchange) => [
     ...validatePorts(sectionOf(exchange, manifest) ?? {}, portsOf(exchange, manifest)),
   ],
+  canonicalSearch,
   services: [
     {
       definition: v1.HypercubeServiceService,

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { canonicalHostAddress, parsedString } from '@fixp/model';
+import { canonicalAddressStart, canonicalHostAddress, parsedString } from '@fixp/model';
 import { formatMac, parseMac } from '@fixp/util';
 import type { Cubes } from './cubes.js';
 
@@ -68,3 +68,12 @@ export const sectionSchema: z.ZodType<Cubes> = z
       context.addIssue({ code: 'custom', message });
     }
   });
+
+export function canonicalSearch(start: string): string {
+  try {
+    // Three groups of four digits could be a MAC, but with colons they start an IPv6 address.
+    return /^\s*\w{4}:/.test(start) ? canonicalAddressStart(start) : canonicalMac(start);
+  } catch {
+    return canonicalAddressStart(start);
+  }
+}

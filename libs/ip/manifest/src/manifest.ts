@@ -1,21 +1,17 @@
 import { z } from 'zod';
 import {
+  canonicalAddressStart,
   canonicalHostAddress,
   type Exchange,
+  linkLocalAddress,
   type Manifest,
+  parsedString,
   portsOf,
   type Problem,
 } from '@fixp/model';
-import { messageOf } from '@fixp/util';
+import { parseMac } from '@fixp/util';
 
-const address = z.string().transform((text, context) => {
-  try {
-    return canonicalHostAddress(text);
-  } catch (error) {
-    context.addIssue({ code: 'custom', message: messageOf(error) });
-    return z.NEVER;
-  }
-});
+const address = parsedString(canonicalHostAddress);
 
 const portSchema = z.strictObject({ addresses: z.array(address).default([]) });
 
@@ -29,13 +25,22 @@ export const manifest: Manifest<IpSettings> = {
   tables: ['FixpIngress.ip.macs', 'FixpIngress.ip.neighbours.addresses'],
   portSchema,
   validate,
+  canonicalSearch: canonicalAddressStart,
   services: [],
 };
 
 function validate(exchange: Exchange): Problem[] {
   const problems: Problem[] = [];
   const owners = new Map<string, string>();
-  for (const port of portsOf(exchange, manifest)) {
+  const ports = portsOf(exchange, manifest);
+  const linkLocalOwners = new Map(
+    ports.flatMap(({ name, mac, settings }): [string, string][] =>
+      mac && settings.addresses.some((own) => own.includes(':'))
+        ? [[linkLocalAddress(parseMac(mac)), name]]
+        : [],
+    ),
+  );
+  for (const port of ports) {
     const path = ['members', port.member, 'ports', port.name, 'ip'];
     if (!port.mac) {
       problems.push({
@@ -51,6 +56,15 @@ function validate(exchange: Exchange): Problem[] {
           path: [...path, 'addresses', position],
           cause: `${claimed} is already an address of port ${owner}`,
           fix: 'give each address to one port, once',
+        });
+      }
+      const linkLocalOwner = linkLocalOwners.get(claimed) ?? port.name;
+      if (!owner && linkLocalOwner !== port.name) {
+        problems.push({
+          path: [...path, 'addresses', position],
+          cause: `${claimed} is already the link-local address of port ${linkLocalOwner}, by its MAC`,
+          fix: 'remove it',
+          onlyIfNew: true,
         });
       }
       owners.set(claimed, owner ?? port.name);

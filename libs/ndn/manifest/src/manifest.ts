@@ -26,7 +26,12 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
   memberKeys: ['ndvr'],
   section: { key: 'ndn', schema: sectionSchema },
   validate: (exchange) => validateFaces(portsOf(exchange, manifest)),
-  helper: { app: 'npc', port: npcPort, ethertypes: [p4nfEthertype] },
+  helper: {
+    app: 'npc',
+    port: npcPort,
+    ethertypes: [p4nfEthertype],
+    switchIn: (problem) => /^The NPC of ([\w-]+)/.exec(problem)?.[1],
+  },
   services: [
     {
       definition: v1.NdnServiceService,

@@ -55,6 +55,13 @@ export function coerce(schema: z.ZodType, input: unknown): Coerced {
         return [[key, visit(type, child, [...path, key])]];
       }
       const known = Object.keys(definition.shape);
+      if (/^vlan/i.test(key) && known.includes('vxlan')) {
+        problems.push({
+          path: [...path, key],
+          ...vlanProblem(child, valueAt(value, ['interface'])),
+        });
+        return [];
+      }
       const meant = nearest(key, known);
       const choices = known.length > 0 ? `the keys here are ${known.join(', ')}` : 'none fits here';
       const fix = meant ? `did you mean "${meant}"?` : `remove it; ${choices}`;
@@ -67,6 +74,17 @@ export function coerce(schema: z.ZodType, input: unknown): Coerced {
   }
 
   return { value: visit(schema, input, []), problems };
+}
+
+function vlanProblem(vlan: unknown, device: unknown): Omit<Problem, 'path'> {
+  const given = vlan instanceof Unquoted ? vlan.text : JSON.stringify(vlan);
+  const id = /^[1-9]\d{0,3}$/.test(given) ? given : '100';
+  const parent = typeof device === 'string' && /^[\w-]{1,10}$/.test(device) ? device : 'eth1';
+  const name = `${parent}.${id}`;
+  return {
+    cause: 'a port takes untagged frames, so a VLAN needs a Linux sub-interface',
+    fix: `on the switch's host run "ip link add link ${parent} name ${name} up type vlan id ${id}", and write interface: ${name}`,
+  };
 }
 
 /** What a schema accepts, seen through its wrappers and unions. */
@@ -118,7 +136,11 @@ function childType(mapping: Definition | undefined, key: string): z.core.$ZodTyp
 function scalar(options: Definition[], value: unknown): unknown {
   const accepts = (name: string): boolean => options.some(({ type }) => type === name);
   if (value instanceof Unquoted) {
-    return accepts('string') && !accepts(typeof value.value) ? value.text : value.value;
+    // Where text will do too, `3.0` is an AS number in asdot and `12e3` is hex: neither is a float.
+    const isFloat = typeof value.value === 'number' && !/^([-+]?\d+|0[xo]\w+)$/.test(value.text);
+    return accepts('string') && (isFloat || !accepts(typeof value.value))
+      ? value.text
+      : value.value;
   }
   if (typeof value !== 'string' || accepts('string')) {
     return value;

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { Document, isScalar, visit } from 'yaml';
 import type { Exchange, Manifest, Problem } from '@fixp/model';
 import { decodeText, escapeControls, escapeSerialized, TextInputError } from '@fixp/util';
@@ -12,6 +13,7 @@ import type { ExchangeDocument } from './document.js';
 import { noIds, type Ids } from './ids.js';
 import { layOut } from './layout.js';
 import { maxFileBytes } from './limits.js';
+import { isMapping, valueAt } from './paths.js';
 import { ExchangeFileError } from './problems.js';
 import { parseWith } from './schema-problems.js';
 import { exchangeSchema } from './schema.js';
@@ -33,6 +35,8 @@ export interface Compiled {
 export interface CompileOptions {
   /** The ids of the revision before. */
   ids?: Ids;
+  /** A document that was accepted before. What it has is exempt from `onlyIfNew` problems. */
+  accepted?: ExchangeDocument;
 }
 
 /** Reads an exchange file, or throws an `ExchangeFileError` that has the line of each problem. */
@@ -44,7 +48,7 @@ export function parseExchangeFile(
   const yaml = new YamlValues(normalize(text, fileName), fileName);
   const problems = [...yaml.problems];
   try {
-    const compiled = compileDocument(yaml.root, manifests, options);
+    const compiled = compileDocument(withoutExtensions(yaml.root), manifests, options);
     if (problems.length === 0) {
       return compiled;
     }
@@ -64,7 +68,7 @@ export function parseExchangeFile(
 export function compileDocument(
   input: unknown,
   manifests: readonly Manifest[],
-  { ids = noIds }: CompileOptions = {},
+  { ids = noIds, accepted }: CompileOptions = {},
 ): Compiled {
   const schema = exchangeSchema(manifests);
   const coerced = coerce(schema, input);
@@ -72,6 +76,15 @@ export function compileDocument(
   if (!canonical) {
     throw new ExchangeFileError([...coerced.problems, ...problems]);
   }
+  const refuse = (found: Problem[]): void => {
+    const standing = found.filter(
+      ({ path, onlyIfNew }) =>
+        !onlyIfNew || !isDeepStrictEqual(valueAt(accepted, path), valueAt(coerced.value, path)),
+    );
+    if (standing.length > 0) {
+      throw new ExchangeFileError(standing);
+    }
+  };
   const layout = layOut(canonical, manifests);
   refuse([...checkSizes(canonical, layout)]);
   refuse([
@@ -102,10 +115,11 @@ export function formatExchangeFile(document: ExchangeDocument): string {
   return escapeSerialized(yaml.toString({ lineWidth: 0, flowCollectionPadding: false }));
 }
 
-function refuse(problems: Problem[]): void {
-  if (problems.length > 0) {
-    throw new ExchangeFileError(problems);
-  }
+/** Top-level `x-` keys only hold anchors, as in a Compose file. */
+function withoutExtensions(root: unknown): unknown {
+  return isMapping(root)
+    ? Object.fromEntries(Object.entries(root).filter(([key]) => !key.startsWith('x-')))
+    : root;
 }
 
 /** Text that came through the API may still have a byte-order mark or bare CR line ends. */

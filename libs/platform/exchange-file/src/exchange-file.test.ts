@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { z } from 'zod';
 import { changesBetween, ExchangeFileError, formatExchangeFile, noIds } from './index.js';
-import { parseExchangeFile } from './index.js';
+import { compileDocument, parseExchangeFile } from './index.js';
 
 const plane = (name, more) => ({ name, title: name.toUpperCase(), services: [], ...more });
 const manifests = [
@@ -106,6 +106,34 @@ test('what YAML takes for a number keeps its spelling, also through an export', 
   expect(parse(formatExchangeFile(document)).exchange).toEqual(exchange);
 });
 
+test.each([
+  ['3.0', 196_608],
+  ['1.10', 65_546],
+  ['AS1.1', 65_537],
+  ['64500', 64_500],
+])('asn: %s is AS%d, also through an export', (typed, asn) => {
+  const { canonical, document } = parse(`name: x\nmembers: { a: { asn: ${typed} } }`);
+  expect(canonical.members.a.asn).toBe(asn);
+  expect(parse(formatExchangeFile(document)).canonical).toEqual(canonical);
+});
+
+test("a switch's IPv6 address has one spelling", () => {
+  const { exchange } = parse('name: x\nswitches: { a: { server: "[2001:0DB8:0::1]:9559" } }');
+  expect(exchange.switches[0].address).toBe('[2001:db8::1]:9559');
+});
+
+test('top-level x- keys hold anchors, and are not kept', () => {
+  const text = `x-red: &red { ids: [x] }\n${file.replace('red: { ids: [x] }', 'red: *red')}`;
+  expect(parse(text)).toEqual(parse(file));
+});
+
+test('a tunnel to itself is let through only where a stored revision has it', () => {
+  const before = parse(file).document;
+  const looped = JSON.parse(JSON.stringify(before).replace(':24001', ':14001'));
+  expect(() => compileDocument(looped, manifests, { accepted: before })).toThrow('its own listen');
+  expect(compileDocument(looped, manifests, { accepted: looped }).document).toEqual(looped);
+});
+
 test('an export quotes what would not read back', () => {
   const { document, exchange } = parse(file.replace('[x]', '["2001:db8::", "a, b", "*"]'));
   const exported = formatExchangeFile(document);
@@ -135,6 +163,10 @@ test('a wildcard leaves its UDP port to no later address', () => {
 test.each([
   ['members:', 'memebrs:', 7, 'unknown key "memebrs"', 'did you mean "members"?'],
   ['listen:', 'lisen:', 11, 'unknown key', '"listen"'],
+  ['eth1', 'eth7\n        vlan: 30', 19, 'sub-interface', 'eth7 name eth7.30 up type vlan id 30'],
+  ['  south:', '  south:\n    x-note: 1', 15, 'unknown key', 'remove it'],
+  ['  south:', '  south:\n    asn: 1.65536', 15, '"1.65536" is not an AS number', 'asdot'],
+  [':24001', ':14001', 11, 'its own listen address', 'the other end'],
   ['ids:', 'idz:', 13, 'unknown key', '"ids"'],
   ['ids: [x]', 'mode: fsat', 13, '"fsat" is not valid', '"fast"'],
   ['ids: [x]', 'colour: 1', 13, 'unknown key', 'the keys here are ids, mode'],

@@ -2,6 +2,7 @@ import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { parsedString } from '@fixp/model';
+import { maxAsn, tryParseAsn } from '@fixp/notation';
 import { formatMac, parseMac, escapeControls } from '@fixp/util';
 import { maxPortNumber } from './limits.js';
 
@@ -58,11 +59,11 @@ export const webAddress = checked(
 ).max(1000);
 
 export const asn = z.union([
-  z.int().min(1).max(0xffff_ffff),
+  z.int().min(1).max(maxAsn),
   parsedString((text) => {
-    const number = Number(/^(?:AS ?)?(\d+)$/i.exec(text)?.[1]);
-    if (!(number >= 1 && number <= 0xffff_ffff)) {
-      throw new Error(`"${text}" is not an AS number; write one such as 64500`);
+    const number = tryParseAsn(text);
+    if (number === undefined) {
+      throw new Error(`"${text}" is not an AS number; write one such as 64500, or 1.10 in asdot`);
     }
     return number;
   }),
@@ -90,7 +91,8 @@ export const serverAddress = parsedString((text) => {
   if (port === undefined || !(isIP(host) || /^[a-z0-9][a-z0-9._-]*$/i.test(host))) {
     throw new Error(`"${text}" is not an address; write host:port, as in 192.0.2.1:9559`);
   }
-  return joinAddress(host.toLowerCase(), port);
+  const name = host.toLowerCase();
+  return joinAddress(ipaddr.IPv6.isValid(name) ? ipaddr.parse(name).toString() : name, port);
 });
 
 export function splitAddress(text: string): { host: string; port?: number } {

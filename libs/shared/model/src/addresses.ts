@@ -19,6 +19,15 @@ export function canonicalHostAddress(text: string): string {
   return address instanceof ipaddr.IPv6 ? address.toRFC5952String() : address.toString();
 }
 
+/** A whole address in canonical spelling, or the start of one in lower case. */
+export function canonicalAddressStart(text: string): string {
+  try {
+    return canonicalHostAddress(text);
+  } catch {
+    return text.trim().toLowerCase();
+  }
+}
+
 /** An address as the pipeline's neighbour tables hold it: 16 bytes, IPv4 as ::ffff:a.b.c.d. */
 export function neighbourKey(text: string): Buffer {
   const address = ipaddr.parse(text);

@@ -1,3 +1,5 @@
+import { formatEthertype } from '@fixp/notation';
+
 /** The ethertypes that are in use, and what uses each. No guest or new plane may take one. */
 export const takenEthertypes: ReadonlyMap<number, string> = new Map([
   [0x8100, 'VLAN tags'],
@@ -15,10 +17,6 @@ export const takenEthertypes: ReadonlyMap<number, string> = new Map([
   [0x8624, 'ndn'],
   // Further architectures
 ]);
-
-export function formatEthertype(ethertype: number): string {
-  return `0x${ethertype.toString(16).padStart(4, '0')}`;
-}
 
 /** Why a new architecture cannot use a number as its ethertype, or undefined if it can. */
 export function whyEthertypeIsNotFree(ethertype: number): string | undefined {

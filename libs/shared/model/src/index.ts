@@ -21,7 +21,13 @@ export type {
 } from './manifest.js';
 export { PeeringMode, PeeringPolicy } from './peering.js';
 export { tableRank } from './manifest.js';
-export { canonicalHostAddress, linkLocalAddress, neighbourKey } from './addresses.js';
-export { formatEthertype, takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
+export {
+  canonicalAddressStart,
+  canonicalHostAddress,
+  linkLocalAddress,
+  neighbourKey,
+} from './addresses.js';
+export { formatEthertype } from '@fixp/notation';
+export { takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
 export { parsedString } from './parsed-string.js';
 export { type PathStep, ShortestPaths } from './paths.js';

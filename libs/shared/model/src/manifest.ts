@@ -27,6 +27,11 @@ export interface Manifest<Settings = unknown, Section = unknown> {
    * empty, a member may also turn the architecture on or off, as long as no other key is set.
    */
   memberKeys?: string[];
+  /**
+   * Set if the plane's team tokens belong to parties that the members have no reason to trust.
+   * Such a token cannot change port settings.
+   */
+  hasUntrustedTeam?: boolean;
   /** Its top-level key, if it has one. */
   section?: { key: string; schema: ZodType<Section> };
   /** The switches and links that its section adds to the exchange. */
@@ -38,6 +43,8 @@ export interface Manifest<Settings = unknown, Section = unknown> {
    * it. A trace that finds no route in any plane uses this to choose one.
    */
   isOwnDestination?(text: string): boolean;
+  /** Respells what a user searches its looking glass for, as the plane spells destinations. */
+  canonicalSearch?(start: string): string;
   /** A process that it needs beside each of its edge switches. */
   helper?: Helper;
   /** Its gRPC services, which the exchange serves and passes on to it. */
@@ -57,6 +64,8 @@ export interface Helper {
   port: number;
   /** What it may send, which can include ethertypes that no member may. */
   ethertypes: number[];
+  /** If one of the plane's problems is about a helper, the switch of that helper. */
+  switchIn?(problem: string): string | undefined;
 }
 
 export interface Problem {
@@ -64,6 +73,8 @@ export interface Problem {
   path: (string | number)[];
   cause: string;
   fix: string;
+  /** Set if a stored revision may have this fault. Such a revision can still be edited or restored. */
+  onlyIfNew?: boolean;
 }
 
 export type Role = 'operator' | 'team' | 'member' | 'read-only';

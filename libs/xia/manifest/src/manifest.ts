@@ -1,7 +1,13 @@
 import { v1 } from '@fixp/api';
 import { type Manifest, portsOf } from '@fixp/model';
 import { Ethertype } from '@fixp/xia/xip';
-import { portSchema, sectionSchema, type XiaSection, type XiaSettings } from './settings.js';
+import {
+  canonicalSearch,
+  portSchema,
+  sectionSchema,
+  type XiaSection,
+  type XiaSettings,
+} from './settings.js';
 import { validateRoutes } from './validate.js';
 
 /** The instances of `XiaLookup` in p4/xia/xia.p4. */
@@ -22,6 +28,7 @@ export const manifest: Manifest<XiaSettings, XiaSection> = {
   memberKeys: [],
   section: { key: 'xia', schema: sectionSchema },
   validate: (exchange) => validateRoutes(exchange, portsOf(exchange, manifest)),
+  canonicalSearch,
   services: [
     {
       definition: v1.XiaServiceService,

@@ -39,3 +39,15 @@ export const sectionSchema = z.strictObject({
 
 export type XiaSettings = z.output<typeof portSchema>;
 export type XiaSection = z.output<typeof sectionSchema>;
+
+/** The start of an XID, however its type is written: `nid-1A` is `AD:1a`. */
+export function canonicalSearch(start: string): string {
+  const digits = /[:-](.*)$/.exec(start.trim())?.[1] ?? '';
+  const padding = '0'.repeat(Math.max(0, 40 - digits.length));
+  try {
+    const xid = parseXid(start.trim() + padding);
+    return xid.slice(0, xid.length - padding.length);
+  } catch {
+    return start;
+  }
+}

@@ -4,7 +4,7 @@ import type { Member, Port } from '../../api/json.js';
 import { useSession } from '../../session/session.js';
 import { ArchitectureChart } from '../../traffic/architecture-chart.js';
 import { hrefOf } from '../../ui/url.js';
-import { formatCount, truncate } from '../../ui/format.js';
+import { formatCount, truncate, withHexEthertypes } from '../../ui/format.js';
 import { Card, Details, PageHeader } from '../../ui/layout.js';
 import { usePaged } from '../../ui/table.js';
 import { PortTable } from './port-table.js';
@@ -117,7 +117,7 @@ function Settings({ values }: { values: object }): ReactNode {
     .map(([key, value]) => (
       <div key={key}>
         <span className="muted">{key}</span>{' '}
-        <code>{truncate(textOf(value), maxSettingLength)}</code>
+        <code>{truncate(textOf(withHexEthertypes(key, value)), maxSettingLength)}</code>
       </div>
     ));
   return lines.length > 0 ? lines : 'Enabled';

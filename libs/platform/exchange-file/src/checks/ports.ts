@@ -74,6 +74,14 @@ function* claimAttachment(
   }
   if (entry.vxlan) {
     const { listen, remote, vni } = entry.vxlan;
+    if (listen === remote) {
+      yield {
+        path: [...path, 'vxlan'],
+        cause: `the tunnel's remote is its own listen address, ${listen}`,
+        fix: 'set remote to the address of the other end',
+        onlyIfNew: true,
+      };
+    }
     const tunnel = `VNI ${vni} between ${listen} and ${remote}`;
     yield* claims.claim(tunnel, [...path, 'vxlan'], process);
     yield* claimSocket(claims, listen, [...path, 'vxlan', 'listen'], process);

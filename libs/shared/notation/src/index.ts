@@ -1,0 +1,3 @@
+// The console imports this library too, so it uses nothing of Node.
+export { maxAsn, tryParseAsn } from './asn.js';
+export { formatEthertype } from './ethertype.js';
