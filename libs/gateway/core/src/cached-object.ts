@@ -6,6 +6,8 @@ import { Changes } from '@fixp/util';
 import type { ObjectInfo } from './content.js';
 
 const readBytes = 256 * 1024;
+/** A stream waits this long for a full read, since a write for each packet slows the fetch. */
+const gatherMs = 100;
 
 /**
  * An object's bytes in a file, which can be read while they still arrive. The file has no name, so
@@ -80,6 +82,7 @@ export class CachedObject {
   /** Yields the bytes before `end` as they arrive. The last comes only once the object is whole. */
   async *stream(start = 0, end = Infinity): AsyncGenerator<Buffer> {
     for (let offset = start; ;) {
+      await this.arrived(offset + readBytes, gatherMs);
       await this.arrived(offset + 1);
       const available = Math.min(end, this.length - (this.isWhole ? 0 : 1)) - offset;
       if (available <= 0) {
