@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { rmSync } from 'node:fs';
 import { join } from 'node:path';
 import { canRunBmv2, Bmv2Lab } from '@fixp/bmv2-harness';
+import * as harness from '@fixp/exchange-harness';
 import * as kit from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 import { Nfd } from './support/nfd.js';
@@ -61,7 +62,7 @@ for (const kind of ['the embedded switch', 'BMv2']) {
             remote: { ports: { 'edge-b/1': { vxlan, ndn: ndn.remote } } },
           },
         };
-        exchange = await (lab ?? kit).startExchange(file, { fixedPorts: true });
+        exchange = await (lab ?? harness).startExchange(file, { fixedPorts: true });
         for (const [name, host, uri, local, identity] of [
           [
             'wired',
