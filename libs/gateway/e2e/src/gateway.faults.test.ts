@@ -1,16 +1,33 @@
 // The cases that move too many bytes for `npm test`.
 import { randomBytes, randomUUID } from 'node:crypto';
-import { memoryBytes } from '@fixp/bench-kit';
+import { waitFor } from '@fixp/util';
 import { directions, sha256, startLab } from './gateway.test-support.js';
 
 const size = 100e6;
-/** Garbage between collections takes 70 to 110 MB, so holding even one object would exceed this. */
-const maxGrowthBytes = 150e6;
+/**
+ * Resident memory depends on when garbage is collected, so the gateway reports what is live. The
+ * second collection waits for the buffers that the first frees in the background.
+ */
+const reporter = `setInterval(() => {
+  gc();
+  gc();
+  const { heapUsed, external } = process.memoryUsage();
+  console.error('live', heapUsed + external);
+}, 1000).unref()`;
 let lab, idleBytes;
 
+const liveBytes = () =>
+  [...lab.gateway.output.stderr.matchAll(/^live (\d+)\n/gm)].map(([, bytes]) => Number(bytes));
+
+async function nextSample() {
+  const { length } = liveBytes();
+  return waitFor('a sample of live memory', () => liveBytes()[length]);
+}
+
 beforeAll(async () => {
-  lab = await startLab(['--max-cache', '300', '--timeout', '30s']);
-  idleBytes = memoryBytes(lab.gateway.child.pid, 'VmHWM');
+  const NODE_OPTIONS = `--expose-gc --import=data:text/javascript,${encodeURIComponent(reporter)}`;
+  lab = await startLab(['--max-cache', '300', '--timeout', '30s'], { NODE_OPTIONS });
+  idleBytes = await nextSample();
 });
 
 afterAll(() => lab?.stop());
@@ -22,7 +39,8 @@ test.each(Object.keys(directions))(
     expect(await directions[direction](lab, randomUUID(), bytes)).toBe(await sha256([bytes]));
     lab.origin.pages.clear();
     lab.north.xia.chunks.clear();
-    expect(memoryBytes(lab.gateway.child.pid, 'VmHWM') - idleBytes).toBeLessThan(maxGrowthBytes);
+    await nextSample();
+    expect(Math.max(...liveBytes()) - idleBytes).toBeLessThan(size / 2);
   },
   300_000,
 );

@@ -57,9 +57,9 @@ export async function startOrigin() {
   return { pages, requests, close, url: `http://127.0.0.1:${server.address().port}` };
 }
 
-export async function startGateway(exchange, portName, flags) {
+export async function startGateway(exchange, portName, flags, env = {}) {
   const words = ['gateway', '--port', portName, '--listen', '127.0.0.1:0', ...flags];
-  const cli = spawnCli(words, { env: { FIXP_DATA: exchange.data } });
+  const cli = spawnCli(words, { env: { FIXP_DATA: exchange.data, ...env } });
   await cli.printed(/^Ready.*\n/);
   const [url] = /http:\S+/.exec(cli.output.stdout);
   return {
@@ -100,12 +100,12 @@ async function joinAs(exchange, name, number) {
 export const xiaPath = (address) => `/xia/${encodeURIComponent(address)}`;
 
 /** An exchange with three members, an origin whose `/www/` is `/gw/www`, and a gateway. */
-export async function startLab(flags = []) {
+export async function startLab(flags = [], env = {}) {
   const exchange = await startExchange(exchangeFile);
   const origin = await startOrigin();
   const mapping = ['--origin', `/gw/www=${origin.url}/www`, '--xia-prefix', '/gw/xia'];
   const [gateway, north, south, aloof] = await Promise.all([
-    startGateway(exchange, 'edge/1', [...mapping, ...flags]),
+    startGateway(exchange, 'edge/1', [...mapping, ...flags], env),
     ...['north', 'south', 'aloof'].map((name, index) => joinAs(exchange, name, index + 2)),
   ]);
   async function stop() {
