@@ -28,6 +28,7 @@ const needsSharedData = '\\.data\\.test\\.ts$';
 const needsReferenceTools = '\\.reference\\.test\\.ts$';
 const deploys = '\\.deploy\\.test\\.ts$';
 const faults = '\\.faults\\.test\\.ts$';
+const system = '\\.system\\.test\\.ts$';
 const workspace = '\\.workspace\\.test\\.ts$';
 const endToEnd = '/e2e/src/';
 
@@ -46,12 +47,13 @@ export default {
       ...common,
       displayName: 'e2e',
       testMatch: [`**${endToEnd}**/*.test.ts`],
-      testPathIgnorePatterns: [needsSharedData, needsReferenceTools, faults],
+      testPathIgnorePatterns: [needsSharedData, needsReferenceTools, faults, system],
     },
     { ...common, displayName: 'data', testRegex: needsSharedData },
     { ...common, displayName: 'deploy', testRegex: deploys },
     { ...common, displayName: 'workspace', testRegex: workspace },
     { ...common, displayName: 'faults', testRegex: faults },
+    { ...common, displayName: 'system', testRegex: system },
     { ...common, displayName: 'reference', testRegex: needsReferenceTools },
   ],
 };
