@@ -1,5 +1,5 @@
 import type { switchV1 } from '@fixp/api';
-import { parseEndpoint } from '@fixp/frames';
+import { parseEndpoint, parseRemote } from '@fixp/frames';
 import { maxMtu } from '@fixp/p4/ports';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
@@ -77,7 +77,7 @@ function checkPort(port: switchV1.Port, where: string): void {
     refuseUnless(vxlan.vni <= maxVni, `Port ${where}: the VNI is at most ${maxVni}`);
     try {
       parseEndpoint(vxlan.listen);
-      parseEndpoint(vxlan.remote);
+      parseRemote(vxlan.remote);
     } catch (error) {
       refuseUnless(false, `Port ${where}: ${messageOf(error)}`);
     }

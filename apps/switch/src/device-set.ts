@@ -1,3 +1,4 @@
+import { EventEmitter } from 'node:events';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { switchV1 } from '@fixp/api';
 import {
@@ -13,15 +14,19 @@ import {
 } from '@fixp/p4/ports';
 import type { P4RuntimeServer } from '@fixp/p4/runtime';
 import type { Log } from '@fixp/service-kit';
-import { getOrCreate } from '@fixp/util';
+import { getOrCreate, settlesWithin } from '@fixp/util';
 import { Mutex } from 'async-mutex';
 import { checkDeclaration, portKey } from './declaration.js';
 import { Device } from './device.js';
 
 const errorLogIntervalMs = 10_000;
+/** How long a declaration waits for the host names of its new remotes. */
+const maxLookupMs = 2000;
 
 /** The devices of this process, kept as they were last declared. */
 export class DeviceSet {
+  /** Emits when ports come or go, or one's carrier may have changed. */
+  readonly carriers = new EventEmitter<{ change: [] }>();
   private readonly devices = new Map<number, Device>();
   private readonly attachments = new WeakMap<Port, string>();
   private readonly cut = new Set<string>();
@@ -52,7 +57,7 @@ export class DeviceSet {
     return this.mutex.runExclusive(async () => {
       // Removals come first, since a new port may need the address of an old one.
       await this.removeUndeclared(declared);
-      return this.addMissing(declared);
+      return this.addMissing(declared).finally(() => this.carriers.emit('change'));
     });
   }
 
@@ -65,6 +70,7 @@ export class DeviceSet {
     const port = this.get(deviceId)?.port(number);
     if (port) {
       port.cut = !up;
+      port.onCarrier();
     }
   }
 
@@ -98,8 +104,8 @@ export class DeviceSet {
       device.name = name;
       return ports.map((spec) => ({ deviceId, spec, port: this.ensurePort(device, spec) }));
     });
-    const problems: switchV1.PortProblem[] = [];
-    for (const { deviceId, spec, port } of ports) {
+    const lookups: Promise<void>[] = [];
+    for (const { spec, port } of ports) {
       const peer = spec.peer && this.get(spec.peer.deviceId)?.port(spec.peer.number);
       if (port instanceof LinkPort && peer instanceof LinkPort) {
         port.connect(peer);
@@ -107,12 +113,15 @@ export class DeviceSet {
       if (port.problem !== undefined) {
         await port.open();
         await yieldAfter(port);
-      }
-      if (port.problem !== undefined) {
-        problems.push({ deviceId, number: spec.number, problem: port.problem });
+        if (port instanceof VxlanPort) {
+          lookups.push(port.lookedUp());
+        }
       }
     }
-    return problems;
+    await settlesWithin(Promise.all(lookups), maxLookupMs);
+    return ports.flatMap(({ deviceId, spec: { number }, port: { problem } }) =>
+      problem === undefined ? [] : { deviceId, number, problem },
+    );
   }
 
   private createDevice(id: number, name: string): Device {
@@ -129,6 +138,7 @@ export class DeviceSet {
     if (!port) {
       port = this.createPort(spec);
       port.cut = this.cut.has(portKey(device.id, spec.number));
+      port.onCarrier = () => this.carriers.emit('change');
       this.attachments.set(port, attachmentOf(spec));
       device.addPort(spec.number, port);
     }

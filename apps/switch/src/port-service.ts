@@ -7,6 +7,7 @@ import { capture } from './capture.js';
 import { checkPortNumber, portKey } from './declaration.js';
 import type { DeviceSet } from './device-set.js';
 import type { Device } from './device.js';
+import { watchCarriers } from './watch-carriers.js';
 
 const states = {
   up: switchV1.PortState.PORT_STATE_UP,
@@ -38,6 +39,7 @@ export function portService(devices: DeviceSet, attachAddress: string): switchV1
       const asked = deviceIds.flatMap((id) => devices.get(id) ?? []);
       return { devices: (deviceIds.length > 0 ? asked : devices.all()).map(describe) };
     }),
+    watchCarriers: (call) => watchCarriers(devices, call),
     capture: (call) => capture(devices, call),
   };
 }

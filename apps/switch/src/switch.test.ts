@@ -189,6 +189,32 @@ test('a cut link carries nothing until it is mended', async () => {
   expect((await portOf(2n, 2)).drops).toEqual(dropped('carrier_down'));
 });
 
+test('streams the carrier of every port, and then changes', async () => {
+  const stream = client.watchCarriers({}).on('error', () => undefined);
+  const replies = stream[Symbol.asyncIterator]();
+  const { CARRIER_STATE_UP: up, CARRIER_STATE_DOWN: down } = switchV1.CarrierState;
+  const next = async () =>
+    (await replies.next()).value.carriers.map((port) => [port.deviceId, port.number, port.state]);
+  expect((await next()).slice(0, 3)).toEqual([
+    [1n, 1, up],
+    [1n, 2, up],
+    [1n, 480, down],
+  ]);
+  for (const isUp of [false, true]) {
+    await call('setCarrier', { deviceId: 2n, number: 2, up: isUp });
+    expect(await next()).toEqual([1n, 2n].map((id) => [id, 2, isUp ? up : down]));
+  }
+  stream.cancel();
+});
+
+test("looks up a remote's host name", async () => {
+  const remote = north.settings.remote.replace('127.0.0.1', 'localhost');
+  const named = devices[0].ports.with(0, { number: 1, vxlan: { ...north.settings, remote } });
+  expect((await declare([{ ...devices[0], ports: named }, devices[1]])).problems).toEqual([]);
+  await expectToCross('by name');
+  await declare(devices);
+});
+
 test.each([
   [[{ number: 510, service: {} }], 'numbers go from 1 to 508'],
   [[{ number: 1 }], 'needs exactly one of'],

@@ -21,7 +21,7 @@ export function command(program: Command): void {
     .argument('<port>', 'switch/number')
     .option('--mac <mac>', 'the source MAC that it may send')
     .option('--description <text>', 'free text')
-    .option('--mtu <bytes>', 'from 576 to 9000', wholeNumber)
+    .option('--mtu <bytes>', 'from 576 to 9216', wholeNumber)
     .option('--enable <architectures...>', 'turn these on, with their default settings')
     .option('--disable <architectures...>', 'turn these off')
     .action(set);

@@ -7,7 +7,7 @@ import { StatusError } from '@fixp/service-kit';
 import { getOrCreate, groupBy, Rerunner } from '@fixp/util';
 
 /** The largest member's MTU, with room for the fabric header and additions such as P4NF. */
-const internalMtu = 9000 + 256;
+const internalMtu = 9216 + 256;
 const deadlineMs = 10_000;
 const api = switchV1.PortServiceService;
 
@@ -40,6 +40,24 @@ export class SwitchHost {
         ),
       ]),
     );
+  }
+
+  /** Ends, without an error, when the switch goes away. */
+  async *carriers(signal: AbortSignal): AsyncGenerator<switchV1.WatchCarriersResponse> {
+    const client = this.connect();
+    const stream = client.watchCarriers({});
+    const cancel = (): void => stream.cancel();
+    signal.addEventListener('abort', cancel);
+    stream.on('error', () => undefined);
+    try {
+      yield* stream;
+    } catch {
+      // The switch's own session reports why it cannot be reached.
+    } finally {
+      signal.removeEventListener('abort', cancel);
+      cancel();
+      client.close();
+    }
   }
 
   /** The first message is empty, and comes once the capture is in place. */

@@ -5,7 +5,7 @@ export const ethernetHeaderBytes = 14;
 export const vlanTagBytes = 4;
 export const ethertypeOffset = 12;
 export const defaultMtu = 1500;
-/** A member's 9,000 bytes, with room for the headers that links and service ports add. */
+/** A member's 9,216 bytes, with room for the headers that links and service ports add. */
 export const maxMtu = 10_000;
 
 export function read16(buffer: Uint8Array, offset: number): number {

@@ -5,7 +5,7 @@ export { InterfaceMember } from './interface-member.js';
 export { InterfacePort } from './interface-port.js';
 export { LinkPort, LinkQueue } from './link-port.js';
 export { whyNoBatchedIo } from './linux/libc.js';
-export { Port, type PortStatus, type Tap, whyFrameDoesNotFit } from './port.js';
+export { type Carrier, Port, type PortStatus, type Tap, whyFrameDoesNotFit } from './port.js';
 export { AttachServer } from './service/attach-server.js';
 export { HelperPort } from './service/helper-port.js';
 export { ServicePort } from './service/service-port.js';

@@ -61,7 +61,11 @@ export class InterfacePort extends Port {
     } catch (error) {
       this.missingBecause = `Cannot open interface ${name}: ${messageOf(error)}`;
     }
+    const before = this.downBecause;
     this.downBecause =
       this.missingBecause ?? (found?.running ? undefined : `Interface ${name} has no link`);
+    if (this.downBecause !== before) {
+      this.onCarrier();
+    }
   }
 }

@@ -1,6 +1,6 @@
 import { type Batch, flushSoon, inBatch } from './batch.js';
 import { FrameStore } from './frame-store.js';
-import { Port, type PortStatus } from './port.js';
+import { type Carrier, Port, type PortStatus } from './port.js';
 
 const maxQueuedFrames = 16_384;
 const maxQueuedBytes = 16 << 20;
@@ -107,6 +107,10 @@ export class LinkPort extends Port {
     const status = super.status();
     const isCutOff = status.state === 'up' && this.peer?.cut;
     return isCutOff ? { ...status, state: 'down', problem: 'The other end is cut' } : status;
+  }
+
+  override carrier(): Carrier {
+    return this.peer?.cut ? { state: 'down', cause: 'The other end is cut' } : super.carrier();
   }
 
   protected acquire(): void {

@@ -23,6 +23,13 @@ export interface PortStatus {
   drops: DropCounts;
 }
 
+/** Whether the far end is there, as far as this kind of port can tell. */
+export interface Carrier {
+  state: 'up' | 'down' | 'unknown';
+  /** Why it is not up. */
+  cause?: string;
+}
+
 const retryMs = 500;
 
 /** What every kind of port does: check sizes, count, be cut, be tapped, and retry opening. */
@@ -34,6 +41,8 @@ export abstract class Port implements Sender {
   onFrame: FrameHandler = () => undefined;
   /** Called when `onFrame` throws. The frame is counted as dropped, and the port carries on. */
   onError: (error: unknown) => void = () => undefined;
+  /** Called when the kernel or the operator may have changed `carrier()`. Poll for other changes. */
+  onCarrier: () => void = () => undefined;
   /** These see each frame that passes, in both directions. */
   taps: readonly Tap[] = [];
 
@@ -128,6 +137,12 @@ export abstract class Port implements Sender {
       return { state: 'failed', problem, ...counts };
     }
     return { state: this.cut ? 'cut' : problem === undefined ? 'up' : 'down', problem, ...counts };
+  }
+
+  /** Makes no system call, so it may be asked often. */
+  carrier(): Carrier {
+    const cause = this.problem ?? (this.cut ? 'The port is cut' : this.downBecause);
+    return cause === undefined ? { state: 'up' } : { state: 'down', cause };
   }
 
   private async tryOpening(): Promise<void> {

@@ -4,6 +4,7 @@ import { connect } from 'node:net';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { formatEndpoint, parseEndpoint, vxlanHeader, VxlanMember } from '@fixp/frames';
 import { waitFor } from '@fixp/util';
+import { TunnelLiveness } from './tunnel-liveness.js';
 import {
   AttachServer,
   HelperPort,
@@ -95,6 +96,24 @@ describe.each([
 
     const twin = await opened(new VxlanPort(listeners, pairs[1].member.settings));
     expect(twin.problem).toContain('has VNI 2');
+  });
+
+  test('tell a silent remote from one that sends and one that has gone', async () => {
+    const [{ member, port }, other] = [await pair(1), await pair(2)];
+    expect(port.carrier().state).toBe('unknown');
+    member.send(frameOf(60));
+    await waitFor('the carrier', () => port.carrier().state === 'up');
+    await member.close();
+    for (let count = 0; count < 20; count++) {
+      port.put(frameOf(60));
+      other.port.put(frameOf(60));
+    }
+    await waitFor("the neighbour's frames", () => other.member.frames.length === 20);
+    // Only batched I/O is told of ICMP errors.
+    await waitFor('the loss', () => port.carrier().state === (batched ? 'down' : 'up'));
+    expect(other.port.carrier().state).toBe('unknown');
+    closing(await VxlanMember.open(member.settings)).send(frameOf(60));
+    await waitFor('the return', () => port.carrier().state === 'up');
   });
 
   test('count each kind of drop', async () => {
@@ -298,4 +317,53 @@ describe('service ports', () => {
     await once(socket, 'close');
     expect(port.frames).toEqual([]);
   });
+});
+
+test('a tunnel that has been silent for five minutes is of unknown state', () => {
+  let now = 0;
+  const liveness = new TunnelLiveness(() => now);
+  liveness.onFrame();
+  now = 299_000;
+  expect(liveness.carrier().state).toBe('up');
+  now = 301_000;
+  expect(liveness.carrier().state).toBe('unknown');
+});
+
+test('a tunnel follows the host name of its remote, and outlasts the resolver', async () => {
+  const listen = await freeAddress('127.0.0.1');
+  const first = closing(await VxlanMember.open({ listen, remote: '127.0.0.1:0', vni: 1 }));
+  const { port: number } = parseEndpoint(first.settings.remote);
+  const second = closing(await VxlanMember.open({ listen, remote: `127.0.0.2:${number}`, vni: 1 }));
+  let [addresses, lookups] = [undefined, 0];
+  const resolve = async () => {
+    lookups++;
+    return addresses ?? Promise.reject(new Error('ENOTFOUND'));
+  };
+  const answer = (given) => {
+    [addresses, lookups] = [given, 0];
+    return waitFor('two lookups', () => lookups >= 2);
+  };
+  const settings = { listen, remote: `router.example:${number}`, vni: 1 };
+  const port = await opened(
+    new VxlanPort(new VxlanListeners(), settings, { resolve, refreshMs: 5 }),
+  );
+  await port.lookedUp();
+  expect(port.problem).toContain('IPv4 address of router.example: ENOTFOUND');
+  port.put(frameOf(60));
+  expect(port.status()).toMatchObject({ framesOut: 0, drops: { carrier_down: 1 } });
+
+  for (const [given, member] of [
+    [['127.0.0.1'], first],
+    [['127.0.0.2', '127.0.0.1'], first],
+    [undefined, first],
+    [['127.0.0.2'], second],
+  ]) {
+    await answer(given);
+    port.put(frameOf(60));
+    await member.next();
+  }
+  first.send(frameOf(60, 1));
+  second.send(frameOf(60, 2));
+  await waitFor('both frames', () => port.frames.length && port.status().drops.wrong_remote);
+  expect(port.frames).toEqual([frameOf(60, 2)]);
 });

@@ -12,25 +12,32 @@ class Listener {
   private readonly byVniAndHost = new Map<number, Map<string, VxlanPort[]>>();
 
   constructor(listen: Endpoint, options: UdpOptions) {
-    this.opened = openUdpSocket(listen, this.receive.bind(this), options);
+    this.opened = openUdpSocket(listen, this.receive.bind(this), {
+      ...options,
+      onUnreachable: (peer) => this.onUnreachable(peer),
+    });
   }
 
-  add(tunnel: VxlanPort): void {
-    const { vni, remote, listen } = tunnel;
-    const byHost = getOrCreate(this.byVniAndHost, vni, () => new Map<string, VxlanPort[]>());
-    const candidates = getOrCreate(byHost, remote.host, () => []);
-    if (candidates.some((other) => other.remote.port === remote.port)) {
+  setRemote(tunnel: VxlanPort, remote: Endpoint): void {
+    const { vni, listen } = tunnel;
+    const candidates = this.byVniAndHost.get(vni)?.get(remote.host) ?? [];
+    if (candidates.some((other) => other.remote?.port === remote.port)) {
       throw new Error(
         `Another port on ${formatEndpoint(listen)} has VNI ${vni} and the remote ` +
           `${formatEndpoint(remote)}; give each its own VNI`,
       );
     }
-    candidates.push(tunnel);
-    this.tunnels.add(tunnel);
+    this.clearRemote(tunnel);
+    tunnel.remote = remote;
+    const byHost = getOrCreate(this.byVniAndHost, vni, () => new Map<string, VxlanPort[]>());
+    getOrCreate(byHost, remote.host, () => []).push(tunnel);
   }
 
-  remove(tunnel: VxlanPort): void {
+  clearRemote(tunnel: VxlanPort): void {
     const { vni, remote } = tunnel;
+    if (!remote) {
+      return;
+    }
     const byHost = this.byVniAndHost.get(vni);
     const others = byHost?.get(remote.host)?.filter((other) => other !== tunnel) ?? [];
     if (others.length > 0) {
@@ -38,7 +45,15 @@ class Listener {
     } else if (byHost?.delete(remote.host) && byHost.size === 0) {
       this.byVniAndHost.delete(vni);
     }
-    this.tunnels.delete(tunnel);
+    tunnel.remote = undefined;
+  }
+
+  private onUnreachable(peer: Endpoint): void {
+    for (const { remote, liveness } of this.tunnels) {
+      if (remote?.port === peer.port && remote.host === peer.host) {
+        liveness.onUnreachable(formatEndpoint(peer));
+      }
+    }
   }
 
   private receive(buffer: Uint8Array, offset: number, length: number, from: Endpoint): void {
@@ -47,6 +62,7 @@ class Listener {
     const candidates = byHost?.get(from.host);
     const tunnel = candidates && closest(candidates, from);
     if (tunnel) {
+      tunnel.liveness.onFrame();
       const frame = offset + vxlanHeaderBytes;
       receiveFromTunnel(buffer, frame, length - vxlanHeaderBytes, tunnel.mtu, tunnel);
     } else if (byHost) {
@@ -63,7 +79,7 @@ class Listener {
 function closest(tunnels: Iterable<VxlanPort>, from: Endpoint): VxlanPort | undefined {
   let found: VxlanPort | undefined;
   for (const tunnel of tunnels) {
-    if (tunnel.remote.host === from.host) {
+    if (tunnel.remote?.host === from.host) {
       if (tunnel.remote.port === from.port) {
         return tunnel;
       }
@@ -83,7 +99,7 @@ export class VxlanListeners {
     const key = formatEndpoint(tunnel.listen);
     const create = (): Listener => new Listener(tunnel.listen, this.options);
     const listener = getOrCreate(this.listeners, key, create);
-    listener.add(tunnel);
+    listener.tunnels.add(tunnel);
     try {
       return await listener.opened;
     } catch (error) {
@@ -94,10 +110,16 @@ export class VxlanListeners {
     }
   }
 
+  /** Throws, changing nothing, if another port of the listen address has that VNI and remote. */
+  setRemote(tunnel: VxlanPort, remote: Endpoint): void {
+    this.listeners.get(formatEndpoint(tunnel.listen))?.setRemote(tunnel, remote);
+  }
+
   async leave(tunnel: VxlanPort): Promise<void> {
     const key = formatEndpoint(tunnel.listen);
     const listener = this.listeners.get(key);
-    listener?.remove(tunnel);
+    listener?.clearRemote(tunnel);
+    listener?.tunnels.delete(tunnel);
     if (listener?.tunnels.size === 0) {
       this.listeners.delete(key);
       await (await listener.opened).close();

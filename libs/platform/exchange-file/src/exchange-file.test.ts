@@ -80,7 +80,7 @@ test('a file becomes an exchange with defaults, spread peering and service ports
   ).toEqual([
     ['a/1', 'north', 1500, { red: { ids: ['x'] } }],
     ['b/1', 'south', 1500, { red: { ids: [] }, blue: {} }],
-    ['b/480', undefined, 9000, { blue: {} }],
+    ['b/480', undefined, 9216, { blue: {} }],
   ]);
 });
 
@@ -180,7 +180,9 @@ test.each([
   ['02:00:00:00:00:01', '02:00', 12, 'not a MAC', 'six bytes'],
   ['02:00:00:00:00:01', '03:00:00:00:00:01', 12, 'source MAC', 'unicast'],
   ['02:00:00:00:00:01', '', 12, 'no value', 'text'],
-  ['eth1', 'eth1\n        mtu: 9001', 19, 'too large', 'at most 9000'],
+  ['eth1', 'eth1\n        mtu: 9217', 19, 'too large', 'at most 9216'],
+  ['127.0.0.1:24001', '192.0.2.300', 11, 'nor a host name', 'router.example'],
+  ['127.0.0.1:14001', 'ix.example', 11, 'not an IP address', 'address:port'],
   ['eth1', 'eth1\n        mac: 2-0-0-0-0-1', 19, 'already used by members.north', 'change'],
   ['interface: eth1', tunnel('127.0.0.1:14001', 24001, 1), 18, 'VNI 1 between', 'change'],
   ['interface: eth1', tunnel('0.0.0.0:14001'), 18, 'UDP port 14001', 'same listen address'],
@@ -305,4 +307,10 @@ test('tunnels to different hosts may share a listen address', () => {
       two: { ports: { s/2: ${port('192.0.2.3')} } }`;
   const { ports } = parseExchangeFile(text, []).exchange;
   expect(ports.map(({ attachment }) => attachment.listen)).toEqual(Array(2).fill('192.0.2.1:4789'));
+});
+
+test.each(['127.0.0.1', '"[::1]"'])('a remote of %s may be a host name', (listen) => {
+  const named = file.replace('127.0.0.1:14001', listen).replace('127.0.0.1:24001', 'R1.Example');
+  const [port] = parseExchangeFile(named, manifests).exchange.ports;
+  expect(port.attachment.remote).toBe('r1.example:4789');
 });

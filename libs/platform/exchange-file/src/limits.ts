@@ -14,4 +14,4 @@ export const maxPortNumber = 479;
 
 export const minMtu = 576;
 export const defaultMtu = 1500;
-export const maxMtu = 9000;
+export const maxMtu = 9216;

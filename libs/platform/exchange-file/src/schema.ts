@@ -1,13 +1,20 @@
 import { z } from 'zod';
+import { isHostName } from '@fixp/frames';
 import type { Manifest } from '@fixp/model';
 import type { ExchangeDocument } from './document.js';
 import { defaultMtu, maxMtu, minMtu } from './limits.js';
 import * as value from './value-schemas.js';
 
 const vxlan = z
-  .object({ listen: value.tunnelEnd, remote: value.tunnelEnd, vni: z.int().min(0).max(0xff_ffff) })
+  .object({
+    listen: value.tunnelEnd,
+    remote: value.tunnelRemote,
+    vni: z.int().min(0).max(0xff_ffff),
+  })
   .refine(
-    ({ listen, remote }) => listen.startsWith('[') === remote.startsWith('['),
+    ({ listen, remote }) =>
+      listen.startsWith('[') === remote.startsWith('[') ||
+      isHostName(value.splitAddress(remote).host),
     'listen and remote mix IPv4 and IPv6; use one kind for both',
   );
 

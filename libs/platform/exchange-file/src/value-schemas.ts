@@ -1,6 +1,7 @@
 import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
+import { isHostName } from '@fixp/frames';
 import { parsedString } from '@fixp/model';
 import { maxAsn, tryParseAsn } from '@fixp/notation';
 import { formatMac, parseMac, escapeControls } from '@fixp/util';
@@ -84,6 +85,17 @@ export const tunnelEnd = parsedString((text) => {
     throw new Error(`"${host}" is not an IP address; write address:port, as in 192.0.2.1:4789`);
   }
   return joinAddress(ipaddr.parse(host).toString(), port);
+});
+
+/** As `tunnelEnd`, or with a host name. */
+export const tunnelRemote = parsedString((text) => {
+  const { host, port = vxlanPort } = splitAddress(text);
+  if (!isIP(host) && !isHostName(host)) {
+    throw new Error(
+      `"${host}" is neither an IP address nor a host name; write one as in 192.0.2.1:4789 or router.example:4789`,
+    );
+  }
+  return joinAddress(isIP(host) ? ipaddr.parse(host).toString() : host.toLowerCase(), port);
 });
 
 export const serverAddress = parsedString((text) => {

@@ -26,6 +26,30 @@ export function parseEndpoint(text: string): Endpoint {
   return makeEndpoint(host, Number(port));
 }
 
+/** An end whose address must still be looked up. */
+export interface NamedEndpoint {
+  readonly host: string;
+  readonly port: number;
+}
+
+/** A last label that is a number is refused: the resolver would read `10.1` as an address. */
+export function isHostName(text: string): boolean {
+  const labels = text.replace(/\.$/, '').split('.');
+  return (
+    text.length <= 254 &&
+    labels.every((label) => /^(?!-)[a-z0-9_-]{1,63}(?<!-)$/i.test(label)) &&
+    !/^(\d+|0x[0-9a-f]*)$/i.test(labels[labels.length - 1])
+  );
+}
+
+/** Reads what `parseEndpoint` does, or `host.example:4789`. */
+export function parseRemote(text: string): Endpoint | NamedEndpoint {
+  const [, host = '', port] = /^(.*):(\d{1,5})$/.exec(text) ?? [];
+  return isHostName(host) && Number(port) <= 0xffff
+    ? { host, port: Number(port) }
+    : parseEndpoint(text);
+}
+
 export function formatEndpoint({ host, port, family }: Endpoint): string {
   return family === 6 ? `[${host}]:${port}` : `${host}:${port}`;
 }

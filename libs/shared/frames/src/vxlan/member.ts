@@ -1,7 +1,13 @@
 import { createSocket, type Socket } from 'node:dgram';
 import { once } from 'node:events';
 import { Changes, messageOf } from '@fixp/util';
-import { type Endpoint, formatEndpoint, parseEndpoint } from './endpoint.js';
+import {
+  type Endpoint,
+  formatEndpoint,
+  makeEndpoint,
+  parseEndpoint,
+  parseRemote,
+} from './endpoint.js';
 import { readVni, vxlanHeaderBytes, vxlanHeader } from './header.js';
 
 /** A port as the exchange file has it: the switch is at `listen` and the member at `remote`. */
@@ -42,9 +48,10 @@ export class VxlanMember {
 
   static async open(settings: VxlanSettings, { keep = 200_000 } = {}): Promise<VxlanMember> {
     const { listen, remote, vni } = settings;
-    parseEndpoint(listen);
-    const own = parseEndpoint(remote);
-    const socket = createSocket({ type: `udp${own.family}`, recvBufferSize: receiveBufferBytes });
+    const { family } = parseEndpoint(listen);
+    const own = parseRemote(remote);
+    const type = `udp${'family' in own ? own.family : family}` as const;
+    const socket = createSocket({ type, recvBufferSize: receiveBufferBytes });
     try {
       socket.bind(own.port, own.host);
       await once(socket, 'listening');
@@ -54,7 +61,8 @@ export class VxlanMember {
         cause: error,
       });
     }
-    const bound = formatEndpoint({ ...own, port: socket.address().port });
+    const { address, port } = socket.address();
+    const bound = formatEndpoint(makeEndpoint(address, port));
     return new VxlanMember(socket, { listen, remote: bound, vni }, keep);
   }
 
