@@ -103,6 +103,8 @@ test.each([
   ['unknown_workspace', 1, 'delete', { workspace: 'x' }],
   ['unknown_workspace', 1, 'lookup', { workspace: 'x' }],
   ['already_attached', 1, 'attach', inW(1)],
+  ['public_workspace', 1, 'attach', { ...inW(1), privateOnly: true }],
+  ['public_workspace', 2, 'attach', { ...inW(2), privateOnly: true }],
   ['not_attached', 3, 'detach', inW(3)],
   ['still_attached', 1, 'delete', { workspace: 'w' }],
   ['foreign_entity', 2, 'detach', inW(1)],
@@ -267,6 +269,53 @@ test('a commit in doubt is undone with no further request, and lookups go on mea
   effects.save = undefined;
   await waitFor('the undo', () => storedPorts().length === 1);
   expect(storedPorts()).toEqual(['s/1']);
+});
+
+/** A link to the DTSA from one of its ports. */
+function linkTo(dtsa, name) {
+  const listeners = new Set();
+  const send = (_port, frame) => listeners.forEach((listener) => listener(frame));
+  const packets = new PacketsService(dtsa, { send }, new EtarchMetrics(new Metrics()));
+  return {
+    send: (frame) => packets.receive({ port: dtsa.site.ports.get(name), frame }),
+    listen: (listener) => (listeners.add(listener), () => listeners.delete(listener)),
+  };
+}
+
+test('a client that asks for no reasons may repeat its registration and its attachment', async () => {
+  const { dtsa, stored } = await populated();
+  const link = linkTo(dtsa, 's/1');
+  const before = stored.length;
+  let answer;
+  link.listen((frame) => (answer = etcp.decodeResponse(frame.subarray(14))));
+  const ask = async (operation, { source = mac, explain = undefined } = {}) => {
+    await link.send(etcp.requestFrame(source, { id: 0n, explain, operation }));
+    return answer.code ?? answer.status;
+  };
+  const [register, attach] = ['register', 'attach'].map((type) => ({ type, ...inW(1) }));
+  const otherHost = { source: '02:00:00:00:00:99' };
+  expect([await ask(register), await ask(attach)]).toEqual(['success', 'success']);
+  expect(await ask(register, { explain: true })).toBe('already_registered');
+  expect(await ask(attach, { explain: true })).toBe('already_attached');
+  expect(await ask({ ...register, boundEntity: 'other' })).toBe('failure');
+  expect(await ask({ ...register, entity: 'e2' })).toBe('failure');
+  expect(await ask(register, otherHost)).toBe('failure');
+  dtsa.site.ports.get('s/1').mac = otherHost.source;
+  expect(await ask(register, otherHost)).toBe('success');
+  expect(stored).toHaveLength(before);
+});
+
+test('joining in private takes a private workspace, never a public one', async () => {
+  const { dtsa, portsOf } = await populated();
+  const join = (port, entity, workspace) => {
+    const host = new etcp.EtarchHost(linkTo(dtsa, port), mac);
+    return etcp.joinWorkspace(host, { entity, workspace }, { publicAccess: false });
+  };
+  await expect(join('s/2', 'ann', 'w')).rejects.toThrow('"w" exists and is public');
+  expect([portsOf('w'), dtsa.directory.entities.has('ann')]).toEqual([['s/1'], false]);
+  expect(await join('s/1', 'ann', 'own')).toMatchObject({ created: true });
+  expect(await join('s/2', 'bob', 'own')).toMatchObject({ created: false });
+  expect(portsOf('own')).toEqual(['s/1', 's/2']);
 });
 
 test('malformed frames are counted, errors for them are limited, and no error is answered', async () => {

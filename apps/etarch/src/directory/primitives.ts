@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import {
   type Body,
   broadcastAddress,
@@ -10,7 +11,7 @@ import {
 import { exchangeLimits } from '@fixp/etarch/manifest';
 import { checkValues } from './check-values.js';
 import type { Directory } from './directory.js';
-import { Refusal } from './refusal.js';
+import { Refusal, Repetition } from './refusal.js';
 import type { Entity, Row, Trait, Workspace } from './rows.js';
 import type { Site } from './site.js';
 import type { Transaction } from './transaction.js';
@@ -63,7 +64,7 @@ export class Primitives {
       case 'create':
         return this.create(operation);
       case 'attach':
-        return this.attach(operation.workspace, operation.entity);
+        return this.attach(operation.workspace, operation.entity, operation.privateOnly);
       case 'detach':
         return this.detach(operation);
       case 'delete':
@@ -81,18 +82,30 @@ export class Primitives {
 
   private register(title: string, details: Partial<Entity>): void {
     requireTitle(title);
+    const blank = { boundEntity: '', requirements: [], capabilities: [], neighbours: [] };
+    const row = { title, ...this.origin, dtsa: false, ...blank, ...details };
     const holder = this.directory.entities.get(title);
     if (holder && this.site.portOf(holder)) {
-      throw holder.port === this.origin.port
-        ? new Refusal('already_registered', `Entity "${title}" is already registered on this port`)
-        : new Refusal('title_taken', `Another port has registered the entity "${title}"`);
+      throw this.refusalToRegister(row, holder);
     }
     if (holder) {
       this.transaction.removeEntity(holder);
     }
-    const blank = { boundEntity: '', requirements: [], capabilities: [], neighbours: [] };
-    const row = { title, ...this.origin, dtsa: false, ...blank, ...details };
     this.add({ table: 'entities', row });
+  }
+
+  private refusalToRegister(wanted: Entity, holder: Entity): Refusal {
+    const { title } = wanted;
+    if (holder.port !== wanted.port) {
+      return new Refusal('title_taken', `Another port has registered the entity "${title}"`);
+    }
+    // A port that names a MAC has one host, so another MAC there is that host's replacement.
+    const isSameHost = holder.mac === wanted.mac || Boolean(this.site.portOf(holder)?.mac);
+    const details = ['dtsa', 'boundEntity', 'requirements', 'capabilities'] as const;
+    const isRepeated =
+      isSameHost && details.every((key) => isDeepStrictEqual(holder[key], wanted[key]));
+    const reason = `Entity "${title}" is already registered on this port`;
+    return new (isRepeated ? Repetition : Refusal)('already_registered', reason);
   }
 
   /** A DTSA that restarts may register again, and keeps what it has advertised. */
@@ -135,11 +148,16 @@ export class Primitives {
     }
   }
 
-  private attach(workspace: string, entity: string): void {
+  private attach(workspace: string, entity: string, privateOnly = false): void {
     this.ownEntity(entity);
-    this.joinableWorkspace(workspace);
+    if (this.joinableWorkspace(workspace).publicAccess && privateOnly) {
+      throw new Refusal(
+        'public_workspace',
+        `Workspace "${workspace}" exists and is public; choose another title, or have its owner delete it`,
+      );
+    }
     if (this.directory.isAttached({ workspace, entity })) {
-      throw new Refusal('already_attached', `"${entity}" is already attached to "${workspace}"`);
+      throw new Repetition('already_attached', `"${entity}" is already attached to "${workspace}"`);
     }
     this.add({ table: 'attachments', row: { workspace, entity } });
   }

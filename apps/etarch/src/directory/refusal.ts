@@ -9,3 +9,6 @@ export class Refusal extends Error {
     super(message);
   }
 }
+
+/** The request asks for what is already so, as when a host that left no word starts again. */
+export class Repetition extends Refusal {}

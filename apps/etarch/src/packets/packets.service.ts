@@ -4,7 +4,6 @@ import {
   decodeRequest,
   exchangeTitle,
   MalformedError,
-  type Operation,
   type Request,
   type Response,
   responseFrame,
@@ -14,7 +13,7 @@ import { Packets, type PuntedFrame } from '@fixp/plane-kit';
 import { getOrCreate, TokenBucket } from '@fixp/util';
 import { DirectoryService } from '../directory/directory.service.js';
 import type { Origin } from '../directory/primitives.js';
-import { Refusal } from '../directory/refusal.js';
+import { Refusal, Repetition } from '../directory/refusal.js';
 import { EtarchMetrics } from '../metrics.js';
 
 /** Answers to malformed requests, for each port. The punt meter alone limits other failures. */
@@ -58,7 +57,7 @@ export class PacketsService {
     const stopTimer = this.metrics.answerSeconds.startTimer();
     const outcome =
       state.waiting++ < maxWaitingPerPort
-        ? await this.decide({ member, port, mac: parts.source }, request.operation)
+        ? await this.decide({ member, port, mac: parts.source }, request)
         : new Refusal('unavailable', 'Too many requests of this port are waiting; try again');
     state.waiting--;
     this.answer(port, request, outcome);
@@ -67,10 +66,14 @@ export class PacketsService {
     this.metrics.requests.inc({ primitive: request.operation.type, result });
   }
 
-  private async decide(origin: Origin, operation: Operation): Promise<Outcome> {
+  private async decide(origin: Origin, { operation, explain }: Request): Promise<Outcome> {
     try {
       return { found: await this.dtsa.request(origin, operation) };
     } catch (error) {
+      // Without a reason, a client could not tell this from a real failure, and would give up.
+      if (error instanceof Repetition && !explain) {
+        return { found: undefined };
+      }
       return error instanceof Refusal
         ? error
         : new Refusal('unavailable', 'The exchange could not store the change; try again');

@@ -8,7 +8,10 @@ export function command(program: Command): void {
     .description("join a workspace from a member's port, send each line of input, print what comes")
     .argument('<entity>', 'the title to register')
     .argument('<workspace>', 'the title to attach to; it is created if there is none')
-    .option('--private', "if it is created, keep it to the member's own ports")
+    .option(
+      '--private',
+      "create it for the member's own ports alone, and refuse to join a public one",
+    )
     .option('--stay', 'go on listening after the input ends, until interrupted')
     .action(async (entity, workspace, options) =>
       (await import('./commands/chat.js')).chat({ entity, workspace }, options),

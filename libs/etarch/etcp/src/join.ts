@@ -6,7 +6,10 @@ interface Membership {
   leave(): Promise<void>;
 }
 
-/** Registers an entity and attaches it to a workspace, which it creates if there is none. */
+/**
+ * Registers an entity and attaches it to a workspace, which it creates if there is none. Without
+ * `publicAccess`, it throws rather than join a public one.
+ */
 export async function joinWorkspace(
   host: EtarchHost,
   titles: { entity: string; workspace: string },
@@ -20,7 +23,11 @@ export async function joinWorkspace(
     }
   };
   const enter = async (): Promise<'created' | 'attached' | 'found'> => {
-    const attach = { type: 'attach', ...titles } as const;
+    const attach = {
+      type: 'attach',
+      ...titles,
+      ...(!publicAccess && { privateOnly: true }),
+    } as const;
     let outcome = await host.execute(attach, 'already_attached', 'unknown_workspace');
     if (outcome === 'unknown_workspace') {
       const create = { type: 'create', ...titles, attachToo: true, publicAccess } as const;

@@ -55,7 +55,7 @@ export const bodies = {
   },
   unregister: { entity: required(1, string) },
   create: workspace,
-  attach: attachment,
+  attach: { ...attachment, privateOnly: optional(100, bool) },
   detach: attachment,
   delete: { workspace: required(1, string) },
   modify: { ...workspace, level: required(4, int32), publicAccess: required(5, bool) },
@@ -95,6 +95,7 @@ export type RefusalCode =
   | 'unknown_workspace'
   | 'foreign_workspace'
   | 'private_workspace'
+  | 'public_workspace'
   | 'not_peering'
   | 'already_attached'
   | 'not_attached'
