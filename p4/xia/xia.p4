@@ -27,7 +27,7 @@ enum bit<8> XiaPunt_t {
     }
 
 #define XIA_IS_BAD_EDGE(edge) \
-    (edge != empty_edge && (edge - first_index >= nodes || edge - first_index < lowest_target))
+    (edge != empty_edge && (edge - first_index >= nodes || edge == own_index))
 
 // A transit router: a packet leaves by the first edge of its current node that has a route which
 // peering policy allows.
@@ -126,7 +126,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
         } else {
             nodes = hdr.xip.destination_nodes;
             current = hdr.xip.last_node - first_index;
-            bit<8> lowest_target = 0;
+            bit<8> own_index = empty_edge;
             if (!is_standard) {
                 has_edges = current < nodes;
             } else if (current == XIP_ENTRY || current == XIP_OLD_ENTRY) {
@@ -134,8 +134,9 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
                 current = nodes - 1;
                 has_edges = true;
             } else {
-                // Edges lead forward only, so no address can make a packet recirculate for ever.
-                lowest_target = current + 1;
+                // An edge may lead to an earlier node. A cycle cannot recirculate for ever: it comes
+                // back to an edge that is marked as taken, which is out of range.
+                own_index = current;
                 has_edges = current < nodes - 1;
             }
             if (has_edges) {

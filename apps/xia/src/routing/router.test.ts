@@ -264,6 +264,14 @@ describe('headers', () => {
     expect(sendBytes(1, Buffer.of(...good, 7, 7))).toEqual([{ port: 2, frame }]);
   });
 
+  test("a cycle through the exchange's own XID ends at its first taken edge", async () => {
+    const { bench, send } = await routerWithRoute();
+    const nodes = [[1], [0, 2]].map((edges) => ({ xid: routerHid, edges }));
+    const destination = { entry: [0], nodes: [...nodes, { xid: near, edges: [] }] };
+    expect(send(1, { destination })).toEqual([]);
+    expect(bench.drops()).toEqual({ xip_inconsistent: 1 });
+  });
+
   test("xia-core 1's entry marker is kept", async () => {
     const { sendBytes } = await routerWithRoute();
     expect(sendBytes(1, edited(7, 0xff))[0].frame[14 + 7]).toBe(0xff);

@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import type { Dag } from './dag.js';
+import { type Dag, reordered } from './dag.js';
 import { maxEdges, maxNodes } from './numbers.js';
 import { hashedXid, type Xid } from './xid.js';
 
@@ -7,8 +7,17 @@ const anyXid = fc
   .tuple(fc.integer({ min: 0x10, max: 0x40 }), fc.nat())
   .map(([type, seed]) => hashedXid(type, String(seed)));
 
-/** Valid addresses of every size and shape. */
+/** Valid addresses of every size and shape, with their nodes in any order. */
 export function arbitraryDag(xid: fc.Arbitrary<Xid> = anyXid): fc.Arbitrary<Dag> {
+  return dagInPathOrder(xid).chain((dag) => {
+    const intent = dag.nodes.length - 1;
+    return fc
+      .shuffledSubarray([...Array(intent).keys()], { minLength: intent })
+      .map((order) => reordered(dag, [...order, intent]));
+  });
+}
+
+function dagInPathOrder(xid: fc.Arbitrary<Xid>): fc.Arbitrary<Dag> {
   const skips = fc.array(fc.nat(), { maxLength: maxEdges - 1 });
   return fc
     .array(fc.record({ xid, skips, place: fc.nat() }), {

@@ -45,7 +45,7 @@ export function untaken(dag: Dag): Dag {
   };
 }
 
-/** Undefined if the address is valid by the rules of Linux and Wireshark. */
+/** Undefined if the address is valid. As in xia-core, an edge may lead to an earlier node. */
 export function problemWith({ entry, nodes }: Dag): string | undefined {
   if (nodes.length === 0 || nodes.length > maxNodes) {
     return `it has ${nodes.length} nodes, and an address has 1 to ${maxNodes}`;
@@ -64,14 +64,46 @@ export function problemWith({ entry, nodes }: Dag): string | undefined {
       if (target >= nodes.length) {
         return `${owner} has an edge to node ${target}, but the last node is ${nodes.length - 1}`;
       }
-      if (target <= index) {
-        return `${owner} has an edge to node ${target}, but edges must lead to later nodes`;
-      }
       reached.add(target);
     }
   }
   const orphan = nodes.findIndex((_, index) => !reached.has(index));
-  return orphan < 0 ? undefined : `no edge leads to node ${orphan}`;
+  if (orphan >= 0) {
+    return `no edge leads to node ${orphan}`;
+  }
+  if (pathOrder(nodes).length < nodes.length) {
+    return 'its edges make a cycle';
+  }
+  return nodes[nodes.length - 1].edges.length > 0
+    ? 'its last node, the intent, has edges'
+    : undefined;
+}
+
+/** The nodes' indexes, each before those that it leads to. It stops short at a cycle. */
+function pathOrder(nodes: DagNode[]): number[] {
+  const left = [...nodes.keys()];
+  const order: number[] = [];
+  const isFirst = (index: number): boolean =>
+    !left.some((other) => nodes[other].edges.some((edge) => targetOf(edge) === index));
+  for (let place = left.findIndex(isFirst); place >= 0; place = left.findIndex(isFirst)) {
+    order.push(...left.splice(place, 1));
+  }
+  return order;
+}
+
+/** The same graph with its nodes renumbered. `order` lists their present indexes. */
+export function reordered({ entry, nodes }: Dag, order: number[]): Dag {
+  const renumber = (edge: number): number =>
+    targetOf(edge) < nodes.length ? order.indexOf(targetOf(edge)) | (edge & takenBit) : edge;
+  return {
+    entry: entry.map(renumber),
+    nodes: order.map((index) => ({ ...nodes[index], edges: nodes[index].edges.map(renumber) })),
+  };
+}
+
+/** The same address with every edge leading to a later node, as Linux and Wireshark demand. */
+export function inPathOrder(dag: Dag): Dag {
+  return reordered(dag, pathOrder(dag.nodes));
 }
 
 export function checked(dag: Dag): Dag {

@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { isIPv4 } from 'node:net';
 import { AddressError } from './errors.js';
 import { idLength, xidLength, XidType } from './numbers.js';
 
@@ -40,11 +41,23 @@ export function parseXid(text: string): Xid {
       `"${name}" is not an XID type; write AD, HID, SID, CID or a number from 0x1, as in 0x20`,
     );
   }
+  if (type === XidType.IP && digits.includes('.')) {
+    return fourIdOf(digits);
+  }
   if (!/^[0-9a-f]{40}$/i.test(digits)) {
     const problem = /^[0-9a-f]*$/i.test(digits) ? `has ${digits.length}` : 'has other characters';
     throw new AddressError(`An XID has 40 hex digits after its type, but "${text}" ${problem}`);
   }
   return formatXid(type, digits.toLowerCase());
+}
+
+/** xia-core's 4ID is a fixed IPv4 header, whose destination is the address. */
+function fourIdOf(address: string): Xid {
+  if (!isIPv4(address)) {
+    throw new AddressError(`"${address}" is not an IPv4 address; write one as in IP:192.0.2.1`);
+  }
+  const destination = Buffer.from(address.split('.').map(Number)).toString('hex');
+  return formatXid(XidType.IP, `4500000000010000fafa000000000000${destination}`);
 }
 
 export function xidOf(type: number, id: Buffer): Xid {

@@ -26,6 +26,7 @@ describe('addresses', () => {
     `http://DAG.2.0.-.AD$${A}.1.-.HID$${H}.2.-.SID$${S}`,
     `DAG 2 0 - \\nAD:${A} 1 - \\nHID:${H} 2 - \\nSID:${S}`,
     `ad-${A}-1***:\nhid-${H}-2***:\nsid-${S}-20**`,
+    `DAG 0 1 - SID:${S} - AD:${A} 2 - HID:${H} 0`,
     ` (nid:${A} 0x11:${H})sid-${S}\r\n`,
   ])('%j is the same address', (text) => {
     expect(xip.parseAddress(text)).toEqual(dag);
@@ -43,7 +44,11 @@ describe('addresses', () => {
     [`XY:${A}`, 'not an XID type'],
     [`RE ( AD:${A} )`, 'the XID that it leads to'],
     [`RE ( ( AD:${A} ) ) SID:${S}`, 'do not nest'],
-    [`DAG 0 - AD:${A} 0 - SID:${S}`, 'must lead to later nodes'],
+    [`DAG 0 - AD:${A} 0 - SID:${S}`, 'no edge leads to node 1'],
+    [`DAG 0 - AD:${A} 0 1 - SID:${S}`, 'make a cycle'],
+    [`DAG 0 - AD:${A} 1 - HID:${H} 2 0 - SID:${S}`, 'make a cycle'],
+    ['IP:192.0.2.256', 'not an IPv4 address'],
+    ['AD:192.0.2.1', 'has other characters'],
     [`DAG 1 - AD:${A} 1 - SID:${S}`, 'no edge leads to node 0'],
     [`DAG 0 0 0 0 0 - SID:${S}`, 'the most is 4'],
     [`sid-${S}-3`, 'the last node is 0'],
@@ -52,11 +57,36 @@ describe('addresses', () => {
     expect(() => xip.parseAddress(text)).toThrow(cause);
   });
 
+  test("xia-core's 4ID is read from an IPv4 address", () => {
+    const xid = 'IP:4500000000010000fafa000000000000c0000201';
+    expect(xip.parseXid('IP:192.0.2.1')).toBe(xid);
+    for (const text of [
+      `RE ( IP:192.0.2.1 ) AD:${A}`,
+      `DAG 1 0 - IP:192.0.2.1 1 - AD:${A}`,
+      `http://DAG.1.0.-.IP$192.0.2.1.1.-.AD$${A}`,
+    ]) {
+      expect(xip.parseAddress(text)).toEqual(xip.dagTo(`AD:${A}`, [xid]));
+    }
+  });
+
+  /** What an address means, whatever its numbering: each edge's XID and that node's own edges. */
+  const pathsOf = ({ entry, nodes }) => {
+    const digest = (edges) => xip.hashedXid(1, String(edges.map(digestOfNode)));
+    const digests = [];
+    const digestOfNode = (index) =>
+      (digests[index] ??= nodes[index].xid + digest(nodes[index].edges));
+    return digest(entry);
+  };
+
   test('every valid address survives each form and the wire', () => {
     const property = fc.property(arbitraryDag(), (destination) => {
-      for (const form of xip.addressForms) {
-        expect(xip.parseAddress(xip.formatAddress(destination, form))).toEqual(destination);
-      }
+      const through = (form) => xip.parseAddress(xip.formatAddress(destination, form));
+      expect([through('re'), through('dag')]).toEqual([destination, destination]);
+      const forLinux = through('linux');
+      expect(pathsOf(forLinux)).toEqual(pathsOf(destination));
+      forLinux.nodes.forEach(({ edges }, index) =>
+        expect(Math.min(...edges)).toBeGreaterThan(index),
+      );
       expect(xip.decodeXip(xip.encodeXip({ destination })).destination).toEqual(destination);
     });
     fc.assert(property, { seed: 1, numRuns: 200 });

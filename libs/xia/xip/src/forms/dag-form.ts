@@ -1,4 +1,4 @@
-import { type Dag, untaken } from '../dag.js';
+import { type Dag, reordered, untaken } from '../dag.js';
 import { AddressError } from '../errors.js';
 import { emptyEdge } from '../numbers.js';
 import { parseXid } from '../xid.js';
@@ -8,19 +8,27 @@ export function parseDagForm(text: string): Dag {
   // A shell hands over "\n" as two characters.
   const [first, ...rest] = text.replaceAll('\\n', ' ').split(/\s+-(?:\s+|$)/);
   const words = (part: string): string[] => part.split(/\s+/).filter(Boolean);
-  return {
+  return withIntentLast({
     entry: words(first).slice(1).map(parseEdge),
     nodes: rest.filter(Boolean).map((part) => {
       const [xid = '', ...edges] = words(part);
       return { xid: parseXid(xid), edges: edges.map(parseEdge) };
     }),
-  };
+  });
+}
+
+/** In this form the intent is the node without edges, wherever it stands. */
+function withIntentLast(dag: Dag): Dag {
+  const intent = dag.nodes.findLastIndex(({ edges }) => edges.length === 0);
+  return intent < 0 ? dag : reordered(dag, [...[...dag.nodes.keys()].toSpliced(intent, 1), intent]);
 }
 
 /** `http://DAG.2.0.-.AD$A.1.-.SID$S`, the DAG form as xia-core puts it in a URL. */
 export function parseUrlForm(text: string): Dag {
   const host = text.replace(/^\w+:\/\/|\/$/g, '');
-  return parseDagForm(host.replaceAll('.', ' ').replaceAll('$', ':'));
+  // The dots within a 4ID's IPv4 address part no words.
+  const words = host.match(/IP\$\d{1,3}(?:\.\d+){3}|[^.]+/gi) ?? [];
+  return parseDagForm(words.join(' ').replaceAll('$', ':'));
 }
 
 function parseEdge(word: string): number {

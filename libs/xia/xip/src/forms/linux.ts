@@ -1,4 +1,4 @@
-import { type Dag, type DagNode, fromRows, targetOf, toRows } from '../dag.js';
+import { type Dag, type DagNode, fromRows, inPathOrder, targetOf, toRows } from '../dag.js';
 import { AddressError } from '../errors.js';
 import { takenBit, XidType } from '../numbers.js';
 import { idOf, parseXid, typeNameOf, typeOf, type Xid } from '../xid.js';
@@ -31,7 +31,7 @@ export function formatLinuxForm(dag: Dag): string {
       .filter(Boolean)
       .join('-');
   };
-  return toRows(dag).map(formatRow).join(':');
+  return toRows(inPathOrder(dag)).map(formatRow).join(':');
 }
 
 function linuxTypeName(xid: Xid): string {
