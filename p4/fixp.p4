@@ -8,6 +8,7 @@
 #include "common/headers.p4"
 #include "common/neighbours.p4"
 #include "common/admission.p4"
+#include "common/link_scope.p4"
 #include "common/forwarding.p4"
 #include "common/delivery.p4"
 
@@ -122,6 +123,7 @@ control FixpVerifyChecksum(inout headers_t hdr, inout metadata_t meta) {
 control FixpIngress(inout headers_t hdr, inout metadata_t meta,
                     inout standard_metadata_t standard) {
     Admission() admission;
+    LinkScope() link_scope;
     Forwarding() forwarding;
     IpIngress() ip;
     XiaIngress() xia;
@@ -156,6 +158,9 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
                 guest.apply(hdr.ethernet, meta.guest, meta.frame);
             }
             // Architectures: ingress
+            if (meta.frame.step == Step_t.FLOOD) {
+                link_scope.apply(meta.frame);
+            }
         }
         forwarding.apply(hdr.packet_in, meta.frame, standard);
     }

@@ -31,6 +31,8 @@ enum bit<8> DropReason_t {
     OWN_PORT = 13,
     // The outgoing port is not enabled for this architecture.
     EGRESS_DISABLED = 14,
+    // The port sent more link-scope frames than its meter allows.
+    LINK_SCOPE_RATE_EXCEEDED = 15,
 
     // Address resolution, for ip and hypercube: 24 to 31.
 

@@ -34,7 +34,7 @@ enum bit<2> PeeringMode_t {
     ONLY = 2
 }
 
-// What happens to a frame next. An architecture picks one of DROP to RECIRCULATE, or REPORT.
+// What happens to a frame next. An architecture picks one of DROP to RECIRCULATE, REPORT or FLOOD.
 enum bit<4> Step_t {
     // Count it under `drop_reason`.
     DROP = 0,
@@ -53,7 +53,9 @@ enum bit<4> Step_t {
     // Hand it to the fabric, unmetered.
     PROBE = 7,
     // Count it under `drop_reason`, and hand it to the plane too if the meter allows.
-    REPORT = 8
+    REPORT = 8,
+    // Send it to the sender's peers, if the port's link-scope meter allows.
+    FLOOD = 9
 }
 
 // What the common stages know of a frame.
@@ -109,6 +111,11 @@ void punt_frame(inout frame_t frame, in bit<8> reason) {
 void report_drop(inout frame_t frame, in bit<8> reason) {
     frame.step = Step_t.REPORT;
     frame.punt_reason = reason;
+}
+
+// For what routers send to a whole link, such as hellos. The manifest's `linkScope` names the ports.
+void flood_frame(inout frame_t frame) {
+    frame.step = Step_t.FLOOD;
 }
 
 void answer_frame(inout frame_t frame) {

@@ -32,6 +32,12 @@ control IpIngress(inout ethernet_t ethernet, inout neighbour_headers_t neighbour
             // The LAN is a single domain.
             bit<16> domain = 0;
             neighbours.apply(ethernet, neighbour, frame, standard, domain, handled);
+            if (frame.drop_reason == DropReason_t.OWN_ADDRESS && neighbour.arp.isValid() &&
+                neighbour.arp.sender_address == neighbour.arp.target_address &&
+                neighbour.arp.sender_mac == ethernet.source) {
+                // Gratuitous ARP for the sender's own address.
+                flood_frame(frame);
+            }
         }
         if (!handled) {
             if (ethernet.destination[40:40] == 1) {

@@ -214,7 +214,7 @@ describe('each drop reason', () => {
     const before = await counted();
     const sender = senders.get(port) ?? (await exchange.member(port));
     if (burst) {
-      expect(await dropsOf(burst - 1)).toEqual([]);
+      expect(await dropsOf(burst - 1)).not.toContainEqual(expect.objectContaining({ reason }));
       // The meter refills while the frames are on their way, so one burst may not be enough.
       await waitFor(`a count of ${reason}`, async () => {
         Array.from({ length: burst }, () => sender.send(frame));

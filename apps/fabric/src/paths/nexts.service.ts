@@ -1,5 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Mutex } from 'async-mutex';
 import { cpuPort, firstAllocatedNext, portsOfNext } from '@fixp/pipeline';
 import { StoredState } from '@fixp/plane-kit';
 import { Log, StatusError } from '@fixp/service-kit';
@@ -17,6 +18,7 @@ const maxNextsPerPlane = 65_536;
 export class NextsService implements OnModuleInit {
   /** Each plane has a `StoredState` of its own, so that its commits never queue another's. */
   private readonly planes = new Map<string, { ids: Map<string, number>; state: StoredState }>();
+  private readonly acquiring = new Map<string, Mutex>();
   private readonly uses = new Map<number, number>();
   /** Ids are taken in rotation, so a switch that was cut off is unlikely to see one reused. */
   private lastId = firstAllocatedNext - 1;
@@ -33,11 +35,13 @@ export class NextsService implements OnModuleInit {
     this.lastId = stored.at(-1)?.id ?? this.lastId;
   }
 
-  /**
-   * Resolves once the switches have the nexts, and the caller then holds one use of each. Two calls
-   * for one plane must not overlap.
-   */
-  async acquire(plane: string, nexts: string[]): Promise<number[]> {
+  /** Resolves once the switches have the nexts, and the caller then holds one use of each. */
+  acquire(plane: string, nexts: string[]): Promise<number[]> {
+    const mutex = getOrCreate(this.acquiring, plane, () => new Mutex());
+    return mutex.runExclusive(() => this.allocate(plane, nexts));
+  }
+
+  private async allocate(plane: string, nexts: string[]): Promise<number[]> {
     const { ids, state } = this.planeOf(plane);
     const added = new Map<string, NextDefinition>();
     const acquired = nexts.map(

@@ -9,9 +9,11 @@ import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 import { peeringTableName, portEntries, portTableNames } from './port-entries.js';
 
-const puntMeter = 'FixpIngress.forwarding.punts';
-/** Frames a second, and in one burst, that one port may send to one plane. */
-const puntLimit = { cir: 1000, cburst: 500, pir: 1000, pburst: 500 };
+/** Frames a second, and in one burst, that one port may send for one architecture. */
+const meterLimits = {
+  'FixpIngress.forwarding.punts': { cir: 1000, cburst: 500, pir: 1000, pburst: 500 },
+  'FixpIngress.link_scope.rates': { cir: 500, cburst: 250, pir: 500, pburst: 250 },
+};
 
 /** Keeps the fabric's own per-port state on the switches. */
 @Injectable()
@@ -70,15 +72,15 @@ export class PortsService {
 
   private async setMeters(session: SwitchSession): Promise<void> {
     const cells = this.meterCells.get(session.name) ?? [];
-    const meters = cells.length > 0 ? await session.client.readMeters(puntMeter, cells) : [];
-    const isSet = ({ config }: (typeof meters)[number]): boolean =>
-      config?.pir === puntLimit.pir && config.pburst === puntLimit.pburst;
-    const set = new Set(meters.filter(isSet).map(({ index }) => index));
-    const updates = cells
-      .filter((index) => !set.has(index))
-      .map((index) => ({ index, config: puntLimit }));
-    await session.writeAll(puntMeter, updates, (client, batch) =>
-      client.writeMeters(puntMeter, batch),
-    );
+    for (const [meter, limit] of Object.entries(meterLimits)) {
+      const meters = cells.length > 0 ? await session.client.readMeters(meter, cells) : [];
+      const isSet = ({ config }: (typeof meters)[number]): boolean =>
+        config?.pir === limit.pir && config.pburst === limit.pburst;
+      const set = new Set(meters.filter(isSet).map(({ index }) => index));
+      const updates = cells
+        .filter((index) => !set.has(index))
+        .map((index) => ({ index, config: limit }));
+      await session.writeAll(meter, updates, (client, batch) => client.writeMeters(meter, batch));
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { EntriesModule } from '../entries/entries.module.js';
+import { LinkScopeModule } from '../link-scope/link-scope.module.js';
 import { PathsModule } from '../paths/paths.module.js';
 import { PortsModule } from '../ports/ports.module.js';
 import { SwitchesModule } from '../switches/switches.module.js';
@@ -8,7 +9,14 @@ import { RevisionsController } from './revisions.controller.js';
 import { RevisionsService } from './revisions.service.js';
 
 @Module({
-  imports: [EntriesModule, PathsModule, PortsModule, SwitchesModule, TopologyModule],
+  imports: [
+    EntriesModule,
+    LinkScopeModule,
+    PathsModule,
+    PortsModule,
+    SwitchesModule,
+    TopologyModule,
+  ],
   controllers: [RevisionsController],
   providers: [RevisionsService],
 })

@@ -4,6 +4,7 @@ import { type Exchange, type Link, portName } from '@fixp/model';
 import { ExchangeFeed } from '@fixp/service-kit';
 import { Rerunner, settlesWithin } from '@fixp/util';
 import { EntriesService } from '../entries/entries.service.js';
+import { LinkScopeService } from '../link-scope/link-scope.service.js';
 import { PathsService } from '../paths/paths.service.js';
 import { PortsService } from '../ports/ports.service.js';
 import type { SwitchSession } from '../switches/switch-session.js';
@@ -21,6 +22,7 @@ export class RevisionsService implements OnApplicationBootstrap {
   constructor(
     private readonly feed: ExchangeFeed,
     private readonly entries: EntriesService,
+    private readonly linkScope: LinkScopeService,
     private readonly paths: PathsService,
     private readonly ports: PortsService,
     private readonly switches: SwitchesService,
@@ -48,7 +50,9 @@ export class RevisionsService implements OnApplicationBootstrap {
       );
     }
     const { owner } = plane ? this.entries.receivers[plane] : this.ports;
-    const written = owner.drain().then(() => this.paths.idle());
+    const written = Promise.all([owner.drain(), this.linkScope.drain()]).then(() =>
+      this.paths.idle(),
+    );
     if (!(await settlesWithin(written, remaining()))) {
       const what = plane ? `the entries of ${plane}` : 'its own entries';
       return [`The fabric is still writing ${what}`];
@@ -79,6 +83,7 @@ export class RevisionsService implements OnApplicationBootstrap {
       await this.ports.attach(session);
       await this.paths.attach(session);
     });
+    this.linkScope.configure(exchange);
     this.topology.links.configure(exchange.links);
     this.topology.publish();
     await declared;
@@ -106,6 +111,7 @@ export class RevisionsService implements OnApplicationBootstrap {
     await Promise.all([this.paths.rebuild(), changes.until(() => this.configured >= 0)]);
     if (session.open) {
       this.entries.attach(session);
+      this.linkScope.owner.attach(session);
       this.ready.add(session);
       changes.notify();
     }

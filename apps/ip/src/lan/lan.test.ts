@@ -93,7 +93,10 @@ test('a host that tests a taken address is told so, unsolicited and to all nodes
 });
 
 test.each([
-  ['own_address', arpMessage('request', v4(1), { address: v4(1).address })],
+  [
+    'own_address',
+    arpMessage('request', { ...v4(1), address: '0.0.0.0' }, { address: v4(1).address }),
+  ],
   ['unknown_neighbour', arpMessage('request', v4(1), { address: '192.0.2.99' })],
   ['unknown_neighbour', neighbourMessage('solicitation', v6(1), { address: '2001:db8::99' })],
   ['forged_neighbour', arpMessage('reply', { ...v4(3), mac: macOf(1) }, v4(2))],

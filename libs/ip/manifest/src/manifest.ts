@@ -22,6 +22,7 @@ export const manifest: Manifest<IpSettings> = {
   title: 'IP',
   architecture: 1,
   ethertypes: () => [0x0800, 0x0806, 0x86dd],
+  linkScope: () => [0x0806, 0x86dd],
   tables: ['FixpIngress.ip.macs', 'FixpIngress.ip.neighbours.addresses'],
   portSchema,
   validate,

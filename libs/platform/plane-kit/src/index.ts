@@ -17,6 +17,7 @@ export { SyncSession } from './entries/sync-session.js';
 export { ControlWatch } from './leases/control-watch.js';
 export { LeaseGrace, type LeaseTerm } from './leases/lease-grace.js';
 export { LeaseSweeper } from './leases/lease-sweeper.js';
+export { linkScopeEntries, linkScopeTable } from './link-scope.js';
 export { Packets } from './packets.js';
 export { OnPunt, PlaneServer, type PuntedFrame } from './plane-server.js';
 export { RecentRefusals } from './recent-refusals.js';

@@ -13,6 +13,11 @@ export interface Manifest<Settings = unknown, Section = unknown> {
   /** The ethertypes that a member's port with these settings may send. */
   ethertypes(settings: Settings): number[];
   /**
+   * Those of them for which the port is in the link scope. A frame for which the plane's P4 calls
+   * `flood_frame` goes to every such port of its ethertype that the sender peers with.
+   */
+  linkScope?(settings: Settings): number[];
+  /**
    * The tables it may write, by full P4 name; a trailing `*` matches any ending. Entries are added
    * in this order and removed in the reverse, so list a table before those that depend on it.
    */
