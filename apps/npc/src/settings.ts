@@ -1,12 +1,13 @@
 import { z } from 'zod';
 import { defaultLimits, type Limits } from '@fixp/ndn/forwarder';
 import { maxPacketBytes } from '@fixp/ndn/wire';
-import { readSettings } from '@fixp/service-kit';
+import { readSettings, readSwitchAuthority } from '@fixp/service-kit';
 
 export interface NpcSettings {
   /** The name of the edge. */
   switch: string;
   attachSecret: string;
+  attachTls?: ReturnType<typeof readSwitchAuthority>;
   /** In place of the interface that the exchange file gives an outside switch's helper. */
   interface: string | undefined;
   udpMtu: number;
@@ -32,6 +33,7 @@ export function readNpcSettings(): NpcSettings {
   return {
     switch: settings.FIXP_SWITCH,
     attachSecret: settings.FIXP_ATTACH_SECRET,
+    attachTls: readSwitchAuthority(),
     interface: settings.FIXP_NPC_INTERFACE,
     udpMtu: settings.FIXP_NPC_UDP_MTU,
     batched: settings.FIXP_BATCHED_IO,

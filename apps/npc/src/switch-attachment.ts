@@ -55,6 +55,7 @@ export class SwitchAttachment {
       device: this.settings.switch,
       port: npcPort,
       secret: this.settings.attachSecret,
+      tls: this.settings.attachTls,
       onChange: (problem) => {
         this.log.info(
           { problem },

@@ -1,4 +1,4 @@
-import { addressSetting, readSettings, runProcess } from '@fixp/service-kit';
+import { addressSetting, readSettings, readSwitchTls, runProcess } from '@fixp/service-kit';
 import { z } from 'zod';
 import { registerMetrics } from './metrics.js';
 import { startSwitch } from './switch.js';
@@ -14,6 +14,7 @@ await runProcess('switch', async ({ log, metrics, onStop }) => {
     address: settings.FIXP_SWITCH_ADDRESS,
     attachAddress: settings.FIXP_ATTACH_ADDRESS,
     attachSecret: settings.FIXP_ATTACH_SECRET,
+    tls: readSwitchTls(),
     batched: settings.FIXP_BATCHED_IO,
     log,
   });

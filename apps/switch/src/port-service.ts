@@ -1,5 +1,6 @@
 import { switchV1 } from '@fixp/api';
 import type { DropCounts } from '@fixp/p4/ports';
+import type { P4RuntimeServer } from '@fixp/p4/runtime';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { type handleUnaryCall, status } from '@grpc/grpc-js';
@@ -16,7 +17,11 @@ const states = {
   failed: switchV1.PortState.PORT_STATE_FAILED,
 };
 
-export function portService(devices: DeviceSet, attachAddress: string): switchV1.PortServiceServer {
+export function portService(
+  devices: DeviceSet,
+  runtime: P4RuntimeServer,
+  attachAddress: string,
+): switchV1.PortServiceServer {
   let highestElectionId = 0n;
   return {
     setDevices: unary(async ({ electionId, devices: declared }) => {
@@ -28,6 +33,8 @@ export function portService(devices: DeviceSet, attachAddress: string): switchV1
       }
       const applied = devices.declare(declared);
       highestElectionId = electionId;
+      // Every leader declares before it bids, so any higher bid that remains is a visitor's.
+      runtime.reopenElections(electionId);
       return { attachAddress, problems: await applied };
     }),
     setCarrier: unary(({ deviceId, number, up }) => {

@@ -1,9 +1,10 @@
 import { switchV1 } from '@fixp/api';
 import { AttachServer, ServicePort, whyNoBatchedIo } from '@fixp/p4/ports';
 import { p4RuntimeServerOptions, P4RuntimeServer } from '@fixp/p4/runtime';
-import { type Log, splitAddress } from '@fixp/service-kit';
+import { type Log, splitAddress, type SwitchTls } from '@fixp/service-kit';
 import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
+import { checkAccess, isReadOnly } from './access.js';
 import { DeviceSet } from './device-set.js';
 import { portService } from './port-service.js';
 
@@ -13,6 +14,8 @@ export interface SwitchOptions {
   /** Where helpers attach. By default, a free port on the host of `address`. */
   attachAddress?: string;
   attachSecret?: string;
+  /** Turns on mutual TLS for `address`, and TLS for helpers. */
+  tls?: SwitchTls;
   /** False to use `node:dgram` for VXLAN even where batched I/O is available. */
   batched?: boolean;
   log: Log;
@@ -25,11 +28,12 @@ export interface RunningSwitch {
 }
 
 export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch> {
-  const { log, batched = true } = options;
+  const { log, tls, batched = true } = options;
   const runtime = new P4RuntimeServer();
   const devices = new DeviceSet(runtime, log, { batched });
   const helpers = new AttachServer({
     secret: options.attachSecret,
+    tls,
     findPort: (name, number) => {
       const device = devices.all().find((candidate) => candidate.name === name);
       const port = device?.port(number);
@@ -39,9 +43,9 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
   const { host, port } = splitAddress(options.attachAddress ?? withPort(options.address, 0));
   const attachAddress = await helpers.listen(host, port);
 
-  const server = new Server(p4RuntimeServerOptions);
-  runtime.addTo(server);
-  server.addService(switchV1.PortServiceService, portService(devices, attachAddress));
+  const server = new Server({ ...p4RuntimeServerOptions, interceptors: tls ? [checkAccess] : [] });
+  runtime.addTo(server, tls && isReadOnly);
+  server.addService(switchV1.PortServiceService, portService(devices, runtime, attachAddress));
   new HealthImplementation({ '': 'SERVING' }).addToServer(server);
   const stop = async (): Promise<void> => {
     helpers.close();
@@ -49,19 +53,30 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
     server.forceShutdown();
     await devices.close();
   };
-  const address = await bind(server, options.address).catch(async (error: unknown) => {
+  const address = await bind(server, options).catch(async (error: unknown) => {
     await stop();
     throw error;
   });
 
   const unbatchedBecause = batched ? whyNoBatchedIo() : 'FIXP_BATCHED_IO is off';
-  log.info({ address, attachAddress, unbatchedBecause }, 'Listening');
+  log.info({ address, attachAddress, tls: tls !== undefined, unbatchedBecause }, 'Listening');
+  if (!tls && !/^(127\.|\[::1\]|localhost:)/.test(address)) {
+    const advice = 'To close it, see "Turn on TLS" in docs/reference/security.md';
+    log.warn({ address, advice }, 'Anyone who reaches this address can program the switch');
+  }
   return { address, devices, stop };
 }
 
-function bind(server: Server, address: string): Promise<string> {
+function bind(server: Server, { address, tls }: SwitchOptions): Promise<string> {
+  const credentials = tls
+    ? ServerCredentials.createSsl(
+        Buffer.from(tls.ca),
+        [{ cert_chain: Buffer.from(tls.cert), private_key: Buffer.from(tls.key) }],
+        true,
+      )
+    : ServerCredentials.createInsecure();
   return new Promise((resolve, reject) => {
-    server.bindAsync(address, ServerCredentials.createInsecure(), (error, port) => {
+    server.bindAsync(address, credentials, (error, port) => {
       if (error) {
         const cause = /EADDRINUSE/.test(error.message) ? 'it is already in use' : error.message;
         reject(new Error(`Cannot listen on ${address} (FIXP_SWITCH_ADDRESS): ${cause}`));

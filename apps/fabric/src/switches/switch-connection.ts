@@ -1,17 +1,17 @@
 import type { EventEmitter } from 'node:events';
 import { setTimeout as delay } from 'node:timers/promises';
-import { P4RuntimeClient } from '@fixp/p4/runtime';
+import { type Candidate, type Endpoint, SwitchTimeoutError, takeControl } from '@fixp/p4/runtime';
 import { schema } from '@fixp/pipeline';
 import { messageOf } from '@fixp/util';
+import { withTlsAdvice } from './endpoints.js';
 import type { SwitchHost } from './switch-host.js';
 import { SwitchSession } from './switch-session.js';
 
 const firstRetryMs = 100;
 const maxRetryMs = 1000;
 
-export interface SwitchTarget {
+export interface SwitchTarget extends Endpoint {
   name: string;
-  address: string;
   deviceId: number;
   /** Absent for an outside switch. */
   host: SwitchHost | undefined;
@@ -23,6 +23,7 @@ export interface SwitchEvents {
   /** It has left the exchange, or has a new address. */
   removed: [name: string];
   portsDeclared: [];
+  missedDeadline: [cause: string];
   packetIn: [name: string, frame: Buffer, metadata: Record<string, number>];
 }
 
@@ -40,7 +41,7 @@ export class SwitchConnection {
   /** The switch counts as reachable once `prepare` has resolved for a new session. */
   constructor(
     readonly target: SwitchTarget,
-    private readonly electionId: bigint,
+    private readonly candidate: Candidate,
     private readonly events: EventEmitter<SwitchEvents>,
     private readonly prepare: (session: SwitchSession) => Promise<void>,
   ) {
@@ -64,7 +65,7 @@ export class SwitchConnection {
         this.problem = await session.closed;
         retryMs = firstRetryMs;
       } catch (error) {
-        this.problem = messageOf(error);
+        this.problem = withTlsAdvice(this.target, messageOf(error));
         this.current?.fail(this.problem);
       }
       this.session = undefined;
@@ -78,15 +79,16 @@ export class SwitchConnection {
   }
 
   private async connect(): Promise<SwitchSession> {
-    const { name, address, deviceId, host } = this.target;
+    const { name, address, tls, deviceId, host } = this.target;
     await host?.declare();
-    const client = await P4RuntimeClient.connect({
-      address,
-      deviceId,
-      electionId: this.electionId,
-      schema,
-      onPacketIn: (frame, metadata) => this.events.emit('packetIn', name, frame, metadata),
+    const onPacketIn = (frame: Buffer, metadata: Record<string, number>): void =>
+      void this.events.emit('packetIn', name, frame, metadata);
+    const options = { address, tls, deviceId, schema, onPacketIn };
+    const client = await takeControl(options, this.candidate).catch((error: unknown) => {
+      this.noteTimeout(error);
+      throw error;
     });
+    void client.closed.then((reason) => this.noteTimeout(reason));
     const session = new SwitchSession(name, client, (updates) => (this.writes += updates));
     this.current = session;
     if (!this.stopped) {
@@ -96,5 +98,11 @@ export class SwitchConnection {
       throw new Error(this.stopped ? 'Stopped' : await session.closed);
     }
     return session;
+  }
+
+  private noteTimeout(reason: unknown): void {
+    if (reason instanceof SwitchTimeoutError) {
+      this.events.emit('missedDeadline', reason.message);
+    }
   }
 }

@@ -1,10 +1,11 @@
 import { once } from 'node:events';
 import { promisify } from 'node:util';
-import { credentials, type MethodDefinition, type ServiceError } from '@grpc/grpc-js';
+import { type MethodDefinition, type ServiceError, status } from '@grpc/grpc-js';
 import { type busV1, switchV1 } from '@fixp/api';
 import type { Attachment, Exchange, Switch } from '@fixp/model';
-import { StatusError } from '@fixp/service-kit';
-import { getOrCreate, groupBy, Rerunner } from '@fixp/util';
+import { channelSettings, type Endpoint } from '@fixp/p4/runtime';
+import { type MissedDeadlines, StatusError } from '@fixp/service-kit';
+import { getOrCreate, groupBy, Rerunner, settlesWithin } from '@fixp/util';
 
 /** The largest member's MTU, with room for the fabric header and additions such as P4NF. */
 const internalMtu = 9216 + 256;
@@ -19,8 +20,9 @@ export class SwitchHost {
   private readonly declaring = new Rerunner(() => this.send());
 
   constructor(
-    private readonly address: string,
+    private readonly endpoint: Endpoint,
     private readonly electionId: bigint,
+    private readonly deadlines: MissedDeadlines,
     private readonly onChange: () => void,
   ) {}
 
@@ -72,10 +74,15 @@ export class SwitchHost {
     // Cancelling raises an error after the reader has gone.
     stream.on('error', () => undefined);
     try {
-      await once(stream, 'metadata');
+      if (!(await settlesWithin(once(stream, 'metadata'), deadlineMs))) {
+        throw new StatusError(status.UNAVAILABLE, this.missed());
+      }
       yield { frames: [], missed: 0n };
       yield* stream;
     } catch (error) {
+      if (error instanceof StatusError) {
+        throw error;
+      }
       const { code, details } = error as ServiceError;
       throw new StatusError(code, `The switch ended the capture: ${details}`);
     } finally {
@@ -88,7 +95,7 @@ export class SwitchHost {
   private async send(): Promise<void> {
     const { electionId, devices } = this;
     const reply = await this.call(api.setDevices, { electionId, devices });
-    const host = this.address.slice(0, this.address.lastIndexOf(':'));
+    const host = this.endpoint.address.replace(/:\d+$/, '');
     this.attachAddress = reply.attachAddress.replace(/^(0\.0\.0\.0|\[::\])/, host);
     this.problems = reply.problems;
     this.onChange();
@@ -96,10 +103,13 @@ export class SwitchHost {
 
   /** Each call has a channel of its own, so that none waits out the back-off of an earlier one. */
   private connect(): switchV1.PortServiceClient {
-    return new switchV1.PortServiceClient(this.address, credentials.createInsecure(), {
-      'grpc.use_local_subchannel_pool': 1,
-      'grpc.enable_http_proxy': 0,
-    });
+    return new switchV1.PortServiceClient(this.endpoint.address, ...channelSettings(this.endpoint));
+  }
+
+  private missed(): string {
+    const cause = `The switch at ${this.endpoint.address} did not answer within ${deadlineMs / 1000} s`;
+    this.deadlines.record('switch', cause);
+    return cause;
   }
 
   private call<Request, Reply>(
@@ -110,7 +120,11 @@ export class SwitchHost {
     const options = { deadline: Date.now() + deadlineMs };
     const send = (done: (error: Error | null, reply?: Reply) => void): unknown =>
       client.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, options, done);
-    return promisify(send)().finally(() => client.close()) as Promise<Reply>;
+    return promisify(send)()
+      .catch((error: ServiceError) => {
+        throw error.code === status.DEADLINE_EXCEEDED ? new Error(this.missed()) : error;
+      })
+      .finally(() => client.close()) as Promise<Reply>;
   }
 }
 

@@ -3,8 +3,10 @@ import { Injectable } from '@nestjs/common';
 import { z } from 'zod';
 import type { busV1 } from '@fixp/api';
 import type { Exchange } from '@fixp/model';
-import { Leadership, Log, Metrics, readSettings } from '@fixp/service-kit';
+import type { Candidate } from '@fixp/p4/runtime';
+import { Leadership, Log, Metrics, MissedDeadlines, readSettings } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
+import { Endpoints } from './endpoints.js';
 import { Programs } from './program.js';
 import { SwitchConnection, type SwitchEvents, type SwitchTarget } from './switch-connection.js';
 import { devicesByHost, SwitchHost } from './switch-host.js';
@@ -19,21 +21,21 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
   exchange: Exchange | undefined;
   readonly connections = new Map<string, SwitchConnection>();
   private readonly hosts = new Map<string, SwitchHost>();
-  private readonly defaultAddress: string;
+  private readonly endpoints = new Endpoints();
   private readonly programs: Programs;
 
   constructor(
     private readonly leadership: Leadership,
     private readonly log: Log,
+    private readonly deadlines: MissedDeadlines,
     metrics: Metrics,
   ) {
     super();
     const settings = readSettings({
-      FIXP_SWITCH_ADDRESS: z.string().default('127.0.0.1:9559'),
       FIXP_BMV2_PROGRAM: z.string().optional(),
       FIXP_BMV2_TABLE_SIZE: z.coerce.number().int().min(1).optional(),
     });
-    this.defaultAddress = settings.FIXP_SWITCH_ADDRESS;
+    this.on('missedDeadline', (cause) => deadlines.record('switch', cause));
     this.programs = new Programs(settings.FIXP_BMV2_PROGRAM, settings.FIXP_BMV2_TABLE_SIZE);
     setInterval(() => void this.refreshProblems(), portProblemRefreshMs).unref();
     metrics.sampled('fixp_fabric_writes_total', 'Updates sent to a switch.', ['switch'], () =>
@@ -64,16 +66,19 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
   ): Promise<void> {
     this.exchange = exchange;
     const { epoch } = this.leadership;
-    const devices = devicesByHost(exchange, this.defaultAddress);
+    const devices = devicesByHost(exchange, this.endpoints.defaultAddress);
     for (const address of new Set([...this.hosts.keys(), ...devices.keys()])) {
       const create = (): SwitchHost =>
-        new SwitchHost(address, epoch, () => this.emit('portsDeclared'));
+        new SwitchHost(this.endpoints.of({ address }), epoch, this.deadlines, () =>
+          this.emit('portsDeclared'),
+        );
       getOrCreate(this.hosts, address, create).devices = devices.get(address) ?? [];
     }
     const targets = new Map<string, SwitchTarget>();
-    for (const { name, deviceId, outside, address = this.defaultAddress } of exchange.switches) {
-      const host = outside ? undefined : this.hosts.get(address);
-      targets.set(name, { name, deviceId, address, host });
+    for (const { name, deviceId, outside, address } of exchange.switches) {
+      const endpoint = this.endpoints.of({ address, outside });
+      const host = outside ? undefined : this.hosts.get(endpoint.address);
+      targets.set(name, { name, deviceId, ...endpoint, host });
     }
     for (const [name, connection] of this.connections) {
       if (!isSameTarget(connection.target, targets.get(name))) {
@@ -85,7 +90,11 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
     for (const [name, target] of targets) {
       const setUp = (session: SwitchSession): Promise<void> =>
         this.loadProgram(session, target).then(() => prepare(session));
-      getOrCreate(this.connections, name, () => new SwitchConnection(target, epoch, this, setUp));
+      getOrCreate(
+        this.connections,
+        name,
+        () => new SwitchConnection(target, this.candidateFor(name), this, setUp),
+      );
     }
     await Promise.all([...this.hosts].map(([address, host]) => this.declare(address, host)));
   }
@@ -109,6 +118,12 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
         attachAddress: target.host?.attachAddress ?? '',
       };
     });
+  }
+
+  private candidateFor(name: string): Candidate {
+    const onOutbid = (electionId: bigint): void =>
+      this.log.warn({ switch: name, electionId: `${electionId}` }, 'Outbid another controller');
+    return { ...this.leadership, onOutbid };
   }
 
   private async loadProgram({ name, client }: SwitchSession, target: SwitchTarget): Promise<void> {

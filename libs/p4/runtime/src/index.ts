@@ -1,7 +1,11 @@
 export { cpuPort, PipelineSchema, TableSchema } from '@fixp/p4/schema';
 export type { UpdateFailure } from './client/batches.js';
 export { P4RuntimeClient } from './client/client.js';
+export { channelSettings, type ClientTls, type Endpoint } from './client/endpoint.js';
+export { probeSwitch } from './client/probe.js';
 export { NotPrimaryError } from './client/session.js';
+export { SwitchTimeoutError } from './client/shared-channel.js';
+export { type Candidate, takeControl } from './client/take-control.js';
 export { applyRow } from './server/apply-row.js';
 export { ControllerHeader } from './server/controller-header.js';
 export { P4RuntimeServer, p4RuntimeServerOptions } from './server/server.js';

@@ -1,4 +1,5 @@
 export { cached } from './cache.js';
+export { CertificateAuthority, type Identity } from './certificate-authority.js';
 export { fetchPackedFile } from './packed-file.js';
 export { FolderInUseError } from './folder-lock.js';
 export { firstFreePort, freeAddress, freePorts } from './free-ports.js';

@@ -10,10 +10,18 @@ export { Health } from './health.js';
 export { Leadership } from './leadership.js';
 export { Log } from './log.js';
 export { Metrics, type Sample } from './metrics.js';
+export { MissedDeadlines } from './missed-deadlines.js';
 export { runProcess } from './process.js';
 export type { ProcessContext } from './process.js';
 export { runService, startService } from './service.js';
 export type { RunningService, ServiceOptions } from './service.js';
+export type { Reach } from './step-down.js';
+export {
+  readSwitchAuthority,
+  readSwitchTls,
+  type SwitchTls,
+  switchTlsNames,
+} from './switch-tls.js';
 export { addressSetting, readSettings, splitAddress } from './settings.js';
 export { StatusError } from './status-error.js';
 export type { FieldProblem } from './status-error.js';

@@ -1,5 +1,9 @@
 /** This replica's term as leader. */
 export class Leadership {
-  /** The epoch rises with each leader. It is 0 in a service that elects none. */
-  constructor(readonly epoch: bigint) {}
+  constructor(
+    /** It rises with each leader, and is 0 in a service that elects none. */
+    readonly epoch: bigint,
+    /** Asks PostgreSQL. Rejects if a later leader exists, or if that cannot be known. */
+    readonly confirm: () => Promise<void> = () => Promise.resolve(),
+  ) {}
 }

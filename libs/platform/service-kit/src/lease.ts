@@ -1,11 +1,13 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import { jetstream, JetStreamApiCodes, JetStreamApiError } from '@nats-io/jetstream';
+import { jetstream, JetStreamApiCodes, JetStreamApiError, StorageType } from '@nats-io/jetstream';
 import { Kvm, type KV } from '@nats-io/kv';
+import { TimeoutError } from '@nats-io/transport-node';
 import { z } from 'zod';
 import { messageOf } from '@fixp/util';
 import type { Bus } from './bus/bus.js';
 import type { Log } from './log.js';
+import type { MissedDeadlines } from './missed-deadlines.js';
 import { readSettings, type Environment } from './settings.js';
 
 const leaseBucket = 'fixp_leases';
@@ -32,7 +34,8 @@ export class Lease {
   private readonly id = randomUUID();
   private readonly buckets: Kvm;
   private readonly replicas: number | undefined;
-  private readonly released = new AbortController();
+  private readonly key: string;
+  private readonly releasing = new AbortController();
   private bucket: KV | undefined;
   private revision: number | undefined;
   private renewing: Promise<void> | undefined;
@@ -40,18 +43,23 @@ export class Lease {
 
   constructor(
     private readonly bus: Bus,
-    private readonly key: string,
     private readonly log: Log,
+    private readonly deadlines: MissedDeadlines,
     environment: Environment,
   ) {
+    this.key = bus.name;
     this.buckets = new Kvm(jetstream(bus.nats, { timeout: 1500 }));
     this.replicas = readSettings(leaseSettings, environment).FIXP_NATS_REPLICAS;
+  }
+
+  get released(): AbortSignal {
+    return this.releasing.signal;
   }
 
   /** Waits for the lease, then keeps renewing it. Gives false if it was released first. */
   async acquire(events: LeaseEvents, onStandby: () => void): Promise<boolean> {
     let sawLeader = false;
-    while (!this.released.signal.aborted) {
+    while (!this.released.aborted) {
       const outcome = await this.claim();
       if (outcome === 'renewed' || outcome === 'taken') {
         this.renewing = this.keepRenewing(events);
@@ -67,7 +75,7 @@ export class Lease {
   }
 
   async release(): Promise<void> {
-    this.released.abort();
+    this.releasing.abort();
     await this.renewing;
     if (this.revision !== undefined && this.bus.connected) {
       await this.bucket?.delete(this.key, { previousSeq: this.revision }).catch(() => undefined);
@@ -97,6 +105,9 @@ export class Lease {
       return outcome;
     } catch (error) {
       this.bucket = undefined;
+      if (error instanceof TimeoutError) {
+        this.deadlines.record('nats', 'JetStream did not answer about the lease in time');
+      }
       if (this.trouble !== messageOf(error)) {
         this.trouble = messageOf(error);
         this.log.warn({ cause: this.trouble }, 'Cannot reach the lease in NATS JetStream');
@@ -119,7 +130,7 @@ export class Lease {
       if (await this.writeAfter(bucket, entry?.revision ?? 0)) {
         return 'taken';
       }
-      await delay(20, undefined, { signal: this.released.signal });
+      await delay(20, undefined, { signal: this.released });
     }
   }
 
@@ -140,11 +151,19 @@ export class Lease {
   /** Where NATS limits each service, a plane may not create the bucket, and waits for the fabric. */
   private openBucket(): Promise<KV> {
     const replicas = this.replicas ?? (this.bus.nats.info?.cluster ? 3 : 1);
-    return this.buckets.create(leaseBucket, { ttl: leaseMs, history: 1, replicas });
+    const create = (storage: StorageType): Promise<KV> =>
+      this.buckets.create(leaseBucket, { ttl: leaseMs, history: 1, replicas, storage });
+    if (replicas > 1) {
+      return create(StorageType.File);
+    }
+    // A full disk cannot stop a bucket in memory. A server may be set to allow none.
+    return create(StorageType.Memory).catch((error: unknown) =>
+      error instanceof JetStreamApiError ? create(StorageType.File) : Promise.reject(error),
+    );
   }
 
   /** Gives false if the lease is released meanwhile. */
   private pause(milliseconds: number): Promise<boolean> {
-    return delay(milliseconds, true, { signal: this.released.signal }).catch(() => false);
+    return delay(milliseconds, true, { signal: this.released }).catch(() => false);
   }
 }

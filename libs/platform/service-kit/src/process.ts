@@ -3,12 +3,14 @@ import { messageOf } from '@fixp/util';
 import { Health } from './health.js';
 import { Log } from './log.js';
 import { Metrics } from './metrics.js';
+import { MissedDeadlines } from './missed-deadlines.js';
 import { addressSetting, readSettings } from './settings.js';
 
 export interface ProcessContext {
   log: Log;
   metrics: Metrics;
   health: Health;
+  deadlines: MissedDeadlines;
   /** Adds to what SIGINT and SIGTERM do. The last one added runs first. */
   onStop(cleanUp: () => void | Promise<void>): void;
 }
@@ -45,7 +47,14 @@ export async function runProcess(
       }
       await health.listen(FIXP_HTTP_ADDRESS);
     }
-    await start({ log, metrics, health, onStop: (cleanUp) => cleanUps.unshift(cleanUp) });
+    const deadlines = new MissedDeadlines(log, metrics);
+    await start({
+      log,
+      metrics,
+      health,
+      deadlines,
+      onStop: (cleanUp) => cleanUps.unshift(cleanUp),
+    });
     if (health.state === 'starting') {
       health.state = 'ready';
     }

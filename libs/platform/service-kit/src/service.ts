@@ -8,10 +8,12 @@ import { Leadership } from './leadership.js';
 import { Lease } from './lease.js';
 import { Log } from './log.js';
 import { Metrics } from './metrics.js';
+import { MissedDeadlines } from './missed-deadlines.js';
 import type { BusServer, StatusFilter } from './nest/index.js';
 import { runProcess, type ProcessContext } from './process.js';
 import { keepTrying } from './retry.js';
 import type { Environment } from './settings.js';
+import { betterStandby, offerToLead, type Reach, reachOf } from './step-down.js';
 
 export interface ServiceOptions {
   name: string;
@@ -20,6 +22,8 @@ export interface ServiceOptions {
   database?: boolean;
   /** The module is created only once this replica leads. */
   leader?: boolean;
+  /** What a leader needs besides PostgreSQL. It gives way to a standby that reaches more. */
+  reach?(feed: ExchangeFeed): Reach;
   /** The folder of migrations, if not the one that the build made for this service. */
   migrations?: string;
   /** A provider of the module, for a service whose handlers need more than the bus. */
@@ -30,7 +34,7 @@ export interface ServiceOptions {
 export interface RunningService {
   /** Resolves once the module has started, which on a standby is when it takes over. */
   application: Promise<INestApplicationContext | undefined>;
-  /** Resolves if another replica takes over. */
+  /** Resolves if another replica takes over, or this one gives way. */
   deposed: Promise<void>;
   health: Health;
   stop(): Promise<void>;
@@ -39,11 +43,13 @@ export interface RunningService {
 interface ServiceContext extends ProcessContext {
   environment: Environment;
   onDeposed(): void;
+  /** The lease has been given up. */
+  onSteppedDown(): void;
 }
 
 /**
- * Runs a control service as this process. A leader that finds that another has taken over exits.
- * One that merely cannot reach NATS or PostgreSQL carries on.
+ * Runs a control service as this process. A leader exits once another has taken over, or could do
+ * better. One that merely cannot reach NATS or PostgreSQL carries on.
  */
 export function runService(options: ServiceOptions): Promise<void> {
   return runProcess(options.name, async (context) => {
@@ -51,7 +57,8 @@ export function runService(options: ServiceOptions): Promise<void> {
       context.log.warn({}, 'Another replica has taken over; stopping');
       process.exit(1);
     };
-    await bootstrap(options, { ...context, environment: process.env, onDeposed });
+    const onSteppedDown = (): void => process.exit(1);
+    await bootstrap(options, { ...context, environment: process.env, onDeposed, onSteppedDown });
   });
 }
 
@@ -64,7 +71,17 @@ export function startService(options: ServiceOptions, environment: Environment):
   const onStop = (cleanUp: () => void | Promise<void>): void => void cleanUps.unshift(cleanUp);
   let onDeposed = (): void => undefined;
   const deposed = new Promise<void>((resolve) => (onDeposed = resolve));
-  const context = { log, metrics, health, onStop, environment, onDeposed };
+  const deadlines = new MissedDeadlines(log, metrics);
+  const context = {
+    log,
+    metrics,
+    health,
+    deadlines,
+    onStop,
+    environment,
+    onDeposed,
+    onSteppedDown: onDeposed,
+  };
   return {
     application: bootstrap(options, context),
     deposed,
@@ -82,31 +99,33 @@ async function bootstrap(
   context: ServiceContext,
 ): Promise<INestApplicationContext | undefined> {
   const { name, leader, migrations } = options;
-  const { log, metrics, health, environment, onStop } = context;
-  const bus = await Bus.connect({ name, log, environment, leader });
+  const { log, metrics, health, deadlines, environment, onStop } = context;
+  const bus = await Bus.connect({ name, log, deadlines, environment, leader });
   onStop(() => bus.close());
+  const feed = new ExchangeFeed(bus);
   const providers: Provider[] = [
     { provide: Bus, useValue: bus },
     { provide: Log, useValue: log },
     { provide: Metrics, useValue: metrics },
-    { provide: ExchangeFeed, useValue: new ExchangeFeed(bus) },
+    { provide: MissedDeadlines, useValue: deadlines },
+    { provide: ExchangeFeed, useValue: feed },
   ];
   // Loaded late, so that processes which use only the rest of the kit do not pay for NestJS.
   const { startApplication } = await import('./nest/application.js');
 
-  let epoch: bigint | undefined = 0n;
+  let leadership: Leadership | undefined = new Leadership(0n);
   if (options.database || leader) {
-    const database = await Database.open({ name, log, environment, migrations });
+    const database = await Database.open({ name, log, deadlines, environment, migrations });
     onStop(() => database.close());
     providers.push({ provide: Database, useValue: database });
     if (leader) {
-      epoch = await lead(name, bus, database, context);
+      leadership = await lead(bus, database, reachOf(database, options.reach?.(feed)), context);
     }
   }
-  if (epoch === undefined) {
+  if (!leadership) {
     return undefined;
   }
-  providers.push({ provide: Leadership, useValue: new Leadership(epoch) });
+  providers.push({ provide: Leadership, useValue: leadership });
 
   const application = await startApplication(options, providers, log);
   onStop(() => application.close());
@@ -118,13 +137,23 @@ async function bootstrap(
   return application;
 }
 
-/** Gives the epoch once this replica leads, or nothing if it is stopped first. */
+/** Gives the term once this replica leads, or nothing if it is stopped first. */
 async function lead(
-  name: string,
   bus: Bus,
   database: Database,
-  { log, metrics, health, environment, onStop, onDeposed }: ServiceContext,
-): Promise<bigint | undefined> {
+  reach: Reach,
+  {
+    log,
+    metrics,
+    health,
+    deadlines,
+    environment,
+    onStop,
+    onDeposed,
+    onSteppedDown,
+  }: ServiceContext,
+): Promise<Leadership | undefined> {
+  const { name } = bus;
   const leading = new Gauge({
     name: 'fixp_leader',
     help: '1 on the replica that leads, 0 on a standby',
@@ -132,12 +161,12 @@ async function lead(
     registers: [metrics],
   }).labels(name);
   leading.set(0);
-  const lease = new Lease(bus, name, log, environment);
+  const lease = new Lease(bus, log, deadlines, environment);
   onStop(() => lease.release());
   let checking: Promise<void> | undefined;
   const onDoubt = (): void => {
     checking ??= database
-      .fence(database.pool)
+      .confirmTerm()
       .catch(() => undefined)
       .finally(() => (checking = undefined));
   };
@@ -145,11 +174,19 @@ async function lead(
     health.state = 'standby';
     log.info({}, 'Standing by');
   };
-  if (!(await lease.acquire({ onLost: onDeposed, onDoubt }, onStandby))) {
+  const withdrawOffer = offerToLead(bus, reach);
+  if (!(await lease.acquire({ onLost: onDeposed, onDoubt }, onStandby).finally(withdrawOffer))) {
     return undefined;
   }
+  void betterStandby(bus, reach, lease.released).then(async (unreachable) => {
+    if (unreachable) {
+      log.warn({ unreachable }, 'Giving way to a standby that reaches more; stopping');
+      await lease.release();
+      onSteppedDown();
+    }
+  });
   const epoch = await keepTrying('take an epoch', log, () => database.beginTerm(onDeposed));
   leading.set(1);
   log.info({ epoch }, 'Leading');
-  return epoch;
+  return new Leadership(epoch, () => database.confirmTerm());
 }

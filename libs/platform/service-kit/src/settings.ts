@@ -1,3 +1,5 @@
+import { X509Certificate } from 'node:crypto';
+import { readFileSync } from 'node:fs';
 import { z } from 'zod';
 
 export type Environment = Record<string, string | undefined>;
@@ -37,3 +39,27 @@ export function splitAddress(address: string): { host: string; port: number } {
   }
   return { host: parts[1] ?? parts[2], port: Number(parts[3]) };
 }
+
+const pemStart = '-----BEGIN ';
+
+/** A PEM file's path, its text, or that text in base64, which fits one line of an env file. */
+export const pemSetting = z.string().transform((value, context) => {
+  const given = [value, Buffer.from(value, 'base64').toString()].find((text) =>
+    text.includes(pemStart),
+  );
+  try {
+    return given ?? readFileSync(value, 'utf8');
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    context.addIssue(`it is not PEM text, plain or in base64, nor a file to read (${code})`);
+    return z.NEVER;
+  }
+});
+
+export const certificateSetting = pemSetting.refine((pem) => {
+  try {
+    return Boolean(new X509Certificate(pem));
+  } catch {
+    return false;
+  }
+}, 'it holds no PEM certificate');

@@ -5,10 +5,9 @@ import { CallError, FixpClient } from '@fixp/client';
 import { type ExchangeOptions, startExchange, type TestExchange } from '@fixp/exchange-harness';
 import { type ManagedProcess, ProcessGroup } from '@fixp/servers';
 import { Launcher } from '@fixp/supervisor';
-import { temporaryFolder } from '@fixp/test-kit';
+import { Relay, temporaryFolder } from '@fixp/test-kit';
 import { messageOf, waitFor } from '@fixp/util';
 import { faultExchange, farSwitch, freePort } from './fault-exchange.js';
-import { Relay } from './relay.js';
 
 const timeLimitMs = 120_000;
 const retryable = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED];

@@ -1,8 +1,9 @@
-export { freeAddress, freePorts } from '@fixp/servers';
+export { CertificateAuthority, freeAddress, freePorts } from '@fixp/servers';
 export { isolatedEnvironment, runCli, spawnCli } from './cli.js';
 export type { CliOptions, CliResult } from './cli.js';
 export { describeIf, hasProgram } from './describe-if.js';
 export { exampleFile, PortMap, withFreePorts } from './exchange-files.js';
+export { Relay } from './relay.js';
 export { startServers, type TestServers } from './servers.js';
 export { temporaryFolder } from './temporary-folder.js';
 export { Namespace, whyNoNamespaces } from './namespace.js';

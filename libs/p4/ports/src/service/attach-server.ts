@@ -1,6 +1,7 @@
 import { randomBytes, timingSafeEqual } from 'node:crypto';
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Socket } from 'node:net';
+import { createSecureContext, type SecureContext, TLSSocket } from 'node:tls';
 import { formatEndpoint, makeEndpoint } from '@fixp/frames';
 import { messageOf, tryParseJson } from '@fixp/util';
 import { LRUCache } from 'lru-cache';
@@ -19,6 +20,8 @@ import type { ServicePort } from './service-port.js';
 export interface AttachServerOptions {
   /** Without one, every attachment is refused. */
   secret: string | undefined;
+  /** PEM text. Helpers show no certificate: the secret vouches for them. */
+  tls?: { cert: string; key: string };
   findPort(device: string, port: number): ServicePort | undefined;
 }
 
@@ -27,13 +30,17 @@ const maxHandshakes = 256;
 
 /** Where helper processes attach to service ports. */
 export class AttachServer {
-  private readonly server = createServer((socket) => this.startHandshake(socket));
+  private readonly server = createServer((socket) => this.startHandshake(this.secure(socket)));
+  private readonly secureContext: SecureContext | undefined;
   private readonly handshakes = new LRUCache<Socket, true>({
     max: maxHandshakes,
     dispose: (_, socket, reason) => reason === 'evict' && socket.destroy(),
   });
 
-  constructor(private readonly options: AttachServerOptions) {}
+  constructor(private readonly options: AttachServerOptions) {
+    const { tls } = options;
+    this.secureContext = tls && createSecureContext({ cert: tls.cert, key: tls.key });
+  }
 
   /** Resolves to the address that it got. */
   async listen(host: string, port: number): Promise<string> {
@@ -54,6 +61,12 @@ export class AttachServer {
   close(): void {
     this.server.close();
     this.handshakes.forEach((_, socket) => socket.destroy());
+  }
+
+  /** Wrapped here, so that the limits on handshakes cover that of TLS too. */
+  private secure(socket: Socket): Socket {
+    const { secureContext } = this;
+    return secureContext ? new TLSSocket(socket, { isServer: true, secureContext }) : socket;
   }
 
   private startHandshake(socket: Socket): void {

@@ -1,4 +1,5 @@
 import { connect, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
 import { maxMtu } from '../frames.js';
 import { FrameStream } from './frame-stream.js';
 import {
@@ -17,6 +18,8 @@ export interface HelperPortOptions {
   device: string;
   port: number;
   secret: string;
+  /** The switch's authority as PEM text, and the name that its certificate must hold. */
+  tls?: { ca: string; servername: string };
   /** Called on attaching, with no problem, and whenever the reason for not being attached changes. */
   onChange?(problem: string | undefined): void;
 }
@@ -52,11 +55,13 @@ export class HelperPort extends StreamPort {
       this.retryLater(address ? `"${address}" is not host:port` : 'The switch has no address yet');
       return;
     }
-    const socket = connect(Number(port), host);
-    const deadline = setTimeout(() => socket.destroy(new Error('no answer')), handshakeTimeoutMs);
+    const { tls } = this.options;
+    const socket = tls ? connectTls(Number(port), host, tls) : connect(Number(port), host);
+    const silence = tls ? 'no answer' : 'no answer. If the switch uses TLS, set FIXP_SWITCH_CA';
+    const deadline = setTimeout(() => socket.destroy(new Error(silence)), handshakeTimeoutMs);
     let cause = 'the switch closed the connection';
     this.connection = socket;
-    socket.on('error', (error) => (cause = error.message));
+    socket.on('error', (error) => (cause = explain(error)));
     socket.once('close', () => {
       clearTimeout(deadline);
       if (this.connection === socket) {
@@ -92,4 +97,10 @@ export class HelperPort extends StreamPort {
       this.options.onChange?.(problem);
     }
   }
+}
+
+function explain({ code, message }: NodeJS.ErrnoException): string {
+  return code?.startsWith('ERR_SSL_')
+    ? 'TLS failed. FIXP_SWITCH_CA is set here, so the switch needs its certificate too'
+    : message;
 }

@@ -10,6 +10,7 @@ import {
 import { waitFor } from '@fixp/util';
 import { status } from '@grpc/grpc-js';
 import { hostRows, hosts, readTable, ruleRows, rules, updatesOf } from '../testing/client-cases.js';
+import { takeControlCases } from '../testing/take-control.test-support.js';
 import { cpuPort, frameOf, programPath, schema } from '../testing/test-switch.js';
 import { P4RuntimeClient } from './client.js';
 import { NotPrimaryError } from './session.js';
@@ -103,4 +104,6 @@ describeIf(canRun, 'needs p4c-bm2-ss, simple_switch_grpc and root')('the client 
     expect(await client.closed).toBeInstanceOf(NotPrimaryError);
     successor.close();
   });
+
+  describe('with visitors', () => takeControlCases(() => ({ address, deviceId: 1 })));
 });

@@ -1,8 +1,14 @@
 import { p4v1 } from '@fixp/api';
-import { type ClientDuplexStream, type MethodDefinition, status } from '@grpc/grpc-js';
+import {
+  type ClientDuplexStream,
+  type MethodDefinition,
+  type ServiceError,
+  status,
+} from '@grpc/grpc-js';
 import { fromUint128, toUint128 } from '../wire/scalars.js';
 import { service } from '../wire/service.js';
-import { SharedChannel } from './shared-channel.js';
+import type { Endpoint } from './endpoint.js';
+import { SharedChannel, SwitchTimeoutError } from './shared-channel.js';
 
 const arbitrationTimeoutMs = 10_000;
 const callTimeoutMs = 60_000;
@@ -12,10 +18,17 @@ const maxQueuedPacketOuts = 4096;
 /** A controller with a higher election id has, or has had, the device. */
 export class NotPrimaryError extends Error {
   override readonly name = 'NotPrimaryError';
+
+  constructor(
+    message: string,
+    /** The id that the device follows. */
+    readonly electionId: bigint,
+  ) {
+    super(message);
+  }
 }
 
-export interface SessionOptions {
-  address: string;
+export interface SessionOptions extends Endpoint {
   deviceId: number;
   electionId: bigint;
 }
@@ -40,7 +53,7 @@ export class Session {
     onPacket: (packet: p4v1.PacketIn) => void,
   ) {
     this.closed = new Promise((resolve) => (this.onClosed = resolve));
-    this.channel = SharedChannel.acquire(options.address, this.close);
+    this.channel = SharedChannel.acquire(options, this.close);
     const { path, requestSerialize, responseDeserialize } = service.streamChannel;
     this.stream = this.channel.client.makeBidiStreamRequest(
       path,
@@ -91,7 +104,7 @@ export class Session {
           if (response) {
             resolve(response);
           } else {
-            reject(this.reason ?? error);
+            reject(this.explain(error, `answer a request within ${callTimeoutMs / 1000} s`));
           }
         },
       );
@@ -116,7 +129,7 @@ export class Session {
     try {
       yield* call;
     } catch (error) {
-      throw this.reason ?? error;
+      throw this.explain(error, `finish a read within ${readTimeoutMs / 1000} s`);
     } finally {
       this.calls.delete(call);
       call.cancel();
@@ -125,6 +138,14 @@ export class Session {
 
   private get device(): string {
     return `Device ${this.options.deviceId} at ${this.options.address}`;
+  }
+
+  /** A missed deadline ends the session, since nobody knows what the device has done. */
+  private explain(error: unknown, task: string): unknown {
+    if ((error as Partial<ServiceError> | null)?.code === status.DEADLINE_EXCEEDED) {
+      this.close(new SwitchTimeoutError(`${this.device} did not ${task}`));
+    }
+    return this.reason ?? error;
   }
 
   private async bid(): Promise<void> {
@@ -136,7 +157,10 @@ export class Session {
       }),
     });
     const timer = setTimeout(
-      () => this.close(new Error(`${this.device} did not answer the bid to be its primary`)),
+      () =>
+        this.close(
+          new SwitchTimeoutError(`${this.device} did not answer the bid to be its primary`),
+        ),
       arbitrationTimeoutMs,
     );
     const accepted = new Promise<void>((resolve) => (this.onPrimary = resolve));
@@ -151,8 +175,9 @@ export class Session {
       return;
     }
     // Staying on as a backup would let BMv2 promote a leader that has been replaced.
-    const ids = `${fromUint128(update.electionId)}, and ours is ${this.options.electionId}`;
-    this.close(new NotPrimaryError(`${this.device} follows election id ${ids}`));
+    const followed = fromUint128(update.electionId) ?? 0n;
+    const ids = `${followed}, and ours is ${this.options.electionId}`;
+    this.close(new NotPrimaryError(`${this.device} follows election id ${ids}`, followed));
   }
 
   private assertOpen(): void {

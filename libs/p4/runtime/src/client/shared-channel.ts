@@ -1,12 +1,18 @@
-import { Client, credentials, status } from '@grpc/grpc-js';
+import { Client, status } from '@grpc/grpc-js';
 import { getOrCreate } from '@fixp/util';
 import { service } from '../wire/service.js';
+import { channelSettings, type Endpoint } from './endpoint.js';
 
 const heartbeatMs = 1000;
 /** Counted in ticks and not in time, so that a stall of this process is not taken for a dead switch. */
 const maxSilentTicks = 5;
 
 type OnLost = (error: Error) => void;
+
+/** The switch did not answer in time. */
+export class SwitchTimeoutError extends Error {
+  override readonly name = 'SwitchTimeoutError';
+}
 
 /**
  * One connection for all devices at an address. It notices a frozen or cut-off server by calling
@@ -21,10 +27,13 @@ export class SharedChannel {
   private heartbeat?: { cancel(): void };
   private silentTicks = 0;
 
-  private constructor(private readonly address: string) {
-    this.client = new Client(address, credentials.createInsecure(), {
-      // A new channel must not inherit the dead connection, or the back-off, of an old one.
-      'grpc.use_local_subchannel_pool': 1,
+  private constructor(
+    private readonly endpoint: Endpoint,
+    private readonly key: string,
+  ) {
+    const [credentials, options] = channelSettings(endpoint);
+    this.client = new Client(endpoint.address, credentials, {
+      ...options,
       'grpc.initial_reconnect_backoff_ms': 100,
       'grpc.max_reconnect_backoff_ms': 1000,
       // BMv2 answers a Read with one message, however large the table.
@@ -32,20 +41,20 @@ export class SharedChannel {
       'grpc-node.flow_control_window': 1 << 20,
       'grpc.enable_retries': 0,
       'grpc.enable_channelz': 0,
-      'grpc.enable_http_proxy': 0,
     });
     this.timer = setInterval(() => this.tick(), heartbeatMs).unref();
   }
 
-  static acquire(address: string, onLost: OnLost): SharedChannel {
-    const channel = getOrCreate(SharedChannel.open, address, () => new SharedChannel(address));
+  static acquire(endpoint: Endpoint, onLost: OnLost): SharedChannel {
+    const key = `${endpoint.address} ${endpoint.tls?.cert ?? ''}`;
+    const channel = getOrCreate(SharedChannel.open, key, () => new SharedChannel(endpoint, key));
     channel.users.add(onLost);
     return channel;
   }
 
   release(onLost: OnLost): void {
     if (this.users.delete(onLost) && this.users.size === 0) {
-      SharedChannel.open.delete(this.address);
+      SharedChannel.open.delete(this.key);
       clearInterval(this.timer);
       this.heartbeat?.cancel();
       this.client.close();
@@ -55,7 +64,9 @@ export class SharedChannel {
   private tick(): void {
     if (++this.silentTicks > maxSilentTicks) {
       const seconds = (maxSilentTicks * heartbeatMs) / 1000;
-      const error = new Error(`The switch at ${this.address} has been silent for ${seconds} s`);
+      const error = new SwitchTimeoutError(
+        `The switch at ${this.endpoint.address} has been silent for ${seconds} s`,
+      );
       [...this.users].forEach((onLost) => onLost(error));
       return;
     }

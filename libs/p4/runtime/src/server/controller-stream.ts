@@ -26,6 +26,8 @@ export class ControllerStream {
   constructor(
     private readonly call: StreamCall,
     private readonly settings: StreamSettings,
+    /** It is a backup, whatever it bids. */
+    readonly isReadOnly: boolean,
   ) {}
 
   start(): void {
@@ -93,7 +95,8 @@ export class ControllerStream {
       throw invalid('This switch takes no role config: every role has full access');
     }
     this.registration ??= { device, role, election: device.join(this, roleName) };
-    notify(device, this.registration.election.bid(this, fromUint128(electionId)));
+    const id = this.isReadOnly ? undefined : fromUint128(electionId);
+    notify(device, this.registration.election.bid(this, id));
   }
 
   private packetOut(packet: p4v1.PacketOut): void {

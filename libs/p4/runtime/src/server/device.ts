@@ -9,6 +9,8 @@ import { Refusal } from './errors.js';
 import { LoadedProgram, type VerifiedConfig } from './loaded-program.js';
 
 const maxStreams = 64;
+/** Readers cannot take the streams that a primary needs. */
+const maxStreamsWithReaders = 48;
 /** A role's highest election id is kept for ever, so their number needs a bound. */
 const maxRoles = 64;
 const defaultRole = '';
@@ -97,15 +99,21 @@ export class ServedDevice {
 
   join(stream: ControllerStream, role: string): Election<ControllerStream> {
     const isNewRole = !this.elections.has(role);
-    if (this.streams.size >= maxStreams || (isNewRole && this.elections.size >= maxRoles)) {
-      const limits = `${maxStreams} streams and ${maxRoles} roles`;
+    const limit = stream.isReadOnly ? maxStreamsWithReaders : maxStreams;
+    if (this.streams.size >= limit || (isNewRole && this.elections.size >= maxRoles)) {
+      const limits = `${limit} streams and ${maxRoles} roles`;
       throw new Refusal(status.RESOURCE_EXHAUSTED, `A device takes at most ${limits}`);
     }
-    if (isNewRole) {
+    if (isNewRole && !stream.isReadOnly) {
       this.elections.set(role, new Election());
     }
+    const election = this.requireRole(role);
     this.streams.add(stream);
-    return this.requireRole(role);
+    return election;
+  }
+
+  reopenElection(id: bigint): void {
+    this.requireRole(defaultRole).reopenAt(id);
   }
 
   leave(stream: ControllerStream): void {

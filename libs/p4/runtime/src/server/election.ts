@@ -37,6 +37,13 @@ export class Election<Controller> {
     return [...this.bids.keys()];
   }
 
+  /** Unless there is a primary, lets `id` win whatever was bid before. Lower ones still lose. */
+  reopenAt(id: bigint): void {
+    if (this.primary === undefined && this.highest !== undefined && this.highest > id) {
+      this.highest = id;
+    }
+  }
+
   isPrimaryId(id: bigint | undefined): boolean {
     return this.primary !== undefined && id === this.highest;
   }

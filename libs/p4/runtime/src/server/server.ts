@@ -46,7 +46,8 @@ export class P4RuntimeServer {
     return this.slicer.busy;
   }
 
-  addTo(server: Server): void {
+  /** A stream that `isReadOnly` never becomes primary. The caller must refuse its client's writes. */
+  addTo(server: Server, isReadOnly: (call: StreamCall) => boolean = () => false): void {
     const settings = {
       findDevice: (id: bigint) => this.findDevice(id),
       maxQueuedPacketIns: this.options.maxQueuedPacketIns ?? 1024,
@@ -61,7 +62,8 @@ export class P4RuntimeServer {
       },
       setForwardingPipelineConfig: unary((request: Buffer) => this.setPipeline(request)),
       getForwardingPipelineConfig: unary((request: Buffer) => this.getPipeline(request)),
-      streamChannel: (call: StreamCall) => new ControllerStream(call, settings).start(),
+      streamChannel: (call: StreamCall) =>
+        new ControllerStream(call, settings, isReadOnly(call)).start(),
       capabilities: unary(({ deviceId }: p4v1.CapabilitiesRequest) => this.capabilities(deviceId)),
     });
   }
@@ -79,6 +81,11 @@ export class P4RuntimeServer {
   removeDevice(id: number): void {
     this.devices.get(id)?.remove();
     this.devices.delete(id);
+  }
+
+  /** Forgets the higher ids of controllers that have left, for one that is known to be the latest. */
+  reopenElections(electionId: bigint): void {
+    this.devices.forEach((device) => device.reopenElection(electionId));
   }
 
   close(): void {

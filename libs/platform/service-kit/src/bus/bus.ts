@@ -2,6 +2,7 @@ import { status } from '@grpc/grpc-js';
 import type { NatsConnection } from '@nats-io/transport-node';
 import { messageOf } from '@fixp/util';
 import { Log } from '../log.js';
+import { MissedDeadlines } from '../missed-deadlines.js';
 import type { Environment } from '../settings.js';
 import { StatusError } from '../status-error.js';
 import { callOnce, callStream } from './caller.js';
@@ -15,7 +16,8 @@ export interface BusOptions {
   /** The service's name, which is also its NATS user's. */
   name: string;
   log?: Log;
-  /** Where to read NATS_URL, NATS_USER and NATS_PASSWORD. */
+  deadlines?: MissedDeadlines;
+  /** Where to read NATS_URL, NATS_USER, NATS_PASSWORD and NATS_CA. */
   environment?: Environment;
   /**
    * Replicas share calls through a queue group. A leader stays out of it, for a frozen
@@ -50,7 +52,8 @@ export class Bus {
   /** Waits for as long as it takes NATS to come up. */
   static async connect(options: BusOptions): Promise<Bus> {
     const { name, environment = process.env, log = new Log(name, environment) } = options;
-    const link = await Link.open(name, log, environment, options.waitForServer ?? true);
+    const { deadlines = new MissedDeadlines(log), waitForServer = true } = options;
+    const link = await Link.open(name, log, deadlines, environment, waitForServer);
     return new Bus(name, link, options.leader ? undefined : name);
   }
 

@@ -11,8 +11,9 @@ import {
 import { z } from 'zod';
 import { messageOf } from '@fixp/util';
 import type { Log } from '../log.js';
+import type { MissedDeadlines } from '../missed-deadlines.js';
 import { keepTrying } from '../retry.js';
-import { readSettings, type Environment } from '../settings.js';
+import { certificateSetting, readSettings, type Environment } from '../settings.js';
 import { StatusError } from '../status-error.js';
 import { Header, headerOf, headersOf, heldSubject, noBytes, type Fields } from './wire.js';
 
@@ -26,10 +27,14 @@ const natsSettings = {
     ),
   NATS_USER: z.string().optional(),
   NATS_PASSWORD: z.string().optional(),
+  NATS_CA: certificateSetting.optional(),
 };
 
 const roomForHeaders = 1024;
 const heldCheckMs = 1000;
+/** For each server, so that one which has vanished does not keep a client from the others. */
+const connectTimeoutMs = 3000;
+const pingIntervalMs = 2000;
 
 /** A NATS connection that reconnects for ever, and whose failures are StatusErrors. */
 export class Link {
@@ -41,6 +46,7 @@ export class Link {
   private constructor(
     readonly nats: NatsConnection,
     readonly log: Log,
+    private readonly deadlines: MissedDeadlines,
     private readonly inboxPrefix: string,
   ) {
     this.partSize = Math.min(nats.info?.max_payload ?? Infinity, 2 ** 20) - roomForHeaders;
@@ -50,6 +56,7 @@ export class Link {
   static async open(
     name: string,
     log: Log,
+    deadlines: MissedDeadlines,
     environment: Environment,
     wait: boolean,
   ): Promise<Link> {
@@ -64,18 +71,24 @@ export class Link {
         name,
         servers,
         ...(pass ? { user, pass } : { token: user || undefined }),
-        tls: urls[0].protocol === 'tls:' ? {} : undefined,
+        tls: urls[0].protocol === 'tls:' ? { ca: settings.NATS_CA } : undefined,
         inboxPrefix,
         maxReconnectAttempts: -1,
         reconnectTimeWait: 200,
         ignoreAuthErrorAbort: true,
-        pingInterval: 3000,
-        maxPingOut: 3,
+        timeout: connectTimeoutMs,
+        pingInterval: pingIntervalMs,
+        maxPingOut: 2,
         noAsyncTraces: true,
+      }).catch((error: unknown) => {
+        if (error instanceof TimeoutError) {
+          deadlines.record('nats', `No server answered within ${connectTimeoutMs / 1000} s`);
+        }
+        throw error;
       });
     const what = `reach NATS at ${servers.join(', ')}`;
     const nats = await (wait ? keepTrying(what, log, attempt) : attempt());
-    return new Link(nats, log, inboxPrefix);
+    return new Link(nats, log, deadlines, inboxPrefix);
   }
 
   /** Sends nothing while NATS is out of reach. */
@@ -106,7 +119,16 @@ export class Link {
   }
 
   /** With `call`, it fails as soon as no server of that call holds the request any more. */
-  ask(
+  ask(...request: Parameters<Link['request']>): Promise<Msg> {
+    return this.request(...request).catch((error: StatusError) => {
+      if (error.code === status.DEADLINE_EXCEEDED) {
+        this.deadlines.record('service', `${error.message}, at ${request[0]}`);
+      }
+      throw error;
+    });
+  }
+
+  private request(
     subject: string,
     payload: Uint8Array,
     fields: Fields,
@@ -160,7 +182,7 @@ export class Link {
 
   /** Silence proves nothing: the server may be busy. */
   private isLost(call: string, requestId: string): Promise<boolean> {
-    return this.ask(heldSubject(call, requestId), noBytes, {}, heldCheckMs).then(
+    return this.request(heldSubject(call, requestId), noBytes, {}, heldCheckMs).then(
       (reply) => headerOf(reply, Header.error) !== undefined,
       (error: StatusError) => error.code === status.UNAVAILABLE,
     );
@@ -174,6 +196,8 @@ export class Link {
       } else if (event.type === 'reconnect') {
         this.log.info({ server: event.server }, 'Reconnected to NATS');
         this.connected = true;
+      } else if (event.type === 'staleConnection') {
+        this.deadlines.record('nats', 'The server has left two pings unanswered');
       } else if (event.type === 'error') {
         this.log.warn({ cause: messageOf(event.error) }, 'NATS reported an error');
       }

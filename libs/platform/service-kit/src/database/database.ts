@@ -1,14 +1,16 @@
 import { status } from '@grpc/grpc-js';
 import { PrismaPg } from '@prisma/adapter-pg';
 import { AbortError } from 'p-retry';
-import pg from 'pg';
+import type pg from 'pg';
 import { z } from 'zod';
 import { assetPath, messageOf } from '@fixp/util';
 import { Log } from '../log.js';
+import { MissedDeadlines } from '../missed-deadlines.js';
 import { keepTrying } from '../retry.js';
 import { readSettings, type Environment } from '../settings.js';
 import { StatusError } from '../status-error.js';
 import { migrate, MigrationError } from './migrations.js';
+import { WatchedPool } from './watched-pool.js';
 
 const databaseSettings = {
   DATABASE_URL: z
@@ -20,6 +22,7 @@ export interface DatabaseOptions {
   /** The service's name, which is also its schema's. */
   name: string;
   log?: Log;
+  deadlines?: MissedDeadlines;
   environment?: Environment;
   /** The folder of migrations, if not the one that the build made for this service. */
   migrations?: string;
@@ -53,9 +56,8 @@ export class Database {
   /** Waits for as long as it takes PostgreSQL to come up, then migrates the schema. */
   static async open(options: DatabaseOptions): Promise<Database> {
     const { name, environment = process.env, log = new Log(name, environment) } = options;
-    const pool = new pg.Pool({
+    const config = {
       connectionString: readSettings(databaseSettings, environment).DATABASE_URL,
-      options: `-c search_path=${pg.escapeIdentifier(name)}`,
       application_name: `fixp ${name}`,
       // One connection stays open, by which `fixp restore` sees that the service is running.
       min: 1,
@@ -63,10 +65,9 @@ export class Database {
       idleTimeoutMillis: 60_000,
       connectionTimeoutMillis: 30_000,
       keepAlive: true,
-    });
+    };
+    const pool = new WatchedPool(config, name, options.deadlines ?? new MissedDeadlines(log));
     pool.on('error', (error) => log.warn({ cause: messageOf(error) }, 'Lost PostgreSQL'));
-    // A connection that breaks while in use fails its query. Without a listener, it would end the process.
-    pool.on('connect', (client) => client.on('error', () => undefined));
 
     const folder = options.migrations ?? assetPath('migrations', name);
     const migrations = await keepTrying('use PostgreSQL', log, () =>
@@ -81,6 +82,7 @@ export class Database {
     if (migrations.length > 0) {
       log.info({ migrations }, 'Migrated the database');
     }
+    pool.limitsLongQueries = true;
     await keepTrying('use PostgreSQL', log, () => pool.query('SELECT'));
     return new Database(pool, name);
   }
@@ -106,11 +108,23 @@ export class Database {
   }
 
   /** The first thing in a leader's write transaction. It throws if a later leader exists. */
-  async fence(transaction: PrismaTransaction | pg.PoolClient | pg.Pool): Promise<void> {
+  fence(transaction: PrismaTransaction | pg.PoolClient): Promise<void> {
+    return this.checkEpoch(transaction, 'FOR SHARE');
+  }
+
+  /** Throws if a later leader exists. It takes no lock, so it works on a full disk. */
+  confirmTerm(): Promise<void> {
+    return this.checkEpoch(this.pool, '');
+  }
+
+  private async checkEpoch(
+    transaction: PrismaTransaction | pg.PoolClient | pg.Pool,
+    lock: string,
+  ): Promise<void> {
     if (!this.term) {
       return;
     }
-    const query = 'SELECT epoch::text FROM _fixp_leader FOR SHARE';
+    const query = `SELECT epoch::text FROM _fixp_leader ${lock}`;
     const rows = (
       '$queryRawUnsafe' in transaction
         ? await transaction.$queryRawUnsafe(query)

@@ -3,6 +3,7 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { messageOf } from '@fixp/util';
+import { isDatabaseError } from './errors.js';
 
 /** A migration that will never apply, however often it is tried. */
 export class MigrationError extends Error {
@@ -90,7 +91,8 @@ export async function enterSchema(client: pg.ClientBase, schema: string): Promis
 /** Runs and records one migration, in the caller's transaction. */
 export async function applyMigration(client: pg.ClientBase, migration: Migration): Promise<void> {
   await client.query(migration.sql).catch((error: unknown) => {
-    const refused = error instanceof pg.DatabaseError && error.severity === 'ERROR';
+    const refused =
+      error instanceof pg.DatabaseError && error.severity === 'ERROR' && !isDatabaseError(error);
     throw refused
       ? new MigrationError(`Migration ${migration.name} failed: ${messageOf(error)}`)
       : error;

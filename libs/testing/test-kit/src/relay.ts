@@ -5,6 +5,7 @@ import { type AddressInfo, connect, createServer, type Socket } from 'node:net';
 export class Relay {
   private readonly server = createServer({ noDelay: true }, (socket) => this.accept(socket));
   private readonly sockets = new Set<Socket>();
+  private readonly clients = new Set<Socket>();
   private isCut = false;
 
   private constructor(private readonly targetPort: number) {}
@@ -19,9 +20,25 @@ export class Relay {
     return `127.0.0.1:${(this.server.address() as AddressInfo).port}`;
   }
 
+  /** A URL of the target, changed to lead through the relay. */
+  through(url: string): string {
+    return url.replace(`127.0.0.1:${this.targetPort}`, this.address);
+  }
+
   cut(): void {
     this.isCut = true;
     this.sockets.forEach((socket) => socket.pause());
+  }
+
+  /** Silences the connections that are open for good, as a failover can. New ones work. */
+  strand(): void {
+    this.sockets.forEach((socket) => socket.removeAllListeners('data').removeAllListeners('close'));
+  }
+
+  /** Closes the clients' side of each connection, and leaves the server's open and silent. */
+  dropClients(): void {
+    this.strand();
+    this.clients.forEach((socket) => socket.destroy());
   }
 
   /** What was held up is delivered late, as TCP would retransmit it. */
@@ -37,6 +54,7 @@ export class Relay {
 
   private accept(near: Socket): void {
     const far = connect({ host: '127.0.0.1', port: this.targetPort, noDelay: true });
+    this.clients.add(near);
     this.carry(near, far);
     this.carry(far, near);
   }
@@ -47,6 +65,7 @@ export class Relay {
     from.on('error', () => undefined);
     from.on('close', () => {
       this.sockets.delete(from);
+      this.clients.delete(from);
       to.end();
     });
     if (this.isCut) {
