@@ -7,6 +7,7 @@ export { Relay } from './relay.js';
 export { startServers, type TestServers } from './servers.js';
 export { temporaryFolder } from './temporary-folder.js';
 export { Namespace, whyNoNamespaces } from './namespace.js';
+export { type Router, startBird, startFrr, whyNoBird, whyNoFrr } from './routers.js';
 export { transferOverTcp } from './tcp-transfer.js';
 export { TestNetwork } from './test-network.js';
 export { launchChromium } from './browser.js';
