@@ -1,1 +1,1 @@
-export { asGateway } from './gateway.js';
+export { asGateway, requireFlags, withGatewayFlags } from './gateway.js';

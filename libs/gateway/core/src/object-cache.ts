@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { messageOf } from '@fixp/util';
 import { CachedObject } from './cached-object.js';
 import { GatewayError, type OpenedObject, type Source } from './content.js';
+import type { Usage } from './usage.js';
 
 export interface CacheLimits {
   maxObjectBytes: number;
@@ -32,11 +33,20 @@ export class ObjectCache {
   private readonly opening = new Map<string, Promise<CachedObject>>();
   private bytes = 0;
   private fetches = 0;
+  private readonly counts: Usage['fetches'] = {
+    http: { started: 0, failed: 0 },
+    ndn: { started: 0, failed: 0 },
+    xia: { started: 0, failed: 0 },
+  };
 
   constructor(
     private readonly limits: CacheLimits,
     private readonly onFailure: (source: Source, error: unknown) => void,
   ) {}
+
+  get usage(): Omit<Usage, 'answers'> {
+    return { fetches: this.counts, cachedBytes: this.bytes, cachedObjects: this.objects.size };
+  }
 
   /** The source's current version, which may still be arriving. */
   async get(source: Source): Promise<CachedObject> {
@@ -91,6 +101,7 @@ export class ObjectCache {
       throw new GatewayError(503, `The gateway is already fetching ${this.fetches} objects`);
     }
     this.fetches += 1;
+    this.counts[source.architecture].started += 1;
     const pinned = held ?? { users: 0 };
     pinned.users += 1;
     let opened: OpenedObject | undefined;
@@ -106,7 +117,7 @@ export class ObjectCache {
       this.remember(source, object, opened.info.freshMs);
       return this.touch(object);
     } catch (error) {
-      this.onFailure(source, error);
+      this.failed(source, error);
       throw error;
     } finally {
       pinned.users -= 1;
@@ -151,9 +162,14 @@ export class ObjectCache {
       }
       object.finish();
     } catch (error) {
-      this.onFailure(source, error);
+      this.failed(source, error);
       object.discard(error instanceof Error ? error : new Error(messageOf(error)));
     }
+  }
+
+  private failed(source: Source, error: unknown): void {
+    this.counts[source.architecture].failed += 1;
+    this.onFailure(source, error);
   }
 
   private requireAllowedSize(size: number): void {

@@ -9,6 +9,7 @@ import { privateKey, readAnchor, withKeys } from './keys.js';
 import { NdnServer } from './ndn/ndn-server.js';
 import { type CacheLimits, ObjectCache } from './object-cache.js';
 import { Resolver } from './resolver.js';
+import type { Usage } from './usage.js';
 import { XiaServer } from './xia/xia-server.js';
 
 /** The flags of `fixp gateway`. */
@@ -16,6 +17,7 @@ export interface GatewayOptions extends ConnectionOptions {
   port: string;
   listen: string;
   interface?: string;
+  tunnel?: string;
   face?: string;
   origin?: string[];
   xiaPrefix?: string;
@@ -31,6 +33,12 @@ export interface GatewayOptions extends ConnectionOptions {
   timeout?: number;
 }
 
+/** What runs while the gateway serves. */
+type Work = (url: string, usage: () => Usage) => Promise<unknown>;
+
+/** Hears of a failure that the gateway outlives. */
+type Warn = (what: string, error: unknown) => void;
+
 interface MemberEnd {
   link: Link;
   mac: string;
@@ -39,10 +47,11 @@ interface MemberEnd {
 const mebibyte = 1 << 20;
 const maxObjectMebibytes = Math.floor(maxFileLength / mebibyte);
 
-/** Runs a gateway as the port's member for as long as `work` takes. It is given the URL. */
+/** Runs a gateway as the port's member for as long as `work` takes. */
 export async function runGateway(
   options: GatewayOptions,
-  work: (url: string) => Promise<unknown>,
+  work: Work,
+  warn: Warn = printWarning,
 ): Promise<void> {
   const { port } = await withClient(options, ({ members }) =>
     members.getPort({ name: options.port }),
@@ -53,14 +62,14 @@ export async function runGateway(
     );
   }
   if (!hasXia(port) && faceOf(port, options)) {
-    return serve(options, port, undefined, work);
+    return serve(options, port, undefined, work, warn);
   }
   // Among the flags of a member's port, `listen` is an end of its tunnel.
-  const { listen, ...portFlags } = options;
+  const { listen, tunnel, ...portFlags } = options;
   return withMemberPort(
-    portFlags,
+    { ...portFlags, ...(tunnel && { remote: tunnel }) },
     () => undefined,
-    (end) => serve(options, port, end, work),
+    (end) => serve(options, port, end, work, warn),
   );
 }
 
@@ -68,7 +77,8 @@ async function serve(
   options: GatewayOptions,
   port: v1.Port,
   end: MemberEnd | undefined,
-  work: (url: string) => Promise<unknown>,
+  work: Work,
+  warn: Warn,
 ): Promise<void> {
   const { maxRequests = 256, timeout = 10 } = options;
   const origins = parseOrigins(options.origin ?? []);
@@ -108,7 +118,10 @@ async function serve(
       await others.ndn?.serve(served);
     }
     const http = opened(new HttpServer({ resolver, cache, others, maxRequests }));
-    await work(await http.listen(options.listen));
+    await work(await http.listen(options.listen), () => ({
+      ...cache.usage,
+      answers: http.answers,
+    }));
   } finally {
     for (const part of parts) {
       await part
@@ -154,6 +167,6 @@ function hasXia({ architectures }: v1.Port): boolean {
   return !!architectures.xia && architectures.xia.dialect !== 'p4xia';
 }
 
-function warn(what: string, error: unknown): void {
+function printWarning(what: string, error: unknown): void {
   console.error(escapeControls(`fixp: ${what}: ${messageOf(error)}`));
 }

@@ -74,7 +74,7 @@ export async function startGateway(exchange, portName, flags, env = {}) {
   };
 }
 
-async function joinAs(exchange, name, number) {
+export async function joinAs(exchange, name, number) {
   const { port } = await exchange.client.members.getPort({ name: `edge/${number}` });
   const ndn = await NdnClient.connect(port.architectures.ndn.faces[0]);
   await ndn.register(nameOf(`/${name}`));

@@ -1,7 +1,7 @@
 // Realtime Data Retrieval (RDR), by which `ndncatchunks` learns an object's latest version.
 import { Keyword, Segment, Version } from '@ndn/naming-convention2';
 import { Data, Name } from '@ndn/packet';
-import { Decoder, Encoder } from '@ndn/tlv';
+import { Decoder, type Encodable, Encoder } from '@ndn/tlv';
 import { NoObjectError, VerificationError } from './errors.js';
 import { uriOf } from './ndn-client.js';
 
@@ -12,9 +12,9 @@ const freshnessMs = 10;
 const nackContentType = 3;
 const maxReasonLength = 500;
 
-/** The unsigned answer to an Interest for `name/32=metadata`. */
-export function metadataFor(name: Name, versioned: Name): Data {
-  return answer(name, Encoder.encode(versioned));
+/** The unsigned answer to an Interest for `name/32=metadata`. Stock consumers skip `more`. */
+export function metadataFor(name: Name, versioned: Name, ...more: Encodable[]): Data {
+  return answer(name, Encoder.encode([versioned, ...more]));
 }
 
 /** An application Nack in place of the metadata, with the reason as its content. */

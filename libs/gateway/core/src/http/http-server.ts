@@ -32,7 +32,12 @@ const stalledMs = 60_000;
 
 /** Serves `/ndn/NAME`, `/xia/ADDRESS`, and under `/names` the names of the same. */
 export class HttpServer implements Server {
+  readonly answers = new Map<number | 'cut', number>();
   private readonly server = createServer((request, response) => {
+    response.once('close', () => {
+      const status = response.writableFinished ? response.statusCode : 'cut';
+      this.answers.set(status, (this.answers.get(status) ?? 0) + 1);
+    });
     this.answer(request, response).catch((error: unknown) => sendError(response, error));
   });
   private requests = 0;

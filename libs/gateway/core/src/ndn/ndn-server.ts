@@ -31,6 +31,8 @@ const settleMs = 500;
 /** How long an Interest waits for its segment to arrive from the source. */
 const maxWaitMs = 4000;
 const maxWaitingInterests = 4096;
+/** The metadata's field for what was verified. It is even, so that consumers may ignore it. */
+const verifiedType = 0xf600;
 
 /** Serves the objects under the gateway's prefixes as signed, versioned segments. */
 export class NdnServer implements Server {
@@ -77,7 +79,7 @@ export class NdnServer implements Server {
     this.waiting += 1;
     try {
       if (isMetadata) {
-        return metadataFor(name.getPrefix(-1), await this.discover(name.getPrefix(-1)));
+        return await this.metadata(name.getPrefix(-1));
       }
       if (name.at(-1).is(Segment)) {
         return await this.segment(name.getPrefix(-1), name.at(-1).as(Segment), key);
@@ -96,6 +98,20 @@ export class NdnServer implements Server {
     } finally {
       this.waiting -= 1;
     }
+  }
+
+  private async metadata(name: Name): Promise<Data> {
+    const versioned = await this.discover(name);
+    const { verified } = this.objectOf(versioned).info;
+    return metadataFor(name, versioned, [verifiedType, Buffer.from(verified)]);
+  }
+
+  private objectOf(versioned: Name): CachedObject {
+    const object = this.versions.get(versioned.valueHex);
+    if (!object) {
+      throw new GatewayError(404, 'The gateway does not hold that version');
+    }
+    return object;
   }
 
   private discover(name: Name): Promise<Name> {
@@ -134,10 +150,7 @@ export class NdnServer implements Server {
     index: number,
     key: SigningKey,
   ): Promise<Data | undefined> {
-    const object = this.versions.get(versioned.valueHex);
-    if (!object) {
-      throw new GatewayError(404, 'The gateway does not hold that version');
-    }
+    const object = this.objectOf(versioned);
     const room = packetRoom - versioned.value.length - key.name.value.length;
     const size = Math.min(maxSegmentBytes, room);
     // One byte more shows that this segment is not the last, which only a whole object has.
