@@ -11,6 +11,10 @@ tests:
         values: 0x30
       - series: 'fixp_fabric_link_up{first="s/1",second="t/1"}'
         values: 0x30
+      - series: 'fixp_port_link_up{member="m",port="s/4",state="active"}'
+        values: 0x30
+      - series: 'fixp_port_link_up{member="m",port="s/5",state="disabled"}'
+        values: 0x30
       - series: 'fixp_port_drops_total{port="s/1",reason="no_path"}'
         values: 0+1x30
       - series: 'fixp_port_drops_total{port="s/2",reason="queue_full"}'
@@ -44,6 +48,12 @@ tests:
           - exp_labels: { first: 's/1', second: 't/1', severity: 'warning' }
             exp_annotations:
               summary: 'The link from s/1 to t/1 fails its probes'
+      - alertname: FixpPortDown
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { member: 'm', port: 's/4', severity: 'warning' }
+            exp_annotations:
+              summary: 'Port s/4 of m is down: "fixp status" gives the cause'
       - alertname: FixpNoPath
         eval_time: 20m
         exp_alerts:

@@ -38,6 +38,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'The link from {{ $labels.first }} to {{ $labels.second }} fails its probes'
+      - alert: FixpPortDown
+        expr: min by (member, port) (fixp_port_link_up{state="active"}) == 0
+        for: 2m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Port {{ $labels.port }} of {{ $labels.member }} is down: "fixp status" gives the cause'
       - alert: FixpNoPath
         expr: sum by (port) (rate(fixp_port_drops_total{reason="no_path"}[5m])) > 0
         for: 5m

@@ -1,12 +1,20 @@
+const bit<3> IN_QUARANTINE = 4;
+const bit<3> LIMITS_ARCHITECTURE = 2;
+const bit<3> LIMITS_PORT = 1;
+
 // Decides whether a frame may enter, and for which architecture.
 control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric_t fabric,
                   inout frame_t frame, inout standard_metadata_t standard) {
     counter(PORT_ARCHITECTURE_CELLS, CounterType.packets_and_bytes) received;
+    meter(PORT_ARCHITECTURE_CELLS, MeterType.bytes) architecture_rates;
+    meter(512, MeterType.bytes) port_rates;
 
     bool is_link = false;
     bit<16> link_end = 0;
     bool checks_mac = false;
     mac_t port_mac = 0;
+    mac_t other_mac = 0;
+    bit<3> restrictions = 0;
 
     action admit(bit<8> architecture, bit<16> port, member_t member, bit<2> mode, bit<1> has_mac,
                  mac_t mac) {
@@ -17,6 +25,16 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
         frame.source_mode = (PeeringMode_t)mode;
         checks_mac = has_mac == 1;
         port_mac = mac;
+        other_mac = mac;
+    }
+
+    // For a port with a second MAC, a rate limit or in quarantine. Other ports pay for none of these.
+    action admit_with(bit<8> architecture, bit<16> port, member_t member, bit<2> mode,
+                      bit<1> has_mac, mac_t mac, mac_t second_mac, bit<1> in_quarantine,
+                      bit<1> limits_architecture, bit<1> limits_port) {
+        admit(architecture, port, member, mode, has_mac, mac);
+        other_mac = second_mac;
+        restrictions = in_quarantine ++ limits_architecture ++ limits_port;
     }
 
     action admit_link(bit<16> end) {
@@ -32,6 +50,7 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
         }
         actions = {
             admit;
+            admit_with;
             admit_link;
             @defaultonly NoAction;
         }
@@ -41,6 +60,10 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
 
     action refuse_member() {
         drop_frame(frame, DropReason_t.ETHERTYPE_DISABLED);
+    }
+
+    action refuse_disabled() {
+        drop_frame(frame, DropReason_t.PORT_DISABLED);
     }
 
     action refuse_link() {
@@ -58,6 +81,7 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
         }
         actions = {
             refuse_member;
+            refuse_disabled;
             refuse_link;
             @defaultonly refuse_unknown;
         }
@@ -100,8 +124,23 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
                     drop_frame(frame, DropReason_t.FABRIC_HEADER_FROM_MEMBER);
                 }
             } else if (!is_link) {
-                if (checks_mac && ethernet.source != port_mac) {
+                if (checks_mac && ethernet.source != port_mac && ethernet.source != other_mac) {
                     drop_frame(frame, DropReason_t.FORGED_SOURCE_MAC);
+                } else if (restrictions != 0) {
+                    // What an architecture sends over its own limit takes nothing of the port's.
+                    bit<2> colour = V1MODEL_METER_COLOR_GREEN;
+                    if ((restrictions & LIMITS_ARCHITECTURE) != 0) {
+                        architecture_rates.execute_meter(
+                            ARCHITECTURE_CELL(frame.ingress_port, frame.architecture), colour);
+                    }
+                    if ((restrictions & LIMITS_PORT) != 0 && colour != V1MODEL_METER_COLOR_RED) {
+                        port_rates.execute_meter((bit<32>)frame.ingress_port, colour);
+                    }
+                    if (colour == V1MODEL_METER_COLOR_RED) {
+                        drop_frame(frame, DropReason_t.RATE_LIMIT_EXCEEDED);
+                    } else if ((restrictions & IN_QUARANTINE) != 0) {
+                        drop_frame(frame, DropReason_t.PORT_QUARANTINED);
+                    }
                 }
             } else if (!fabric.isValid()) {
                 drop_frame(frame, DropReason_t.TRUNCATED_FRAME);

@@ -29,10 +29,19 @@ enum bit<8> DropReason_t {
     NOT_PEERING = 12,
     // The destination is behind the port that the frame came from.
     OWN_PORT = 13,
-    // The outgoing port is not enabled for this architecture.
+    // The outgoing port is not active, or not enabled for this architecture.
     EGRESS_DISABLED = 14,
     // The port sent more link-scope frames than its meter allows.
     LINK_SCOPE_RATE_EXCEEDED = 15,
+
+    // The state and limits of a port: 21 to 23.
+
+    // The port is disabled.
+    PORT_DISABLED = 21,
+    // The port is in quarantine. The frame would otherwise have been let in.
+    PORT_QUARANTINED = 22,
+    // The port sent more than its rate limit, or than that of this architecture.
+    RATE_LIMIT_EXCEEDED = 23,
 
     // Address resolution, for ip and hypercube: 24 to 31.
 

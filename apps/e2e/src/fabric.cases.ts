@@ -5,6 +5,7 @@ import {
   fromNorth,
   linkPort,
   north,
+  type Offence,
   onLink,
   south,
 } from '@fixp/exchange-harness';
@@ -13,10 +14,31 @@ import { Ethertype } from '@fixp/xia/xip';
 
 const payload = Buffer.alloc(46);
 const unusedArchitecture = 31;
+const restrictions = [{ state: 'disabled' }, { state: 'quarantine' }, { rateLimit: '8k' }];
+
+function restrictedHost(index: number): typeof north {
+  const number = 91 + index;
+  return {
+    port: `edge-a/${number}`,
+    mac: `02:00:00:00:00:${number}`,
+    address: `192.0.2.${number}`,
+  };
+}
+
+function fromRestricted(index: number): Offence {
+  const host = restrictedHost(index);
+  return { port: host.port, frame: udpFrame(host, south, Buffer.alloc(1472)) };
+}
 
 export const cases: DropCases = {
   extend(file) {
     file.members.east.peering = { ip: { except: ['north'] } };
+    const ports = restrictions.map((keys, index) => {
+      const { port, mac } = restrictedHost(index);
+      const [listen, remote] = [14091, 24091].map((first) => `127.0.0.1:${first + index}`);
+      return [port, { vxlan: { listen, remote, vni: 91 }, mac, ip: {}, ...keys }];
+    });
+    file.members.restricted = { ports: Object.fromEntries(ports) };
   },
   reasons: {
     runt: () => fromNorth(Buffer.alloc(10)),
@@ -38,6 +60,9 @@ export const cases: DropCases = {
       const labelToSouth = hops[0].exits[0].frame.readUIntBE(14, 3);
       return onLink({ label: labelToSouth, architecture: unusedArchitecture });
     },
+    port_disabled: () => fromRestricted(0),
+    port_quarantined: () => fromRestricted(1),
+    rate_limit_exceeded: () => ({ ...fromRestricted(2), burst: 11 }),
     punt_rate_exceeded: () => ({
       port: east.port,
       frame: ethernetFrame(south.mac, east.mac, Ethertype.Nwp, payload),

@@ -248,6 +248,11 @@ describe('what is private', () => {
     for (const [client, request] of [
       [north, { mtu: 9000 }],
       [north, { mac: '' }],
+      [north, { state: v1.PortState.PORT_STATE_ACTIVE }],
+      [north, { speed: 0n }],
+      [north, { setRateLimits: { total: 0n } }],
+      [teams.toy, { setRateLimits: { toy: 0n } }],
+      [teams.toy, { secondMac: '02:00:00:00:00:09' }],
       [north, { attachment: { interface: 'lo' } }],
       [north, { setArchitectures: { ip: { addresses: ['192.0.2.9'] } } }],
       [north, { setArchitectures: { toy: { allow: ['n', 's'] } } }],

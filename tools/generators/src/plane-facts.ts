@@ -31,7 +31,7 @@ const reservedWords =
   description else entries enum error ethernet exit extern false forwarding frame hdr header if in inout
   int interface key list mac main meta mtu nats neighbour out package packet parser postgres priority
   return select size standard state string struct table this transition true tuple type typedef varbit
-  verify void vxlan except only`.split(/\s+/);
+  verify void vxlan except only disabled speed total`.split(/\s+/);
 
 export function planeFacts(tree: Tree, options: PlaneOptions): PlaneFacts {
   const { name } = options;

@@ -10,13 +10,13 @@ import {
   printTable,
   withClient,
 } from '@fixp/cli-kit';
-
-/** By `Health` number. */
-const states = ['unknown', 'up', 'down'];
+import { healthName, withPortWords } from './exchange/states.js';
 
 export function command(program: Command): void {
   listing(program.command('status'))
-    .description('show the state of the services, switches and links')
+    .description(
+      'show the state of the services, switches and links, and the ports that are out of service',
+    )
     .action(status);
 }
 
@@ -26,8 +26,9 @@ async function status(options: ListingOptions): Promise<void> {
   const services = reply.services.map(withState);
   const switches = reply.switches.map(withState);
   const links = reply.links.map(withState);
+  const portsOutOfService = reply.ports.map(withPortWords);
   if (options.json) {
-    printJson({ name, revision, members, ports, services, switches, links });
+    printJson({ name, revision, members, ports, services, switches, links, portsOutOfService });
     return;
   }
   printLines(
@@ -50,13 +51,20 @@ async function status(options: ListingOptions): Promise<void> {
     LINK: ({ first, second }) => `${first} - ${second}`,
     STATE: ({ state }) => state,
   });
+  printSection(portsOutOfService, {
+    PORT: (port) => port.name,
+    MEMBER: ({ member }) => member,
+    STATE: ({ state }) => state,
+    LINK: ({ link }) => link,
+    PROBLEM: ({ link, linkProblem }) => (link === 'down' ? linkProblem : ''),
+  });
 }
 
 function withState<Item extends { health: v1.Health }>({
   health,
   ...rest
 }: Item): Omit<Item, 'health'> & { state: string } {
-  return { ...rest, state: states[health] ?? states[0] };
+  return { ...rest, state: healthName(health) };
 }
 
 function printSection<Item>(items: Item[], columns: Columns<Item>): void {

@@ -20,7 +20,7 @@ const rounds = [
 ];
 const seed = Number(process.env.FIXP_TEST_SEED ?? 1);
 const burstSize = 200;
-const ports = [1, 2, 9, 31, 32, 400, 401, 402, 480];
+const ports = [1, 2, 9, 31, 32, 93, 400, 401, 402, 480];
 const [received, sent] = ['FixpIngress.admission.received', 'FixpEgress.delivery.sent'];
 const dropCounters = ['FixpIngress.forwarding.drops', 'FixpEgress.delivery.drops'];
 /** XIA's pacer reads the clock, and always lets a port's first 50 through. */
@@ -195,7 +195,10 @@ describeOnBmv2('BMv2 and the embedded switch, given the same entries', () => {
     const neverSeen = dropReasons.map(({ name }) => name).filter((name) => !totals.drops[name]);
     expect(neverSeen.sort()).toEqual([
       'none',
+      'port_disabled',
+      'port_quarantined',
       'punt_rate_exceeded',
+      'rate_limit_exceeded',
       'too_many_passes',
       'unknown_port',
     ]);

@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
-import type { v1 } from '@fixp/api';
+import { v1 } from '@fixp/api';
 import { valueAt, type PortEntry } from '@fixp/exchange-file';
 import type { Caller, Manifest } from '@fixp/model';
 import { permissionDenied } from '@fixp/plane-kit';
@@ -26,7 +26,12 @@ export function checkPortRights(
       "Only an operator may change a port's attachment or MTU, or clear its MAC",
     );
   }
-  if (caller.role === 'team' && (description !== undefined || mac !== undefined)) {
+  const { state, speed, setRateLimits, secondMac } = request;
+  const setsLimits = Object.keys(setRateLimits).length > 0;
+  if (state !== v1.PortState.PORT_STATE_UNSPECIFIED || speed !== undefined || setsLimits) {
+    throw permissionDenied("Only an operator may change a port's state, speed or rate limits");
+  }
+  if (caller.role === 'team' && (description ?? mac ?? secondMac) !== undefined) {
     throw permissionDenied("A team may change only its own architecture's settings");
   }
   for (const manifest of touched) {
@@ -40,6 +45,8 @@ export function checkPortRights(
       const isRemoved = removeArchitectures.includes(manifest.name);
       const wanted = isRemoved ? undefined : setArchitectures[manifest.name];
       checkMemberKeys(manifest, current[manifest.name], wanted);
+      // Settings that the operator has put aside would be lost.
+      checkMemberKeys(manifest, current.disabled?.[manifest.name], undefined);
     }
   }
 }

@@ -5,6 +5,7 @@ import { pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
 import { seesArchitecture } from '../access/scopes.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
 import type { Snapshot } from '../revisions/snapshot.js';
+import { PortStatusService } from '../status/port-status.service.js';
 import { findMember, findPort, type MemberPort, portEntry, portsOfMembers } from './lookup.js';
 import { PortsService } from './ports.service.js';
 
@@ -15,6 +16,7 @@ export class PortsController {
   constructor(
     private readonly ports: PortsService,
     private readonly revisions: RevisionsService,
+    private readonly status: PortStatusService,
   ) {}
 
   @Rpc(api.listPorts)
@@ -30,7 +32,11 @@ export class PortsController {
       request,
       (port) => `${port.switch} ${String(port.number).padStart(3, '0')}`,
     );
-    const ports = items.map((port) => describe(snapshot, port, call.caller));
+    const statusOf = await this.status.of(items);
+    const ports = items.map((port) => ({
+      ...describe(snapshot, port, call.caller),
+      ...statusOf(port),
+    }));
     return { ports, nextPageToken, revision: exchange.revision };
   }
 
@@ -38,7 +44,8 @@ export class PortsController {
   async get({ name }: v1.GetPortRequest, call: PublicCall): Promise<Sparse<v1.GetPortResponse>> {
     const snapshot = await this.revisions.latest();
     const port = findPort(snapshot.exchange, name, call.caller);
-    return { port: describe(snapshot, port, call.caller) };
+    const statusOf = await this.status.of([port]);
+    return { port: { ...describe(snapshot, port, call.caller), ...statusOf(port) } };
   }
 
   @Rpc(api.createPort)
@@ -59,7 +66,7 @@ export class PortsController {
 
 /** The planes' settings are given as they were written, so that they can be sent back. */
 function describe(snapshot: Snapshot, port: MemberPort, caller: Caller): Sparse<v1.Port> {
-  const { name, member, description, mac, mtu } = port;
+  const { name, member, description, mac, secondMac, mtu, speed = 0, rateLimits = {} } = port;
   const written = portEntry(snapshot.document, port);
   const { vxlan, interface: interfaceName } = portEntry(snapshot.canonical, port);
   const planes = Object.keys(port.planes).filter((plane) => seesArchitecture(caller, plane));
@@ -69,7 +76,15 @@ function describe(snapshot: Snapshot, port: MemberPort, caller: Caller): Sparse<
     description,
     attachment: port.attachment && { vxlan, interface: interfaceName },
     mac,
+    secondMac,
     mtu,
+    speed: BigInt(speed),
+    rateLimits: Object.fromEntries(
+      Object.entries(rateLimits).map(([key, rate = 0]) => [key, BigInt(rate)]),
+    ),
+    disabledArchitectures: Object.fromEntries(
+      Object.entries(written.disabled ?? {}).filter(([plane]) => seesArchitecture(caller, plane)),
+    ) as Record<string, object>,
     architectures: Object.fromEntries(planes.map((plane) => [plane, written[plane] as object])),
     revision: snapshot.changedAt.ports[port.id],
   };

@@ -1,7 +1,7 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { setAt, type PortEntry } from '@fixp/exchange-file';
+import { setAt } from '@fixp/exchange-file';
 import type { Caller } from '@fixp/model';
 import { invalidField, type PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
@@ -9,10 +9,9 @@ import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConfigurationService, type WriteReply } from '../revisions/configuration.service.js';
 import { requireUnchanged } from '../revisions/refusals.js';
 import type { Snapshot } from '../revisions/snapshot.js';
-import { findMember, findPort, givenKeys, portEntry, portPath, portsOfMembers } from './lookup.js';
+import { findMember, findPort, portEntry, portPath, portsOfMembers } from './lookup.js';
+import { newPortEntry, updatePortEntry } from './port-edits.js';
 import { checkPortRights } from './port-rights.js';
-
-type Settings = Partial<Pick<v1.Port, 'description' | 'attachment' | 'mac' | 'mtu'>>;
 
 /** Turns each write to a port into an edit. Rights depend on the port, so the edit checks them. */
 @Injectable()
@@ -39,7 +38,7 @@ export class PortsService {
       waitSeconds,
       change(document, before) {
         refuseIfTaken(before, findMember(before.exchange, port.member).name);
-        setAt(document, portPath(port), { ...keysOf(port), ...port.architectures });
+        setAt(document, portPath(port), newPortEntry(port));
       },
       precondition: refuseIfTaken,
     });
@@ -52,8 +51,7 @@ export class PortsService {
       change: (document, { exchange }) => {
         const entry = portEntry(document, findPort(exchange, request.name, call.caller));
         checkPortRights(request, entry, call.caller, this.planes);
-        Object.assign(entry, keysOf(request), request.setArchitectures);
-        request.removeArchitectures.forEach((name) => setAt(entry, [name], undefined));
+        updatePortEntry(entry, request);
       },
       precondition: (before) => requirePortUnchanged(before, request, call.caller),
     });
@@ -84,11 +82,4 @@ function requirePortUnchanged(
     changedAt: changedAt.ports[findPort(exchange, name, caller).id],
     latest: exchange.revision,
   });
-}
-
-function keysOf({ description, attachment, mac, mtu }: Settings): PortEntry {
-  return {
-    ...givenKeys({ description, mac, mtu }),
-    ...(attachment && { vxlan: attachment.vxlan, interface: attachment.interface }),
-  };
 }

@@ -1,9 +1,12 @@
 import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
+import { isActive } from '@fixp/model';
 import { type PublicCall, TopologyFeed } from '@fixp/plane-kit';
+import { portsOfMembers } from '../members/lookup.js';
 import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConvergenceService, fabricName } from '../revisions/convergence.service.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
+import { PortStatusService } from './port-status.service.js';
 import { describeTopology } from './topology.js';
 
 /** How long a service may take to catch up before its status shows problems. */
@@ -16,6 +19,7 @@ export class StatusService {
     private readonly planes: PlaneRegistry,
     private readonly convergence: ConvergenceService,
     private readonly topology: TopologyFeed,
+    private readonly ports: PortStatusService,
   ) {
     topology.onChange(() => revisions.changes.notify());
   }
@@ -24,6 +28,8 @@ export class StatusService {
     const { exchange } = await this.revisions.latest();
     const architectures = this.planes.manifests.map(({ name, title }) => ({ name, title }));
     const used = [fabricName, ...this.planes.inUse(exchange)];
+    const ports = portsOfMembers(exchange, caller.member);
+    const askingForLinks = this.ports.of(ports);
     const services = await Promise.all(
       [fabricName, ...architectures.map(({ name }) => name)].map(async (name) => {
         const { state, problems } = await this.convergence.ask(name, exchange.revision, settleMs);
@@ -36,6 +42,7 @@ export class StatusService {
         };
       }),
     );
+    const statusOf = await askingForLinks;
     const fabricIsUp = services[0].health === v1.Health.HEALTH_UP;
     return {
       name: exchange.name,
@@ -45,6 +52,9 @@ export class StatusService {
       memberCount: exchange.members.length,
       portCount: exchange.ports.filter(({ member }) => member !== undefined).length,
       architectures,
+      ports: ports
+        .filter((port) => !isActive(port) || statusOf(port).link === v1.Health.HEALTH_DOWN)
+        .map((port) => ({ name: port.name, member: port.member, ...statusOf(port) })),
     };
   }
 

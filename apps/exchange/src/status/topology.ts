@@ -1,7 +1,7 @@
 import { busV1, v1 } from '@fixp/api';
 import { portName, type Caller, type Exchange } from '@fixp/model';
 
-const linkHealth = new Map([
+export const linkHealth = new Map([
   [busV1.LinkHealth.LINK_HEALTH_UP, v1.Health.HEALTH_UP],
   [busV1.LinkHealth.LINK_HEALTH_DOWN, v1.Health.HEALTH_DOWN],
 ]);

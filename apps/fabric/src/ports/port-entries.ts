@@ -1,5 +1,12 @@
 import { manifests } from '@fixp/manifests';
-import { type Exchange, type Manifest, PeeringMode, PeeringPolicy, type Port } from '@fixp/model';
+import {
+  type Exchange,
+  isActive,
+  type Manifest,
+  PeeringMode,
+  PeeringPolicy,
+  type Port,
+} from '@fixp/model';
 import { Architecture, type Entry, fabricEthertype, tables } from '@fixp/pipeline';
 import { groupBy, parseMac } from '@fixp/util';
 import { endStamp } from '../topology/probe-frame.js';
@@ -32,8 +39,9 @@ export function ethertypesOf(port: Port, manifest: Manifest): number[] {
 
 /** The fabric's own entries for a revision: admission, delivery and peering policy. */
 export function* portEntries(exchange: Exchange): Generator<PlacedEntry> {
-  for (const { switch: name, number } of exchange.ports) {
-    yield { switch: name, ...refusals.entry({ match: { port: number }, action: 'refuse_member' }) };
+  for (const { switch: name, number, state } of exchange.ports) {
+    const action = state === 'disabled' ? 'refuse_disabled' : 'refuse_member';
+    yield { switch: name, ...refusals.entry({ match: { port: number }, action }) };
   }
   yield* linkEntries(exchange);
   for (const manifest of manifests) {
@@ -65,24 +73,31 @@ function* planeEntries(exchange: Exchange, manifest: Manifest): Generator<Placed
   const policy = new PeeringPolicy(exchange, manifest.name);
   const memberIds = new Map(exchange.members.map(({ name, id }) => [name, id]));
   const ports = exchange.ports.filter(({ planes }) => manifest.name in planes);
-  for (const port of ports) {
+  for (const port of ports.filter(({ state }) => state !== 'disabled')) {
     const member = memberIds.get(port.member ?? '') ?? 0;
     const mode = port.member ? policy.modeOf(port.member) : PeeringMode.Open;
     const source = { has_mac: port.mac ? 1 : 0, mac: port.mac ? parseMac(port.mac) : 0 };
-    const entries = [
-      deliveries.entry({
-        match: { port: port.number, architecture },
-        action: 'to_member',
-        params: { member, mode },
-      }),
-      ...ethertypesOf(port, manifest).map((ethertype) =>
-        ethertypes.entry({
-          match: { port: port.number, ethertype },
-          action: 'admit',
-          params: { architecture, port: port.id, member, mode, ...source },
-        }),
-      ),
-    ];
+    const params = { architecture, port: port.id, member, mode, ...source };
+    const extras = {
+      in_quarantine: port.state === 'quarantine',
+      limits_architecture: port.rateLimits?.[manifest.name] !== undefined,
+      limits_port: port.rateLimits?.total !== undefined,
+    };
+    const secondMac = port.secondMac ? parseMac(port.secondMac) : source.mac;
+    const call =
+      port.secondMac || Object.values(extras).includes(true)
+        ? ({
+            action: 'admit_with',
+            params: { ...params, ...extras, second_mac: secondMac },
+          } as const)
+        : ({ action: 'admit', params } as const);
+    const entries: Entry[] = ethertypesOf(port, manifest).map((ethertype) =>
+      ethertypes.entry({ match: { port: port.number, ethertype }, ...call }),
+    );
+    if (isActive(port)) {
+      const match = { port: port.number, architecture };
+      entries.push(deliveries.entry({ match, action: 'to_member', params: { member, mode } }));
+    }
     yield* entries.map((entry) => ({ switch: port.switch, ...entry }));
   }
   const portsByMember = groupBy(ports, (port) => port.member);

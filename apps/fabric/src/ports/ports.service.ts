@@ -1,36 +1,23 @@
 import { Injectable } from '@nestjs/common';
-import { manifests } from '@fixp/manifests';
 import type { Exchange } from '@fixp/model';
-import { architectureCells } from '@fixp/pipeline';
-import { getOrCreate, messageOf } from '@fixp/util';
+import { getOrCreate, groupBy, messageOf } from '@fixp/util';
 import type { Rows } from '../entries/desired-rows.js';
 import { type RowChanges, TableOwner } from '../entries/table-owner.js';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 import { peeringTableName, portEntries, portTableNames } from './port-entries.js';
-
-/** Frames a second, and in one burst, that one port may send for one architecture. */
-const meterLimits = {
-  'FixpIngress.forwarding.punts': { cir: 1000, cburst: 500, pir: 1000, pburst: 500 },
-  'FixpIngress.link_scope.rates': { cir: 500, cburst: 250, pir: 500, pburst: 250 },
-};
+import { type PortMeter, portMeters, writeMeters } from './port-meters.js';
 
 /** Keeps the fabric's own per-port state on the switches. */
 @Injectable()
 export class PortsService {
   readonly owner = new TableOwner({ tables: portTableNames });
-  private meterCells = new Map<string, number[]>();
+  private meters = new Map<string, PortMeter[]>();
 
   constructor(private readonly switches: SwitchesService) {}
 
   async configure(exchange: Exchange): Promise<void> {
-    this.meterCells = new Map();
-    for (const port of exchange.ports) {
-      for (const { architecture } of manifests.filter(({ name }) => name in port.planes)) {
-        const cell = architectureCells.index(port.number, architecture);
-        getOrCreate(this.meterCells, port.switch, () => []).push(cell);
-      }
-    }
+    this.meters = groupBy([...portMeters(exchange)], (cell) => cell.switch);
     const { additions, removals } = this.differences(exchange);
     const isPeering = ({ table }: RowChanges): boolean => table.name === peeringTableName;
     const setMeters = (session: SwitchSession): Promise<void> =>
@@ -71,16 +58,6 @@ export class PortsService {
   }
 
   private async setMeters(session: SwitchSession): Promise<void> {
-    const cells = this.meterCells.get(session.name) ?? [];
-    for (const [meter, limit] of Object.entries(meterLimits)) {
-      const meters = cells.length > 0 ? await session.client.readMeters(meter, cells) : [];
-      const isSet = ({ config }: (typeof meters)[number]): boolean =>
-        config?.pir === limit.pir && config.pburst === limit.pburst;
-      const set = new Set(meters.filter(isSet).map(({ index }) => index));
-      const updates = cells
-        .filter((index) => !set.has(index))
-        .map((index) => ({ index, config: limit }));
-      await session.writeAll(meter, updates, (client, batch) => client.writeMeters(meter, batch));
-    }
+    await writeMeters(session, this.meters.get(session.name) ?? []);
   }
 }

@@ -109,6 +109,7 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
     return [...this.connections].map(([name, { target, problem }]) => {
       const portProblems = (target.host?.problems ?? [])
         .filter(({ deviceId }) => deviceId === BigInt(target.deviceId))
+        .filter(({ number }) => !this.isDisabled(`${name}/${number}`))
         .map((port) => `Port ${name}/${port.number}: ${port.problem}`);
       const reachable = this.sessionOf(name) !== undefined;
       return {
@@ -124,6 +125,10 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
     const onOutbid = (electionId: bigint): void =>
       this.log.warn({ switch: name, electionId: `${electionId}` }, 'Outbid another controller');
     return { ...this.leadership, onOutbid };
+  }
+
+  private isDisabled(portName: string): boolean {
+    return this.exchange?.ports.find(({ name }) => name === portName)?.state === 'disabled';
   }
 
   private async loadProgram({ name, client }: SwitchSession, target: SwitchTarget): Promise<void> {

@@ -1,6 +1,13 @@
 import type { v1 } from '@fixp/api';
 import { type GuestSettings, manifest } from '@fixp/guest/manifest';
-import { type Exchange, PeeringPolicy, type PlanePort, portsOf } from '@fixp/model';
+import {
+  type Exchange,
+  isActive,
+  macsOf,
+  PeeringPolicy,
+  type PlanePort,
+  portsOf,
+} from '@fixp/model';
 import { formatMac } from '@fixp/util';
 
 export type GuestPort = PlanePort<GuestSettings>;
@@ -18,7 +25,9 @@ export class Site {
     this.ports = portsOf(exchange, manifest);
     this.byId = new Map(this.ports.map((port) => [port.id, port]));
     this.byName = new Map(this.ports.map((port) => [port.name, port]));
-    this.memberOfMac = new Map(exchange.ports.map(({ mac, member }) => [mac, member]));
+    this.memberOfMac = new Map(
+      exchange.ports.flatMap((port) => macsOf(port).map((mac) => [mac, port.member])),
+    );
   }
 
   portsOf(ethertype: number): GuestPort[] {
@@ -46,6 +55,9 @@ export class Site {
     const from = this.port(ethertype, fromPort);
     if (!port || (fromPort && !from)) {
       return `"${port ? fromPort : name}" is not a port that has opted in to this guest`;
+    }
+    if (!isActive(port) || (from && !isActive(from))) {
+      return `Port "${isActive(port) ? fromPort : name}" is not active`;
     }
     if (frame.length < 14 || frame.readUInt16BE(12) !== ethertype) {
       return "The frame does not have this guest's ethertype";

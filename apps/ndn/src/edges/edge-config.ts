@@ -49,17 +49,26 @@ export function edgeConfigs(
         members,
         ports: ports
           .filter((port) => port.switch === edge)
-          .map(({ id, number, name, member, mac = '', mtu, settings: { faces } }) => ({
+          .map(({ id, number, name, member, mac = '', mtu, settings: { faces }, ...port }) => ({
             id,
             number,
             name,
             member: memberIds.get(member) ?? 0,
             memberName: member,
-            mac,
+            // Without a MAC, Interests go to NDN's group, which either of two routers hears.
+            mac: port.secondMac ? '' : mac,
             mtu,
             faces,
+            state: port.state ?? '',
+            rateLimit: rateLimitOf(port),
           })),
       },
     ]),
   );
+}
+
+/** The lower of the port's limit and NDN's, or 0. */
+function rateLimitOf({ rateLimits = {} }: Pick<Port, 'rateLimits'>): number {
+  const limits = [rateLimits.total, rateLimits[manifest.name]].filter((rate) => rate !== undefined);
+  return limits.length > 0 ? Math.min(...limits) : 0;
 }

@@ -21,6 +21,7 @@ interface Resolution {
 const explanations: Record<NoOrigin, string> = {
   NOT_PEERING: 'is offered only by members that the sender does not peer with',
   OWN_PORT: "is behind the sender's own port",
+  EGRESS_DISABLED: 'is offered only by ports that are not active',
   NO_PATH: 'is cut off from the sender',
 };
 

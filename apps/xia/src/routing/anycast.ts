@@ -1,4 +1,4 @@
-import { PeeringMode } from '@fixp/model';
+import { isActive, PeeringMode } from '@fixp/model';
 import type { Distance } from './distances.js';
 import type { Site, XiaPort } from './site.js';
 
@@ -9,7 +9,7 @@ export interface Origin {
 }
 
 /** Why a sender can use no origin. Each is a drop reason. */
-export type NoOrigin = 'NOT_PEERING' | 'OWN_PORT' | 'NO_PATH';
+export type NoOrigin = 'NOT_PEERING' | 'OWN_PORT' | 'EGRESS_DISABLED' | 'NO_PATH';
 
 /** A port, or any port of a switch whose member is open and in no origin's peering list. */
 type Sender = XiaPort | { switch: string; member?: undefined; name?: undefined };
@@ -37,9 +37,13 @@ export function chooseOrigin(
   if (others.length === 0) {
     return 'OWN_PORT';
   }
+  const active = others.filter(({ port }) => isActive(port));
+  if (active.length === 0) {
+    return 'EGRESS_DISABLED';
+  }
   const costOf = ({ port, isCache }: Origin): number =>
     isCache ? -1 : distance(sender.switch, port.switch);
-  const usable = others.filter((origin) => costOf(origin) < Infinity);
+  const usable = active.filter((origin) => costOf(origin) < Infinity);
   usable.sort(
     (first, second) =>
       costOf(first) - costOf(second) || (first.port.name < second.port.name ? -1 : 1),

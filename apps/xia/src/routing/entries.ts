@@ -93,7 +93,9 @@ function callFor(choice: Origin | NoOrigin): ChoiceCall {
   if (typeof choice === 'string') {
     return { action: 'refuse', params: { reason: DropReason[choice] } };
   }
-  const { name, mac } = choice.port;
+  // Either of a port's two routers may be the one that is plugged in.
+  const { name, secondMac } = choice.port;
+  const mac = secondMac ? 'ff:ff:ff:ff:ff:ff' : choice.port.mac;
   return choice.isCache
     ? { action: 'use_cache' }
     : { action: 'forward', params: { next: toPorts([name]), mac: mac ? parseMac(mac) : 0 } };

@@ -1,5 +1,5 @@
 import { macOf, splitMac } from '@fixp/hypercube/reuni';
-import { linkLocalAddress, type PlanePort, type Problem } from '@fixp/model';
+import { linkLocalAddress, macsOf, type PlanePort, type Problem } from '@fixp/model';
 import { parseMac } from '@fixp/util';
 import type { HypercubeSettings } from './settings.js';
 
@@ -52,7 +52,7 @@ export function placementFault(
   if (node === 0 && number === 0) {
     return { cause: `${mac} cannot be a source MAC`, fix };
   }
-  if (port.mac !== undefined && port.mac !== mac) {
+  if (port.mac !== undefined && !macsOf(port).includes(mac)) {
     const cause = `port ${port.name} names the mac ${port.mac}, so ${mac} could send nothing`;
     return { cause, fix: "remove the port's mac, since each machine's own is checked" };
   }

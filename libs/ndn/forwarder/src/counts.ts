@@ -17,6 +17,8 @@ export const npcDropReasons = {
   unsolicited_nack: 'The Nack or refusal is not for the Interest that was last sent.',
   policy: 'The member that asked no longer peers with the origin of the Data.',
   rate_limit: 'The port sent management commands, or packets for the plane, too fast.',
+  port_inactive: 'The port is disabled or in quarantine.',
+  rate_limit_exceeded: "The port's faces sent more than its rate limit.",
   face_limit: 'The port has as many faces as it may.',
   face_closed: 'The face is closed, or cannot be opened.',
   face_congested: 'The peer reads its connection more slowly than packets come for it.',

@@ -191,6 +191,7 @@ export class Egress {
       const face = hasTurn && this.context.faces.find(origin.port.id, origin.face);
       if (
         face &&
+        face.port.isActive &&
         plane.peers(header.member, face.member) &&
         !faces.includes(face) &&
         !(source && isIncomingLink(source, face, origin.face === ''))

@@ -1,6 +1,8 @@
+import { bucketOf } from '@fixp/model';
 import {
   type LinkWriter,
   type MarkedSpan,
+  maxLinkBytes,
   notNack,
   Reassembler,
   type Span,
@@ -35,6 +37,7 @@ export class PortState {
   readonly commandRate: TokenBucket;
   readonly localRate: TokenBucket;
   slowLookups = 0;
+  private traffic: { rateLimit: number; bucket: TokenBucket } | undefined;
 
   constructor(
     public config: MemberPort,
@@ -42,6 +45,23 @@ export class PortState {
   ) {
     this.commandRate = new TokenBucket(commandsPerSecond, burstSeconds * commandsPerSecond);
     this.localRate = new TokenBucket(localPerSecond, burstSeconds * localPerSecond);
+  }
+
+  get isActive(): boolean {
+    return !this.config.state;
+  }
+
+  /** Enforces the port's rate limit on the faces that do not pass through the switch's meters. */
+  admits(bytes: number, now: number): boolean {
+    const { rateLimit } = this.config;
+    if (!rateLimit) {
+      return true;
+    }
+    if (this.traffic?.rateLimit !== rateLimit) {
+      const { bytesPerSecond, burstBytes } = bucketOf(rateLimit, maxLinkBytes);
+      this.traffic = { rateLimit, bucket: new TokenBucket(bytesPerSecond, burstBytes) };
+    }
+    return this.traffic.bucket.take(bytes, now);
   }
 }
 
@@ -93,6 +113,10 @@ export class Face {
   private send(packet: Span, token: string, nack: number, mark = 0): number {
     if (this.closed) {
       this.port.counts.drop('face_closed');
+      return 0;
+    }
+    if (!this.port.isActive) {
+      this.port.counts.drop('port_inactive');
       return 0;
     }
     const { transport, marker } = this;

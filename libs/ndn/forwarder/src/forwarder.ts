@@ -178,10 +178,15 @@ export class Forwarder {
   }
 
   private onDatagram(face: Face, bytes: Buffer, start: number, end: number): void {
+    const now = this.options.now();
     if (face.closed) {
       face.port.counts.drop('face_closed');
+    } else if (!face.port.isActive) {
+      face.lastSeenAt = now;
+      face.port.counts.drop('port_inactive');
+    } else if (!face.port.admits(end - start, now)) {
+      face.port.counts.drop('rate_limit_exceeded');
     } else {
-      const now = this.options.now();
       this.onFacePacket(face, this.unwrap(face, face.id, bytes, start, end, false, now), now);
     }
   }

@@ -1,6 +1,7 @@
 import { portName, splitPortName } from '@fixp/model';
 import type { Attachment, Exchange, LinkEnd, Manifest } from '@fixp/model';
 import type { Member, Peering, Port, Switch } from '@fixp/model';
+import { tryParseBitRate } from '@fixp/notation';
 import type { AttachmentEntry, ExchangeDocument, MemberEntry } from './document.js';
 import { IdAllocator, type Ids } from './ids.js';
 import type { Layout, Placed, PlacedPort } from './layout.js';
@@ -80,6 +81,15 @@ function memberPort(port: PlacedPort, manifests: readonly Manifest[]): WithoutId
     attachment: attachmentOf(entry),
     mtu: entry.mtu ?? defaultMtu,
     mac: entry.mac,
+    secondMac: entry.secondMac,
+    state: entry.state === 'active' ? undefined : entry.state,
+    speed: tryParseBitRate(entry.speed ?? ''),
+    rateLimits:
+      entry.rateLimit === undefined
+        ? undefined
+        : Object.fromEntries(
+            Object.entries(entry.rateLimit).map(([key, rate]) => [key, tryParseBitRate(rate)]),
+          ),
     planes: Object.fromEntries(manifests.map((plane) => [plane.name, entry[plane.name]])),
   };
 }

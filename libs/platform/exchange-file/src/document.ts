@@ -40,6 +40,13 @@ export type PeeringEntry = Peering & Record<string, unknown>;
 export interface PortEntry extends AttachmentEntry {
   description?: string;
   mac?: string;
+  secondMac?: string;
+  state?: 'active' | 'disabled' | 'quarantine';
+  speed?: string;
+  /** By plane name, and as `total`. Only a canonical document is sure to have the mapping. */
+  rateLimit?: string | Record<string, string>;
+  /** The settings of architectures that are turned off, by plane name. They have no effect. */
+  disabled?: Record<string, unknown>;
   mtu?: number;
   [plane: string]: unknown;
 }

@@ -181,6 +181,13 @@ test.each([
   ['02:00:00:00:00:01', '03:00:00:00:00:01', 12, 'source MAC', 'unicast'],
   ['02:00:00:00:00:01', '', 12, 'no value', 'text'],
   ['eth1', 'eth1\n        mtu: 9217', 19, 'too large', 'at most 9216'],
+  ['eth1', 'eth1\n        state: quarantined', 19, 'not valid', '"quarantine"'],
+  ['eth1', 'eth1\n        speed: 1000', 19, 'not a rate', '100M'],
+  ['eth1', 'eth1\n        rateLimit: 10MB', 19, 'not a rate', '100M'],
+  ['eth1', 'eth1\n        rateLimit: { red: 0M }', 19, 'out of range', '8k to 10T'],
+  ['eth1', 'eth1\n        rateLimit: { rde: 1M }', 19, 'unknown key', '"red"'],
+  ['eth1', 'eth1\n        secondMac: 020000000009', 19, 'no mac', 'as mac'],
+  ['red: { ids: [x] }', 'secondMac: 0200.0000.0001', 13, 'already used', 'change'],
   ['127.0.0.1:24001', '192.0.2.300', 11, 'nor a host name', 'router.example'],
   ['127.0.0.1:14001', 'ix.example', 11, 'not an IP address', 'address:port'],
   ['eth1', 'eth1\n        mac: 2-0-0-0-0-1', 19, 'already used by members.north', 'change'],
@@ -313,4 +320,14 @@ test.each(['127.0.0.1', '"[::1]"'])('a remote of %s may be a host name', (listen
   const named = file.replace('127.0.0.1:14001', listen).replace('127.0.0.1:24001', 'R1.Example');
   const [port] = parseExchangeFile(named, manifests).exchange.ports;
   expect(port.attachment.remote).toBe('r1.example:4789');
+});
+
+test("a port's state, speed and limits mean the same in any spelling", () => {
+  const withKeys = (...keys) =>
+    parseExchangeFile(file.replace('eth1', ['eth1', ...keys].join('\n        ')), manifests);
+  const short = withKeys('state: active', 'speed: 1G', 'rateLimit: 100M');
+  const long = withKeys('speed: 1000 Mbit/s', 'rateLimit: { total: 0.1G }');
+  expect(changesBetween(short.canonical, long.canonical)).toEqual([]);
+  expect(short.exchange).toEqual(long.exchange);
+  expect(short.exchange.ports[1]).toMatchObject({ speed: 1e9, rateLimits: { total: 1e8 } });
 });

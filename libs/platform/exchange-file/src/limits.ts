@@ -12,6 +12,10 @@ export const maxPorts = 20_000;
 /** The numbers above this belong to helpers, recirculation and the CPU. */
 export const maxPortNumber = 479;
 
+/** In bits a second. */
+export const minBitRate = 8000;
+export const maxBitRate = 10e12;
+
 export const minMtu = 576;
 export const defaultMtu = 1500;
 export const maxMtu = 9216;

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { isHostName } from '@fixp/frames';
-import type { Manifest } from '@fixp/model';
+import { type Manifest, portStates } from '@fixp/model';
 import type { ExchangeDocument } from './document.js';
 import { defaultMtu, maxMtu, minMtu } from './limits.js';
 import * as value from './value-schemas.js';
@@ -65,6 +65,20 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     description: value.freeText.optional(),
     ...attachment,
     mac: value.unicastMac.optional(),
+    secondMac: value.unicastMac.optional(),
+    // Stored revisions have no state, so the default is spelled that way here too.
+    state: z
+      .enum(portStates)
+      .transform((state) => (state === 'active' ? undefined : state))
+      .optional(),
+    speed: value.bitRate.optional(),
+    rateLimit: z
+      .union([
+        z.object({ total: value.bitRate.optional(), ...perPlane(() => value.bitRate) }),
+        value.bitRate.transform((total) => ({ total })),
+      ])
+      .optional(),
+    disabled: z.object(perPlane(({ portSchema }) => portSchema)).optional(),
     mtu: z.int().min(minMtu).max(maxMtu).default(defaultMtu),
     ...perPlane(({ portSchema }) => portSchema),
   });

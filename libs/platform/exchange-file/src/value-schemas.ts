@@ -3,9 +3,9 @@ import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { isHostName } from '@fixp/frames';
 import { parsedString } from '@fixp/model';
-import { maxAsn, tryParseAsn } from '@fixp/notation';
+import { formatBitRate, maxAsn, tryParseAsn, tryParseBitRate } from '@fixp/notation';
 import { formatMac, parseMac, escapeControls } from '@fixp/util';
-import { maxPortNumber } from './limits.js';
+import { maxBitRate, maxPortNumber, minBitRate } from './limits.js';
 
 const vxlanPort = 4789;
 const switchPattern = /^[A-Za-z0-9][A-Za-z0-9_-]{0,62}$/;
@@ -69,6 +69,18 @@ export const asn = z.union([
     return number;
   }),
 ]);
+
+export const bitRate = parsedString((text) => {
+  const rate = tryParseBitRate(text);
+  if (rate === undefined) {
+    throw new Error(`"${text}" is not a rate in bits a second; write one as in 100M or 2.5G`);
+  }
+  if (rate < minBitRate || rate > maxBitRate) {
+    const [least, most] = [minBitRate, maxBitRate].map(formatBitRate);
+    throw new Error(`the rate ${text} is out of range; use ${least} to ${most}`);
+  }
+  return formatBitRate(rate);
+});
 
 export const unicastMac = parsedString((text) => {
   const bytes = parseMac(text);

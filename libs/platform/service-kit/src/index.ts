@@ -31,6 +31,7 @@ export {
   packetInTopic,
   packetOutTopic,
   planeSettleCall,
+  portLinksCall,
   revisionTopic,
   settleCall,
   topologyTopic,

@@ -29,6 +29,12 @@ export const traceCall: Call<v1.TraceRequest, v1.TraceResponse> = {
   reply: v1.TraceResponse,
 };
 
+export const portLinksCall: Call<busV1.PortLinksRequest, busV1.PortLinks> = {
+  subject: 'fixp.fabric.calls.port-links',
+  request: busV1.PortLinksRequest,
+  reply: busV1.PortLinks,
+};
+
 export const countersCall: Call<busV1.CountersRequest, busV1.Counters> = {
   subject: 'fixp.fabric.counters',
   request: busV1.CountersRequest,

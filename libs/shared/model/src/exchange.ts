@@ -68,6 +68,14 @@ export interface Port {
   attachment?: Attachment;
   mtu: number;
   mac?: string;
+  /** A MAC that the port has beside `mac` while its router is replaced. */
+  secondMac?: string;
+  /** Absent while it is active. An inactive port keeps its settings and its stored state. */
+  state?: 'disabled' | 'quarantine';
+  /** In bits a second. It is for people and exports, and limits nothing. */
+  speed?: number;
+  /** The most that the port may send, in bits a second: by plane name, and as `total`. */
+  rateLimits?: Record<string, number | undefined>;
   /** The settings of each architecture that the port is enabled for, by plane name. */
   planes: Record<string, unknown>;
 }

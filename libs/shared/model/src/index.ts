@@ -31,3 +31,4 @@ export { formatEthertype } from '@fixp/notation';
 export { takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
 export { parsedString } from './parsed-string.js';
 export { type PathStep, ShortestPaths } from './paths.js';
+export { bucketOf, isActive, macsOf, portStates } from './port-settings.js';

@@ -34,8 +34,14 @@ export function* checkPorts(layout: Layout): Generator<Problem> {
     if (owner && !owner.p4runtime && !isAttached(port)) {
       yield { path: port.path, cause: 'the port is not attached to anything', fix: addAttachment };
     }
-    if (port.entry.mac) {
-      yield* claims.claim(`MAC ${port.entry.mac}`, [...port.path, 'mac']);
+    for (const key of ['mac', 'secondMac'] as const) {
+      if (port.entry[key]) {
+        yield* claims.claim(`MAC ${port.entry[key]}`, [...port.path, key]);
+      }
+    }
+    if (port.entry.secondMac && !port.entry.mac) {
+      const cause = 'the port has a secondMac but no mac';
+      yield { path: [...port.path, 'secondMac'], cause, fix: 'write it as mac' };
     }
   }
   for (const ends of layout.links) {
