@@ -7,6 +7,8 @@
 #include "common/types.p4"
 #include "common/headers.p4"
 #include "common/neighbours.p4"
+#include "common/flows.p4"
+#include "common/detours.p4"
 #include "common/admission.p4"
 #include "common/link_scope.p4"
 #include "common/forwarding.p4"
@@ -40,6 +42,7 @@ struct metadata_t {
 
 parser FixpParser(packet_in packet, out headers_t hdr, inout metadata_t meta,
                   inout standard_metadata_t standard) {
+    FlowParser() flow;
     NeighbourParser() neighbour;
     XiaParser() xia;
     NdnParser() ndn;
@@ -65,8 +68,13 @@ parser FixpParser(packet_in packet, out headers_t hdr, inout metadata_t meta,
         meta.frame.ethertype = hdr.ethernet.ethertype;
         transition select(hdr.ethernet.ethertype) {
             ETHERTYPE_FABRIC: parse_fabric;
-            default: parse_payload;
+            default: parse_flow;
         }
+    }
+
+    state parse_flow {
+        flow.apply(packet, meta.frame.ethertype, standard.packet_length, meta.frame.flow);
+        transition parse_payload;
     }
 
     // A labelled frame has been routed already. Only its label is read from here on.
@@ -125,6 +133,7 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
     Admission() admission;
     LinkScope() link_scope;
     Forwarding() forwarding;
+    Detour() detour;
     IpIngress() ip;
     XiaIngress() xia;
     NdnIngress() ndn;
@@ -135,6 +144,9 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
 
     apply {
         admission.apply(hdr.packet_out, hdr.ethernet, hdr.fabric, meta.frame, standard);
+        if (hdr.fabric.isValid() && meta.frame.step != Step_t.DROP) {
+            detour.apply(hdr.fabric, meta.frame, standard);
+        }
         if (meta.frame.step == Step_t.ROUTE) {
             // Closed by default: a frame is dropped unless its architecture picks another step.
             meta.frame.step = Step_t.DROP;
@@ -162,7 +174,7 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
                 link_scope.apply(meta.frame);
             }
         }
-        forwarding.apply(hdr.packet_in, meta.frame, standard);
+        forwarding.apply(hdr.packet_in, hdr.ethernet, meta.frame, standard);
     }
 }
 

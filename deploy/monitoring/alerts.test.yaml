@@ -15,6 +15,8 @@ tests:
         values: 0x30
       - series: 'fixp_port_link_up{member="m",port="s/5",state="disabled"}'
         values: 0x30
+      - series: 'fixp_fabric_link_bad{first="s/4",second="t/4",fault="lossy"}'
+        values: 1x30
       - series: 'fixp_port_drops_total{port="s/1",reason="no_path"}'
         values: 0+1x30
       - series: 'fixp_port_drops_total{port="s/2",reason="queue_full"}'
@@ -54,6 +56,12 @@ tests:
           - exp_labels: { member: 'm', port: 's/4', severity: 'warning' }
             exp_annotations:
               summary: 'Port s/4 of m is down: "fixp status" gives the cause'
+      - alertname: FixpLinkBad
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { first: 's/4', second: 't/4', fault: 'lossy', severity: 'warning' }
+            exp_annotations:
+              summary: 'The link from s/4 to t/4 is bad: lossy'
       - alertname: FixpNoPath
         eval_time: 20m
         exp_alerts:

@@ -44,6 +44,12 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: 'Port {{ $labels.port }} of {{ $labels.member }} is down: "fixp status" gives the cause'
+      - alert: FixpLinkBad
+        expr: max by (first, second, fault) (fixp_fabric_link_bad) == 1
+        for: 1m
+        labels: { severity: warning }
+        annotations:
+          summary: 'The link from {{ $labels.first }} to {{ $labels.second }} is bad: {{ $labels.fault }}'
       - alert: FixpNoPath
         expr: sum by (port) (rate(fixp_port_drops_total{reason="no_path"}[5m])) > 0
         for: 5m

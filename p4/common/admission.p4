@@ -90,7 +90,7 @@ control Admission(inout packet_out_t from_cpu, in ethernet_t ethernet, in fabric
     }
 
     action read_fabric_header() {
-        frame.architecture = (Architecture_t)(fabric.architecture & 31);
+        frame.architecture = (Architecture_t)(bit<8>)fabric.architecture;
         frame.source_port = fabric.source_port;
         frame.source_member = fabric.source_member;
         frame.source_mode = (PeeringMode_t)fabric.source_mode;

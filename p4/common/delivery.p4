@@ -6,6 +6,7 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
                  inout standard_metadata_t standard) {
     counter(PORT_ARCHITECTURE_CELLS, CounterType.packets_and_bytes) sent;
     counter(PORT_REASON_CELLS, CounterType.packets) drops;
+    Failover() failover;
 
     member_t receiver = THE_EXCHANGE;
     PeeringMode_t receiver_mode = PeeringMode_t.OPEN;
@@ -25,9 +26,8 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
         fabric.hop_limit = frame.hop_limit;
         fabric.source_port = frame.source_port;
         fabric.source_member = frame.source_member;
-        fabric.architecture = (bit<8>)frame.architecture;
+        fabric.architecture = (bit<5>)(bit<8>)frame.architecture;
         fabric.source_mode = (bit<2>)frame.source_mode;
-        fabric.reserved = 0;
         fabric.ethertype = frame.ethertype;
     }
 
@@ -97,7 +97,16 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
                 drops.count(REASON_CELL(standard.egress_port, frame.drop_reason));
                 mark_to_drop(standard);
             } else {
-                sent.count(ARCHITECTURE_CELL(standard.egress_port, frame.architecture));
+                if (fabric.isValid()) {
+                    failover.apply(frame, standard);
+                    fabric.detour_high = frame.detour[8:6];
+                    fabric.detour_low = frame.detour[5:0];
+                }
+                if (frame.step == Step_t.RECIRCULATE) {
+                    recirculate_preserving_field_list(KEPT_ACROSS_PASSES);
+                } else {
+                    sent.count(ARCHITECTURE_CELL(standard.egress_port, frame.architecture));
+                }
             }
         }
     }

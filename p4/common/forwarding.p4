@@ -1,9 +1,9 @@
 #define MAX_NEXTS 262144
-// A next has two trees while one replaces the other.
-#define MAX_LABELS 524288
+// A next has up to four trees, and twice that while new ones replace the old.
+#define MAX_LABELS 2097152
 
 // Carries out the step that admission or an architecture chose.
-control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
+control Forwarding(inout packet_in_t to_cpu, in ethernet_t ethernet, inout frame_t frame,
                    inout standard_metadata_t standard) {
     // One cell per port and architecture, so that a flood of one starves no other.
     meter(PORT_ARCHITECTURE_CELLS, MeterType.packets) punts;
@@ -18,17 +18,25 @@ control Forwarding(inout packet_in_t to_cpu, inout frame_t frame,
         frame.label = label;
     }
 
+    // Equal paths: each flow keeps to one of the first `count` trees.
+    action use_trees(bit<8> count, label_t label0, label_t label1, label_t label2, label_t label3) {
+        bit<32> path = path_of_flow(ethernet, frame, (bit<32>)count);
+        frame.step = Step_t.FOLLOW_LABEL;
+        frame.label = path < 2 ? (path == 0 ? label0 : label1) : (path == 2 ? label2 : label3);
+    }
+
     action use_local_group(bit<16> group) {
         standard.mcast_grp = group;
     }
 
-    // The tree that each next uses at present. Changing this entry moves its traffic atomically.
+    // The trees that each next uses at present. Changing this entry moves its traffic atomically.
     table nexts {
         key = {
             frame.next: exact @name("id");
         }
         actions = {
             use_tree;
+            use_trees;
             use_local_group;
             @defaultonly no_path;
         }

@@ -14,9 +14,11 @@ header fabric_t {
     bit<8> hop_limit;
     bit<16> source_port;
     member_t source_member;
-    bit<8> architecture;
+    // The two halves of a detour_t fill bits that release 0.1.0 sends as 0.
+    bit<3> detour_high;
+    bit<5> architecture;
     bit<2> source_mode;
-    bit<6> reserved;
+    bit<6> detour_low;
     bit<16> ethertype;
 }
 

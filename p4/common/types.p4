@@ -6,12 +6,15 @@ typedef bit<16> member_t;
 typedef bit<24> next_t;
 // One tree that reaches the ports of one next.
 typedef bit<24> label_t;
+// One of the detours that cross a link.
+typedef bit<9> detour_t;
 
 const port_t RECIRCULATION_PORT = 509;
 const port_t CPU_PORT = 510;
 const next_t FIRST_ALLOCATED_NEXT = 512;
 const label_t NO_LABEL = 0;
 const label_t RETURNING_PROBE = 1;
+const detour_t NO_DETOUR = 0;
 const member_t THE_EXCHANGE = 0;
 
 // The field list of recirculation. All other metadata starts each pass as 0.
@@ -52,6 +55,8 @@ enum bit<4> Step_t {
     FOLLOW_LABEL = 6,
     // Hand it to the fabric, unmetered.
     PROBE = 7,
+    // Pass it on along `detour`, unread.
+    DETOUR = 15,
     // Count it under `drop_reason`, and hand it to the plane too if the meter allows.
     REPORT = 8,
     // Send it to the sender's peers, if the port's link-scope meter allows.
@@ -67,7 +72,13 @@ struct frame_t {
     label_t label;
     // The ethertype of the payload, whether or not a fabric header comes first.
     bit<16> ethertype;
+    // What tells flows apart, beyond their port, MACs and ethertype. An architecture may set it.
+    bit<32> flow;
+    detour_t detour;
 
+    // The first port of the detour that this switch has diverted the frame to.
+    @field_list(KEPT_ACROSS_PASSES)
+    port_t detour_port;
     // Recirculation clears the standard `ingress_port`.
     @field_list(KEPT_ACROSS_PASSES)
     port_t ingress_port;

@@ -56,6 +56,7 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
             if (walk.position < walk.most) {
                 recirculate_frame(frame);
             } else {
+                frame.flow = hdr.name.key0;
                 hdr.name.setInvalid();
                 crosses_core = true;
             }
@@ -71,6 +72,7 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
         }
         adap_destination_t destination = 0;
         if (crosses_core) {
+            frame.flow = frame.flow + (bit<32>)hdr.p4nf.member;
             destination = hdr.p4nf.kind == P4nfKind_t.LOOKUP ? 9w0x100 ++ walk.output
                                                              : 1w0 ++ hdr.p4nf.to;
             core.apply(hdr.p4nf, walk, frame);

@@ -221,6 +221,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
                         ethernet.destination = choice.mac;
                         ethernet.source = router_mac;
                     }
+                    frame.flow = hdr.nodes[nodes - 1].xid[31:0];
                     forward_frame(frame, choice.next);
                 }
             }

@@ -13,8 +13,9 @@ local fields = {
     hop_limit = ProtoField.uint8("fixp.hop_limit", "Hop limit"),
     port = ProtoField.uint16("fixp.source_port", "Source port id"),
     member = ProtoField.uint16("fixp.source_member", "Source member id"),
-    architecture = ProtoField.uint8("fixp.architecture", "Architecture", base.DEC, architectures),
+    architecture = ProtoField.uint8("fixp.architecture", "Architecture", base.DEC, architectures, 0x1f),
     mode = ProtoField.uint8("fixp.mode", "Source's peering mode", base.DEC, modes, 0xc0),
+    detour = ProtoField.uint16("fixp.detour", "Detour"),
     ethertype = ProtoField.uint16("fixp.ethertype", "Ethertype", base.HEX),
 }
 fabric.fields = fields
@@ -34,6 +35,10 @@ function fabric.dissector(bytes, info, tree)
     item:add(fields.member, bytes(6, 2))
     item:add(fields.architecture, bytes(8, 1))
     item:add(fields.mode, bytes(9, 1))
+    local detour = bytes(8, 1):bitfield(0, 3) * 64 + bytes(9, 1):bitfield(2, 6)
+    if detour ~= 0 then
+        item:add(fields.detour, bytes(8, 2), detour)
+    end
     item:add(fields.ethertype, bytes(10, 2))
     if bytes(8, 1):uint() == 0 then
         info.cols.info = bytes(0, 3):uint() == 0 and "Link probe" or "Link probe, returning"

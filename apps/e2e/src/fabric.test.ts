@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import fc from 'fast-check';
 import { parse } from 'yaml';
+import { v1 } from '@fixp/api';
 import { startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { arpMessage, ethernetFrame, udpFrame } from '@fixp/frames';
 import { schema } from '@fixp/pipeline';
@@ -10,6 +11,7 @@ import { waitFor } from '@fixp/util';
 
 const example = exampleFile('ip-xia.yaml');
 const ports = { north: 'edge-a/1', south: 'edge-b/1', east: 'edge-b/2', west: 'edge-a/2' };
+const down = v1.Health.HEALTH_DOWN;
 const names = Object.keys(ports);
 const host = (name) => {
   const number = names.indexOf(name) + 1;
@@ -119,24 +121,51 @@ test('the same file again writes nothing to any switch', async () => {
   expect(await exchange.writes()).toBe(before);
 });
 
-test('a cut link is routed around with no duplicate, and its return loses nothing', async () => {
-  const traffic = await trafficBetween('north', 'south');
-  await exchange.cut('edge-a/31');
-  await traffic.flowing();
-  const report = await traffic.stop();
-  expect(report.lost).toBeGreaterThan(0);
-  expect(report.duplicated).toBe(0);
+const uplinks = ['edge-a/31', 'edge-a/32'];
+const carriedBy = async (port) => (await exchange.traffic(port, 'ip')).framesOut;
 
-  const afterwards = await trafficBetween('north', 'south');
-  const overFirstCore = async () => (await exchange.traffic('edge-a/31', 'ip')).framesOut;
-  const before = await overFirstCore();
-  await exchange.mend('edge-a/31');
-  await waitFor('traffic on the mended link', async () => (await overFirstCore()) > before);
+/** The uplink that steady traffic is on now. */
+async function busyUplink() {
+  const before = await Promise.all(uplinks.map(carriedBy));
+  return waitFor('traffic on an uplink', async () => {
+    const now = await Promise.all(uplinks.map(carriedBy));
+    return uplinks.find((_, index) => now[index] > before[index]);
+  });
+}
+
+const linkAt = async (port) =>
+  (await exchange.client.exchange.getStatus()).links.find(({ first }) => first === port);
+
+test('a link that loses its carrier costs no frame, and nor does its return', async () => {
+  const traffic = await trafficBetween('north', 'south');
+  const used = await busyUplink();
+  await exchange.cut(used);
+  await waitFor('the fabric to know', async () => (await linkAt(used)).health === down);
   await exchange.settle();
-  expect(await afterwards.stop()).toMatchObject({ lost: 0, duplicated: 0 });
+  await exchange.mend(used);
+  await waitFor('traffic on the mended link', async () => (await busyUplink()) === used);
+  await exchange.settle();
+  expect(await traffic.stop()).toMatchObject({ lost: 0, duplicated: 0 });
 });
 
-test('adding a member, or removing the core in use, loses no frame between the others', async () => {
+test('a link or a switch is drained with no loss, and is used only if it must be', async () => {
+  const traffic = await trafficBetween('north', 'south');
+  const drain = (...names) => exchange.apply(edited((file) => (file.drain = names)));
+  await drain('core-1/1');
+  expect(await busyUplink()).toBe('edge-a/32');
+  await drain('core-2');
+  expect(await busyUplink()).toBe('edge-a/31');
+  expect((await exchange.cli(['status'])).stdout).toMatch(
+    /core-2 +up, drained[^]*edge-a\/32 - core-2\/1 +up, drained +-/,
+  );
+  await drain('core-1', 'core-2');
+  expect((await linkAt(await busyUplink())).problem).toContain('there is no other path');
+  await expect(drain('edge-a/1')).rejects.toThrow('neither a switch nor the end of a link');
+  await exchange.apply(example);
+  expect(await traffic.stop()).toMatchObject({ lost: 0, duplicated: 0 });
+});
+
+test('adding a member, or removing a core, loses no frame between the others', async () => {
   const traffic = await trafficBetween('north', 'south');
   await exchange.apply(edited(addWest));
   expect(await fateOf('west', 'south')).toBe('arrived');
@@ -174,8 +203,6 @@ test("a plane's entries for another's table are refused", async () => {
 
 test('a new fabric leaves a silent plane alone, and rewrites nothing', async () => {
   await exchange.cut('edge-a/31');
-  const traffic = await trafficBetween('north', 'south');
-  await traffic.stop();
   await exchange.process('fabric').stop();
   await exchange.process('fabric').start();
   await exchange.settle();

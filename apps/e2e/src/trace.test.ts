@@ -39,6 +39,7 @@ beforeAll(async () => {
     [linkPort]: { vxlan: { listen: near, remote: far, vni: 900 } },
     'core-1/2': { vxlan: { listen: far, remote: near, vni: 900 } },
   };
+  file.drain = ['core-2'];
   file.members.south.listed = false;
   caseFiles.forEach((one) => one.extend?.(file));
   exchange = await startExchange(file, { env: { FIXP_ATTACH_SECRET: attachSecret } });

@@ -1,3 +1,4 @@
+import { jest } from '@jest/globals';
 import fc from 'fast-check';
 import { parseExchangeFile } from '@fixp/exchange-file';
 import { arpMessage, neighbourMessage, udpFrame } from '@fixp/frames';
@@ -226,6 +227,32 @@ test('a repair changes only the entries that differ, and the ends learn of a men
   expect(plane.changedKeys.slice(0, 4)).toEqual(['dc-14', 'dc-14', 'dc-15', 'dc-15']);
   await plane.configure(exchange);
   expect(plane.changedKeys).toEqual([]);
+});
+
+test('however slow the switches, the ends are the last to leave a link and the first to use it', async () => {
+  const exchange = exchangeOf({ dc: { dimensions: 4 } });
+  const plane = await planeOf(exchange);
+  const stepsOf = async (downPorts) => {
+    const [steps, unanswered] = [[], []];
+    plane.desired.replace = (name) => new Promise((answer) => unanswered.push({ name, answer }));
+    const done = plane.configure(exchange, downPorts);
+    for (let step = 0; step < 2; step++) {
+      await jest.advanceTimersByTimeAsync(60_000);
+      steps.push(unanswered.map(({ name }) => name).filter((name) => /-1[45]$/.test(name)).length);
+      steps.push(unanswered.length);
+      unanswered.splice(0).forEach(({ answer }) => answer([]));
+    }
+    await done;
+    return steps;
+  };
+  jest.useFakeTimers();
+  try {
+    // For each step, the ends that it writes to, and all the nodes.
+    expect(await stepsOf([`dc-14/${linkPortOf(14, 15)}`])).toEqual([0, 6, 2, 2]);
+    expect(await stepsOf([])).toEqual([2, 2, 2, 8]);
+  } finally {
+    jest.useRealTimers();
+  }
 });
 
 test('going to another exchange and back gives the first tables again', async () => {

@@ -18,6 +18,7 @@ import { getOrCreate, settlesWithin } from '@fixp/util';
 import { Mutex } from 'async-mutex';
 import { checkDeclaration, portKey } from './declaration.js';
 import { Device } from './device.js';
+import { ProbeTimer } from './probe-timer.js';
 
 const errorLogIntervalMs = 10_000;
 /** How long a declaration waits for the host names of its new remotes. */
@@ -27,6 +28,7 @@ const maxLookupMs = 2000;
 export class DeviceSet {
   /** Emits when ports come or go, or one's carrier may have changed. */
   readonly carriers = new EventEmitter<{ change: [] }>();
+  readonly probes = new ProbeTimer();
   private readonly devices = new Map<number, Device>();
   private readonly attachments = new WeakMap<Port, string>();
   private readonly cut = new Set<string>();
@@ -41,6 +43,7 @@ export class DeviceSet {
     udp: UdpOptions,
   ) {
     this.listeners = new VxlanListeners(udp);
+    this.carriers.on('change', () => this.devices.forEach(({ links }) => links.refresh()));
   }
 
   all(): Device[] {
@@ -119,9 +122,13 @@ export class DeviceSet {
       }
     }
     await settlesWithin(Promise.all(lookups), maxLookupMs);
-    return ports.flatMap(({ deviceId, spec: { number }, port: { problem } }) =>
-      problem === undefined ? [] : { deviceId, number, problem },
-    );
+    declared.forEach((device) => this.get(device.deviceId)?.links.declare(device));
+    this.probes.use(this.all().map(({ links }) => links));
+    return ports.flatMap(({ deviceId, spec: { number, link }, port }) => {
+      const problem = port.problem ?? whyTooNarrow(port, link?.minMtu ?? 0);
+      const narrow = port.problem === undefined;
+      return problem === undefined ? [] : { deviceId, number, problem, narrow };
+    });
   }
 
   private createDevice(id: number, name: string): Device {
@@ -155,6 +162,14 @@ export class DeviceSet {
     }
     return spec.peer ? new LinkPort(this.links) : new ServicePort();
   }
+}
+
+function whyTooNarrow(port: Port, minMtu: number): string | undefined {
+  if (!(port instanceof InterfacePort) || (port.interfaceMtu ?? minMtu) >= minMtu) {
+    return undefined;
+  }
+  const { name, interfaceMtu } = port;
+  return `Interface ${name} has an MTU of ${interfaceMtu}, and the link needs ${minMtu}`;
 }
 
 /** A port is replaced when this changes. Its MTU and its peer can change in place. */

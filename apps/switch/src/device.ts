@@ -1,6 +1,7 @@
 import type { Emit, Target } from '@fixp/p4/js-engine';
 import type { DropCounts, Port, PortDropReason } from '@fixp/p4/ports';
 import { cpuPort, type P4RuntimeServer } from '@fixp/p4/runtime';
+import { LinkWatch } from './link-watch.js';
 
 const puntDrops = {
   'no-controller': 'no_controller',
@@ -12,6 +13,7 @@ const puntDrops = {
 export class Device {
   /** Drops that belong to no port. */
   readonly drops: DropCounts = {};
+  readonly links = new LinkWatch(this);
   private readonly byNumber: (Port | undefined)[] = [];
   private readonly runtime: ReturnType<P4RuntimeServer['addDevice']>;
   private target: Target | undefined = undefined;
@@ -23,7 +25,10 @@ export class Device {
     private readonly onError: (error: unknown) => void,
   ) {
     this.runtime = server.addDevice(id, {
-      onTarget: (target) => (this.target = target),
+      onTarget: (target) => {
+        this.target = target;
+        this.links.useTarget(target);
+      },
       onPacketOut: (frame) => this.packetOut(frame),
     });
   }
@@ -58,6 +63,9 @@ export class Device {
 
   private readonly emit: Emit = (number, buffer, offset, length) => {
     if (number === cpuPort) {
+      if (this.links.takeReply(buffer, offset, length)) {
+        return;
+      }
       const outcome = this.runtime.packetIn(buffer, offset, length);
       if (outcome !== 'sent') {
         this.drop(puntDrops[outcome]);
@@ -72,7 +80,7 @@ export class Device {
     }
   };
 
-  private packetOut(frame: Buffer): void {
+  packetOut(frame: Buffer): void {
     try {
       this.target?.process(frame, 0, frame.length, cpuPort, this.emit);
     } catch (error) {

@@ -9,6 +9,7 @@ await runProcess('switch', async ({ log, metrics, onStop }) => {
     FIXP_ATTACH_ADDRESS: addressSetting.optional(),
     FIXP_ATTACH_SECRET: z.string().min(16, 'use at least 16 characters').optional(),
     FIXP_BATCHED_IO: z.stringbool({ error: 'write on or off' }).default(true),
+    FIXP_LINK_PROBE_MS: z.coerce.number().int().min(1).max(60_000).optional(),
   });
   const running = await startSwitch({
     address: settings.FIXP_SWITCH_ADDRESS,
@@ -16,6 +17,7 @@ await runProcess('switch', async ({ log, metrics, onStop }) => {
     attachSecret: settings.FIXP_ATTACH_SECRET,
     tls: readSwitchTls(),
     batched: settings.FIXP_BATCHED_IO,
+    linkProbeMs: settings.FIXP_LINK_PROBE_MS,
     log,
   });
   registerMetrics(metrics, running.devices);

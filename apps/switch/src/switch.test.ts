@@ -168,7 +168,7 @@ test('a new declaration keeps unchanged ports, reports problems, and remembers a
   ];
   const { problems } = await declare([...devices, { deviceId: 3n, name: 'c', ports }]);
   expect(problems).toEqual([
-    { deviceId: 3n, number: 1, problem: expect.stringContaining(taken.listen) },
+    { deviceId: 3n, number: 1, problem: expect.stringContaining(taken.listen), narrow: false },
   ]);
   expect((await statusOf(3n)).ports.map(({ state }) => state)).toEqual([
     switchV1.PortState.PORT_STATE_FAILED,

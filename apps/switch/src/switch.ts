@@ -18,6 +18,7 @@ export interface SwitchOptions {
   tls?: SwitchTls;
   /** False to use `node:dgram` for VXLAN even where batched I/O is available. */
   batched?: boolean;
+  linkProbeMs?: number;
   log: Log;
 }
 
@@ -31,6 +32,7 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
   const { log, tls, batched = true } = options;
   const runtime = new P4RuntimeServer();
   const devices = new DeviceSet(runtime, log, { batched });
+  devices.probes.intervalMs = options.linkProbeMs ?? devices.probes.intervalMs;
   const helpers = new AttachServer({
     secret: options.attachSecret,
     tls,

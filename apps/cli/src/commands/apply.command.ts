@@ -1,6 +1,7 @@
 import type { Command } from 'commander';
 import { withClient } from '@fixp/cli-kit';
 import { confirmRemovals } from './exchange/confirm-removals.js';
+import { warnOfNarrowLinks } from './exchange/narrow-links.js';
 import { readExchangeFile } from './exchange/read-file.js';
 import { overwriteHelp, write, writing, type WriteOptions } from './exchange/writes.js';
 
@@ -23,5 +24,8 @@ export function command(program: Command): void {
       await write(options, (client) =>
         client.exchange.apply({ ...request, expectedRevision, waitSeconds: options.wait }),
       );
+      if (options.wait !== 0) {
+        await warnOfNarrowLinks(options);
+      }
     });
 }

@@ -43,13 +43,15 @@ async function status(options: ListingOptions): Promise<void> {
   });
   printSection(switches, {
     SWITCH: (item) => item.name,
-    STATE: ({ state }) => state,
+    STATE: ({ state, drained }) => (drained ? `${state}, drained` : state),
     ADDRESS: ({ address }) => address,
     PROBLEM: ({ problem }) => problem,
   });
   printSection(links, {
     LINK: ({ first, second }) => `${first} - ${second}`,
-    STATE: ({ state }) => state,
+    STATE: ({ state, drained, avoided }) =>
+      drained ? `${state}, drained` : avoided ? `${state}, avoided` : state,
+    PROBLEM: ({ problem }) => problem,
   });
   printSection(portsOutOfService, {
     PORT: (port) => port.name,

@@ -17,7 +17,7 @@ export function OverviewPage(): ReactNode {
   const [, navigate] = useLocation();
   const services = status.services.filter(({ inUse }) => inUse);
   const faults = [...services, ...status.switches, ...status.links].filter(
-    ({ health }) => health === 'HEALTH_DOWN',
+    (item) => item.health === 'HEALTH_DOWN' || ('fault' in item && item.fault),
   );
   const titleOf = (name: string): string =>
     status.architectures.find((known) => known.name === name)?.title ?? 'Fabric';

@@ -9,7 +9,7 @@ import { useLatestSample } from '../traffic/traffic-provider.js';
 import { hrefOf, useUrlParams } from '../ui/url.js';
 import { compareNames, formatBitRate, switchOf } from '../ui/format.js';
 import { Select } from '../ui/inputs.js';
-import { HealthBadge } from '../ui/labels.js';
+import { Badge, HealthBadge, linkLabel } from '../ui/labels.js';
 import { Card, Details, PageHeader } from '../ui/layout.js';
 import { Empty } from '../ui/states.js';
 import { Table } from '../ui/table.js';
@@ -54,6 +54,7 @@ export function TopologyPage(): ReactNode {
               Kind: selected.outside ? 'Outside switch' : "FIXP's own switch",
               P4Runtime: selected.address,
               Problem: selected.problem,
+              Drained: selected.drained ? 'Yes' : '',
             }}
           />
           {ports.length > 0 && <PortTable key={selected.name} ports={ports} withMembers />}
@@ -72,7 +73,7 @@ function LinkTable({ links }: { links: LinkStatus[] }): ReactNode {
   const loads = loadByPort(sample);
   const loadOf = (port: string): string =>
     sample ? formatBitRate(loads.get(port)?.bitsOut ?? 0) : '–';
-  const isUp = ({ health }: LinkStatus): number => Number(health === 'HEALTH_UP');
+  const isUp = (link: LinkStatus): number => Number(linkLabel(link).tone === 'good');
   return (
     <Table
       label="Links"
@@ -82,7 +83,14 @@ function LinkTable({ links }: { links: LinkStatus[] }): ReactNode {
       columns={[
         { title: 'From', style: 'code', cell: ({ first }) => first },
         { title: 'To', style: 'code', cell: ({ second }) => second },
-        { title: 'State', cell: ({ health }) => <HealthBadge health={health} /> },
+        {
+          title: 'State',
+          cell: (link) => <Badge tone={linkLabel(link).tone}>{linkLabel(link).word}</Badge>,
+        },
+        links.some(({ problem }) => problem) && {
+          title: 'Problem',
+          cell: ({ problem }) => problem,
+        },
         seesLoad && { title: 'Out', style: 'number', cell: ({ first }) => loadOf(first) },
         seesLoad && { title: 'Back', style: 'number', cell: ({ second }) => loadOf(second) },
       ]}

@@ -1,7 +1,7 @@
 import { memo, type ReactNode } from 'react';
 import type { Health } from '../api/json.js';
 import { pluralise, formatBitRate } from '../ui/format.js';
-import { healthLabels } from '../ui/labels.js';
+import { healthLabels, type Tone } from '../ui/labels.js';
 import type { Point } from './graph.js';
 import type { PlacedLink, PlacedSwitch } from './layout.js';
 
@@ -18,6 +18,9 @@ interface LinkProps {
   name: string;
   place: PlacedLink;
   health: Health;
+  tone: Tone;
+  word: string;
+  problem: string;
   /** In the busier direction. */
   bitsPerSecond: number;
   /** From 0 to 1: its load relative to the busiest link. */
@@ -27,12 +30,11 @@ interface LinkProps {
 }
 
 export const LinkLine = memo(function LinkLine(props: LinkProps): ReactNode {
-  const { name, place, health, bitsPerSecond, share, traced } = props;
-  const { tone, word } = healthLabels[health];
+  const { name, place, health, tone, word, problem, bitsPerSecond, share, traced } = props;
   const load = bitsPerSecond > 0 ? `, ${formatBitRate(bitsPerSecond)}` : '';
   return (
     <g className={`link ${tone} ${load && 'busy'} ${traced ?? ''}`}>
-      <title>{`${name}: ${word.toLowerCase()}${load}`}</title>
+      <title>{`${name}: ${word.toLowerCase()}${load}${problem && `. ${problem}`}`}</title>
       <path d={place.path} strokeWidth={1.5 + 4 * Math.sqrt(share)} />
       {traced && <path className="flow" d={place.path} />}
       {health === 'HEALTH_DOWN' && (

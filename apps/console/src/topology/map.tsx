@@ -6,6 +6,7 @@ import { loadByPort } from '../traffic/samples.js';
 import { useLatestSample } from '../traffic/traffic-provider.js';
 import { formatBitRate, switchOf } from '../ui/format.js';
 import { IconButton } from '../ui/inputs.js';
+import { linkLabel } from '../ui/labels.js';
 import { Empty, Loading } from '../ui/states.js';
 import { layOut } from './layout.js';
 import { LinkLine, MemberChips, SwitchNode } from './map-parts.js';
@@ -67,7 +68,8 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
               {text}
             </text>
           ))}
-          {links.map(({ first, second, health }) => {
+          {links.map((link) => {
+            const { first, second, health, problem } = link;
             const place = layout.links.get(first);
             const load = loadOf(first);
             return (
@@ -77,6 +79,8 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
                   name={`${first} to ${second}`}
                   place={place}
                   health={health}
+                  {...linkLabel(link)}
+                  problem={problem}
                   bitsPerSecond={load}
                   share={load / (busiest || 1)}
                   traced={tracedWay(first, second)}
@@ -119,6 +123,9 @@ export function TopologyMap({ selected, onSelect, trace }: MapProps): ReactNode 
         <span className="key">Up</span>
         {trace && <span className="key busy">Path of the frame</span>}
         {busiest > 0 && <span className="key busy">Carrying up to {formatBitRate(busiest)}</span>}
+        {links.some((link) => linkLabel(link).tone === 'warn') && (
+          <span className="key warn">Bad</span>
+        )}
         <span className="key bad">Down</span>
         {layout.width > maxUnzoomedWidth && (
           <div className="tools">

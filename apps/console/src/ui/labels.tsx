@@ -1,6 +1,6 @@
 import type { PropsWithChildren, ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Health } from '../api/json.js';
+import type { Health, LinkStatus } from '../api/json.js';
 import { useSession } from '../session/session.js';
 import { hrefOf } from './url.js';
 
@@ -11,6 +11,16 @@ export const healthLabels = {
   HEALTH_DOWN: { tone: 'bad', word: 'Down' },
   HEALTH_UNSPECIFIED: { tone: 'plain', word: 'Unknown' },
 } as const;
+
+/** A link that is up may still be bad, or drained. */
+export function linkLabel({ health, fault, drained }: LinkStatus): { tone: Tone; word: string } {
+  if (health === 'HEALTH_UP' && fault) {
+    return { tone: 'warn', word: 'Bad' };
+  }
+  return health === 'HEALTH_UP' && drained
+    ? { tone: 'plain', word: 'Drained' }
+    : healthLabels[health];
+}
 
 export function Badge({ tone, children }: PropsWithChildren<{ tone: Tone }>): ReactNode {
   return <span className={`badge ${tone}`}>{children}</span>;

@@ -89,7 +89,11 @@ for (const [name, isOutside] of [
 
     test('a trace follows frames through the switches', async () => {
       expect(await traceTo('north', south.address)).toEqual({
-        path: [north.port, 'core-1/1', 'edge-b/31'],
+        path: [
+          north.port,
+          expect.stringMatching(/^core-\d\/1$/),
+          expect.stringMatching(/^edge-b\/3[12]$/),
+        ],
         end: south.port,
       });
       expect((await traceTo('north', '/br/south/east/a')).end).toBe('edge-b/480');

@@ -14,13 +14,10 @@ export function describeTopology(
 ): v1.WatchTopologyResponse {
   const switches = new Map(topology?.switches.map((state) => [state.name, state]));
   const links = new Map(
-    topology?.links.map(({ first, second, health }) => [
-      [first, second].sort().join(),
-      linkHealth.get(health),
-    ]),
+    topology?.links.map((state) => [[state.first, state.second].sort().join(), state]),
   );
   return {
-    switches: exchange.switches.map(({ name, address = '', outside }) => {
+    switches: exchange.switches.map(({ name, address = '', outside, drained = false }) => {
       const state = switches.get(name);
       const known = state?.reachable ? v1.Health.HEALTH_UP : v1.Health.HEALTH_DOWN;
       return {
@@ -29,12 +26,16 @@ export function describeTopology(
         problem: role === 'member' ? '' : (state?.problem ?? ''),
         address: role === 'member' ? '' : address,
         outside,
+        drained,
       };
     }),
-    links: exchange.links.map(({ ends }) => {
+    links: exchange.links.map(({ ends, drained = false }) => {
       const [first, second] = ends.map(portName);
-      const health = links.get([first, second].sort().join()) ?? v1.Health.HEALTH_UNSPECIFIED;
-      return { first, second, health };
+      const isProbed = ends.some((end) => switches.get(end.switch)?.reachable);
+      const state = isProbed ? links.get([first, second].sort().join()) : undefined;
+      const health = (state && linkHealth.get(state.health)) ?? v1.Health.HEALTH_UNSPECIFIED;
+      const { fault = '', problem = '', avoided = false } = state ?? {};
+      return { first, second, health, fault, problem, drained, avoided };
     }),
   };
 }

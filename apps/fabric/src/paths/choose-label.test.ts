@@ -1,4 +1,4 @@
-import { chooseLabel } from './choose-label.js';
+import { chooseLabels } from './choose-label.js';
 
 const next = 600;
 const label = (version) => next * 16 + version;
@@ -11,12 +11,13 @@ const tree = {
 };
 
 function choose(held, { inUse = [label(0)], cutOff = [], broken = false } = {}) {
-  return chooseLabel(next, tree, {
+  const [chosen] = chooseLabels(next, [tree], {
     inUse,
     portsOf: (name, asked) => held[asked % 16]?.[name],
     isReachable: (name) => !cutOff.includes(name),
     usesDownLink: () => broken,
   });
+  return chosen?.label;
 }
 
 test('a tree that is installed, whole or in part, keeps its label', () => {

@@ -1,18 +1,6 @@
 import fc from 'fast-check';
+import { linksOf, memberPort } from './fabric-harness.test-support.js';
 import { Graph } from './graph.js';
-
-const memberPort = 400;
-
-function linksOf(pairs) {
-  return pairs
-    .filter(([first, second]) => first !== second)
-    .map(([first, second], position) => ({
-      ends: [
-        { switch: `s${first}`, number: 2 * position + 1 },
-        { switch: `s${second}`, number: 2 * position + 2 },
-      ],
-    }));
-}
 
 /** Follows a frame as the pipeline does: out of every port but the one that it came by. */
 function deliveries(links, outputs, source) {
@@ -65,8 +53,10 @@ test('each port that can be reached gets one copy, from any ingress, on any topo
           links.map(({ ends }) => ends),
           new Set(avoided.map((number) => `s${number}`)),
         );
-        const { outputs } = graph.treeFor(ports, everySwitch);
-        for (const source of everySwitch) {
+        const trees = graph.treesFor(ports, everySwitch, pairs.length);
+        for (const [{ outputs }, source] of trees.flatMap((tree) =>
+          everySwitch.map((name) => [tree, name]),
+        )) {
           const distances = distancesFrom(links, source);
           const arrived = deliveries(links, outputs, source);
           expect(arrived.map(({ name }) => name).sort()).toEqual(
@@ -85,10 +75,10 @@ test('each port that can be reached gets one copy, from any ingress, on any topo
 test('a path goes round a avoided switch if it can, and through it if it must', () => {
   const pathOver = (pairs) => {
     const links = linksOf(pairs);
-    const { outputs } = new Graph(
+    const [{ outputs }] = new Graph(
       links.map(({ ends }) => ends),
       new Set(['s1']),
-    ).treeFor(new Map([['s2', [memberPort]]]), ['s0']);
+    ).treesFor(new Map([['s2', [memberPort]]]), ['s0'], 0);
     return deliveries(links, outputs, 's0')[0].path;
   };
   const direct = [
@@ -97,4 +87,21 @@ test('a path goes round a avoided switch if it can, and through it if it must', 
   ];
   expect(pathOver(direct)).toEqual(['s0', 's1']);
   expect(pathOver([...direct, [0, 3], [3, 4], [4, 2]])).toEqual(['s0', 's3', 's4']);
+});
+
+test('the trees of a next use every link of two stages of equal paths', () => {
+  const links = linksOf([
+    [0, 1],
+    [0, 2],
+    [1, 3],
+    [1, 3],
+    [2, 3],
+    [2, 3],
+  ]);
+  const graph = new Graph(links.map(({ ends }) => ends));
+  const used = graph
+    .treesFor(new Map([['s3', [memberPort]]]), ['s0'], 0)
+    .flatMap(({ outputs }) => [...outputs.values()].flat())
+    .filter((port) => port !== memberPort);
+  expect(used.sort((first, second) => first - second)).toEqual([1, 1, 3, 3, 5, 7, 9, 11]);
 });

@@ -9,11 +9,11 @@ const maxGroups = 0xffff;
 /** Port numbers in rising order, joined by spaces. */
 export type PortList = string;
 
-/** What a switch does with a next: send along a tree, or straight to ports of its own. */
-export type NextTarget = { label: number } | { ports: PortList };
+/** What a switch does with a next: send along its trees, or straight to ports of its own. */
+export type NextTarget = { labels: number[] } | { ports: PortList };
 
 interface Row {
-  label?: number;
+  labels?: number[];
   ports?: PortList;
   group?: number;
 }
@@ -58,14 +58,15 @@ export class InstalledTrees {
   async setNexts(nexts: Map<number, NextTarget>): Promise<boolean> {
     const changed = [...nexts].filter(([id, target]) => {
       const row = this.nexts.get(id);
-      return 'label' in target ? row?.label !== target.label : row?.ports !== target.ports;
+      return 'labels' in target
+        ? row?.labels?.join() !== target.labels.join()
+        : row?.ports !== target.ports;
     });
     await this.addGroups(changed.flatMap(([, target]) => ('ports' in target ? target.ports : [])));
     const updates = changed.map(([id, target]) => {
       const match = { id };
-      if ('label' in target) {
-        const entry = nextsTable.entry({ match, action: 'use_tree', params: target });
-        return upsert(this.nexts, id, target, entry);
+      if ('labels' in target) {
+        return upsert(this.nexts, id, target, treesEntry(id, target.labels));
       }
       const group = this.groupIds.get(target.ports) ?? 0;
       const entry = nextsTable.entry({ match, action: 'use_local_group', params: { group } });
@@ -99,11 +100,12 @@ export class InstalledTrees {
     for await (const batch of this.session.client.readRows(table)) {
       for (const [key, value] of batch) {
         const { params } = table.unpackValue(value);
-        const [label, port, group] = [params.label, params.port, params.group].map((parameter) =>
+        const [port, group] = [params.port, params.group].map((parameter) =>
           parameter === undefined ? undefined : Number(parameter),
         );
         const ports = group === undefined ? port?.toString() : this.groups.get(group);
-        rows.set(Buffer.from(key, 'latin1').readUIntBE(0, key.length), { label, ports, group });
+        const labels = labelsIn(params);
+        rows.set(Buffer.from(key, 'latin1').readUIntBE(0, key.length), { labels, ports, group });
       }
     }
   }
@@ -144,6 +146,21 @@ export class InstalledTrees {
       client.writeRows(table, batch),
     );
   }
+}
+
+function treesEntry(id: number, labels: number[]): Entry {
+  const [label0, label1 = 0, label2 = 0, label3 = 0] = labels;
+  const params = { count: labels.length, label0, label1, label2, label3 };
+  return labels.length === 1
+    ? nextsTable.entry({ match: { id }, action: 'use_tree', params: { label: label0 } })
+    : nextsTable.entry({ match: { id }, action: 'use_trees', params });
+}
+
+function labelsIn(params: Record<string, unknown>): number[] | undefined {
+  const { count = 1, label, label0 = label, label1, label2, label3 } = params;
+  return label0 === undefined
+    ? undefined
+    : [label0, label1, label2, label3].slice(0, Number(count)).map(Number);
 }
 
 function upsert(rows: Map<number, Row>, id: number, row: Row, entry: Entry): RowUpdate {

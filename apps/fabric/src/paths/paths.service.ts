@@ -1,13 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { portsOfNext } from '@fixp/pipeline';
-import { getOrCreate, messageOf, Rerunner } from '@fixp/util';
+import { getOrCreate, Rerunner } from '@fixp/util';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 import { TopologyService } from '../topology/topology.service.js';
-import { chooseLabel, type Installed, nextOfLabel } from './choose-label.js';
+import { chooseLabels, type Installed, nextOfLabel } from './choose-label.js';
+import { Detours } from './detours.js';
+import type { Tree } from './graph.js';
 import { InstalledTrees, type NextTarget, type PortList } from './installed-trees.js';
 import { Layout } from './layout.js';
+import { onEachSwitch } from './on-each-switch.js';
 
 /** How long an old tree stays for the frames that are still on it. */
 const drainMs = 500;
@@ -20,16 +23,22 @@ export interface NextDefinition {
   ports: string;
 }
 
-/** The switches that should have a next. Absent while its tree cannot be changed. */
+/** The switches that should have a next. Absent while its trees cannot be changed. */
 interface Placement {
-  label?: number;
   ingresses: Set<string>;
-  switches: Set<string>;
+  switchesByLabel: Map<number, Set<string>>;
+}
+
+interface NextPlan {
+  target: NextTarget;
+  ingresses: string[];
+  trees: { label: number; tree: Tree }[];
 }
 
 /**
- * Keeps every next's tree on the switches. It makes before it breaks: it builds the new tree, moves
- * the ingress switches to it, and retires the old one once that has drained.
+ * Keeps every next's trees, and every link's detours, on the switches. It makes before it breaks:
+ * it builds a new tree, moves the ingress switches to it, and retires the old one once that has
+ * drained.
  */
 @Injectable()
 export class PathsService {
@@ -44,18 +53,23 @@ export class PathsService {
   private retirement: Promise<void> | undefined;
   private retireNow = false;
   private lastSwitchover = 0;
+  private readonly detours = new Detours(() => (this.lastSwitchover = Date.now()));
   private readonly worker = new Rerunner(() => this.work());
 
   constructor(
     private readonly switches: SwitchesService,
     private readonly topology: TopologyService,
   ) {
-    switches.on('removed', (name) => this.installed.delete(name));
+    switches.on('removed', (name) => {
+      this.installed.delete(name);
+      this.detours.forget(name);
+    });
     topology.reroutes.subscribe(() => void this.rebuild());
   }
 
   async attach(session: SwitchSession): Promise<void> {
-    this.installed.set(session.name, await InstalledTrees.read(session));
+    const [trees] = await Promise.all([InstalledTrees.read(session), this.detours.attach(session)]);
+    this.installed.set(session.name, trees);
   }
 
   /** Call it when a link, a switch or a port has changed. */
@@ -98,7 +112,8 @@ export class PathsService {
       this.layout = layout;
       [...this.nexts.keys()].forEach((id) => this.pending.add(id));
       await this.build(layout);
-      if (this.hasLeftovers()) {
+      await this.detours.build(layout);
+      if (this.hasLeftovers() || this.detours.hasLeftovers(layout)) {
         this.retireSoon();
       }
     } else if (this.pending.size > 0) {
@@ -133,24 +148,28 @@ export class PathsService {
       if (!plan) {
         continue;
       }
-      const { target, ingresses, outputs } = plan;
-      const label = 'label' in target ? target.label : undefined;
-      const switches = new Set(outputs.keys());
-      this.placements.set(id, { label, ingresses: new Set(ingresses), switches });
+      const { target, ingresses, trees } = plan;
+      const switchesByLabel = new Map<number, Set<string>>();
+      this.placements.set(id, { ingresses: new Set(ingresses), switchesByLabel });
       ingresses.forEach((name) => getOrCreate(targets, name, () => new Map()).set(id, target));
-      outputs.forEach((ports, name) =>
-        getOrCreate(labels, name, () => new Map()).set(label ?? 0, ports.join(' ')),
-      );
+      for (const { label, tree } of trees) {
+        switchesByLabel.set(label, new Set(tree.outputs.keys()));
+        tree.outputs.forEach((ports, name) =>
+          getOrCreate(labels, name, () => new Map()).set(label, ports.join(' ')),
+        );
+      }
     }
     this.pending.clear();
     if (
-      !(await this.onEachSwitch((trees, name) => trees.setLabels(labels.get(name) ?? new Map())))
+      !(await onEachSwitch(this.installed, (trees, name) =>
+        trees.setLabels(labels.get(name) ?? new Map()),
+      ))
     ) {
       // A tree may lack a part. The loss of that switch brings another rebuild.
       this.layoutIsStale = true;
       return;
     }
-    await this.onEachSwitch(async (trees, name) => {
+    await onEachSwitch(this.installed, async (trees, name) => {
       if (await trees.setNexts(targets.get(name) ?? new Map())) {
         this.lastSwitchover = Date.now();
       }
@@ -161,16 +180,20 @@ export class PathsService {
     next: NextDefinition,
     layout: Layout,
     known: InstalledTrees[],
-  ): { target: NextTarget; ingresses: string[]; outputs: Map<string, number[]> } | undefined {
+  ): NextPlan | undefined {
     const ports = portsOfNext(next.ports);
     if (ports.local) {
       const target = { ports: ports.numbers.join(' ') };
-      return { target, ingresses: layout.switches, outputs: new Map() };
+      return { target, ingresses: layout.switches, trees: [] };
     }
     const edges = layout.edgesOf(next.plane);
-    const tree = layout.graph.treeFor(layout.portsOf(next.plane, ports.names), edges);
+    const destinations = layout.portsOf(next.plane, ports.names);
+    if (destinations.size > 0 && [...destinations.keys()].every((name) => layout.dead.has(name))) {
+      // There is no better tree, and a switch that was only stalled finds its frames waiting.
+      return undefined;
+    }
     const state: Installed = {
-      inUse: [...new Set(known.flatMap((trees) => trees.nexts.get(next.id)?.label ?? []))],
+      inUse: [...new Set(known.flatMap((trees) => trees.nexts.get(next.id)?.labels ?? []))],
       portsOf: (name, label) => this.installed.get(name)?.labels.get(label)?.ports,
       isReachable: (name) => this.installed.get(name)?.session.open ?? false,
       usesDownLink: (label) =>
@@ -178,14 +201,15 @@ export class PathsService {
           labels
             .get(label)
             ?.ports?.split(' ')
-            .some((port) => layout.downPorts.has(`${session.name}/${port}`)),
+            .some((port) => layout.unusedPorts.has(`${session.name}/${port}`)),
         ),
     };
-    const label = chooseLabel(next.id, tree, state);
-    const ingresses = edges.filter((name) => tree.outputs.has(name));
-    return label === undefined
-      ? undefined
-      : { target: { label }, ingresses, outputs: tree.outputs };
+    const trees = chooseLabels(next.id, layout.graph.treesFor(destinations, edges, next.id), state);
+    if (trees.length === 0) {
+      return undefined;
+    }
+    const ingresses = edges.filter((name) => trees[0].tree.outputs.has(name));
+    return { target: { labels: trees.map(({ label }) => label) }, ingresses, trees };
   }
 
   private keepsNext(switchName: string, id: number): boolean {
@@ -195,7 +219,7 @@ export class PathsService {
   private isPlaced(switchName: string, label: number): boolean {
     const id = nextOfLabel(label);
     const placement = this.nexts.has(id) ? this.placements.get(id) : undefined;
-    return placement?.label === label && placement.switches.has(switchName);
+    return placement?.switchesByLabel.get(label)?.has(switchName) ?? false;
   }
 
   private hasLeftovers(): boolean {
@@ -214,34 +238,24 @@ export class PathsService {
     [...this.placements.keys()]
       .filter((id) => !this.nexts.has(id))
       .forEach((id) => this.placements.delete(id));
-    await this.onEachSwitch((trees, name) => trees.removeNexts((id) => this.keepsNext(name, id)));
+    await onEachSwitch(this.installed, (trees, name) =>
+      trees.removeNexts((id) => this.keepsNext(name, id)),
+    );
     // A switch that has never answered may be using any label.
     if (layout.switches.some((name) => !this.installed.has(name))) {
       return;
     }
-    const pinned = new Set<number | undefined>();
+    await this.detours.retire(layout);
+    const pinned = new Set<number>();
     for (const { nexts, session } of this.installed.values()) {
-      for (const [id, { label }] of nexts) {
-        if (!session.open || label !== this.placements.get(id)?.label) {
-          pinned.add(label);
-        }
+      for (const [id, { labels = [] }] of nexts) {
+        labels
+          .filter((label) => !session.open || !this.placements.get(id)?.switchesByLabel.has(label))
+          .forEach((label) => pinned.add(label));
       }
     }
-    await this.onEachSwitch((trees, name) =>
+    await onEachSwitch(this.installed, (trees, name) =>
       trees.removeLabels((label) => pinned.has(label) || this.isPlaced(name, label)),
     );
-  }
-
-  /** Returns whether every reachable switch took its writes. */
-  private async onEachSwitch(
-    write: (trees: InstalledTrees, name: string) => Promise<void>,
-  ): Promise<boolean> {
-    const reachable = [...this.installed].filter(([, { session }]) => session.open);
-    await Promise.all(
-      reachable.map(([name, trees]) =>
-        write(trees, name).catch((error) => trees.session.fail(messageOf(error))),
-      ),
-    );
-    return reachable.every(([, { session }]) => session.open);
   }
 }

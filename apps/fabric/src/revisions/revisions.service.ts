@@ -84,8 +84,7 @@ export class RevisionsService implements OnApplicationBootstrap {
       await this.paths.attach(session);
     });
     this.linkScope.configure(exchange);
-    this.topology.links.configure(exchange.links);
-    this.topology.publish();
+    this.topology.configure(exchange);
     await declared;
     await this.paths.rebuild();
     this.entries.configure(exchange);

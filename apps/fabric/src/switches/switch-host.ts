@@ -6,6 +6,7 @@ import type { Attachment, Exchange, Switch } from '@fixp/model';
 import { channelSettings, type Endpoint } from '@fixp/p4/runtime';
 import { type MissedDeadlines, StatusError } from '@fixp/service-kit';
 import { getOrCreate, groupBy, Rerunner, settlesWithin } from '@fixp/util';
+import { crossingMtu, linkDeclaration, linksDownRegister } from '../topology/link-declaration.js';
 
 /** The largest member's MTU, with room for the fabric header and additions such as P4NF. */
 const internalMtu = 9216 + 256;
@@ -140,20 +141,23 @@ export function devicesByHost(
   );
   for (const { switch: name, number, mtu, attachment, member } of exchange.ports) {
     const kind = attachment ? attachmentOf(attachment) : { service: {} };
-    portsOn(name).push({ number, mtu: member ? mtu : internalMtu, ...kind });
+    portsOn(name).push({ number, mtu: member ? mtu : internalMtu, link: undefined, ...kind });
   }
+  const linkMtu = crossingMtu(exchange);
   for (const { ends } of exchange.links) {
     ends.forEach(({ switch: name, number, attachment }, side) => {
       const far = ends[1 - side];
       const peer = { deviceId: deviceIds.get(far.switch) ?? 0n, number: far.number };
       const kind = attachment ? attachmentOf(attachment) : { peer };
-      portsOn(name).push({ number, mtu: internalMtu, ...kind });
+      const link = linkDeclaration(ends[side], linkMtu);
+      portsOn(name).push({ number, mtu: internalMtu, link, ...kind });
     });
   }
   const deviceOf = ({ name, deviceId }: Switch): switchV1.Device => ({
     name,
     deviceId: BigInt(deviceId),
     ports: portsOn(name),
+    linksDownRegister,
   });
   const own = exchange.switches.filter(({ outside }) => !outside);
   const byHost = groupBy(own, ({ address }) => address ?? defaultAddress);

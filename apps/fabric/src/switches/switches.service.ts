@@ -108,8 +108,8 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
   states(): busV1.SwitchState[] {
     return [...this.connections].map(([name, { target, problem }]) => {
       const portProblems = (target.host?.problems ?? [])
-        .filter(({ deviceId }) => deviceId === BigInt(target.deviceId))
         .filter(({ number }) => !this.isDisabled(`${name}/${number}`))
+        .filter(({ deviceId, narrow }) => !narrow && deviceId === BigInt(target.deviceId))
         .map((port) => `Port ${name}/${port.number}: ${port.problem}`);
       const reachable = this.sessionOf(name) !== undefined;
       return {

@@ -1,13 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import { Subject } from 'rxjs';
 import { busV1 } from '@fixp/api';
-import { portName } from '@fixp/model';
+import { type Exchange, type Link, portName } from '@fixp/model';
 import { Architecture, cpuPort } from '@fixp/pipeline';
 import { Bus, Leadership, Log, Metrics, topologyTopic } from '@fixp/service-kit';
 import { Changes } from '@fixp/util';
 import { SwitchesService } from '../switches/switches.service.js';
-import { LinkMonitor, probeTickMs } from './link-monitor.js';
-import { probeFrame, wasReflectedBy } from './probe-frame.js';
+import { crossingMtu } from './link-declaration.js';
+import { LinkMonitor, type MonitoredLink, probeTickMs } from './link-monitor.js';
+import { linkState } from './link-state.js';
+import { avoidedLinks } from './link-use.js';
+import { type Probe, probeFrame, readProbe } from './probe-frame.js';
 
 /** A switch that has been unreachable for this long may be dead, so paths go round it. */
 const avoidAfterMs = 1000;
@@ -17,16 +20,22 @@ const down = busV1.LinkHealth.LINK_HEALTH_DOWN;
 @Injectable()
 export class TopologyService {
   readonly changes = new Changes();
-  /** Emits when a link's health changes, or a switch is to be avoided. */
+  /** Emits when a link's health or fault changes, or a switch is to be avoided. */
   readonly reroutes = new Subject<void>();
   readonly links = new LinkMonitor(
     {
       isReachable: (name) => this.switches.sessionOf(name) !== undefined,
-      probe: (end) => this.sendProbe(end.switch, end.number),
-      echo: (name) => this.sendProbe(name, cpuPort),
+      isLost: (name) => this.isLost(name),
+      fullSizeOf: (link) => (this.isInProcess(link) ? 0 : this.mtu),
+      isNarrow: (link) => this.interfaceProblems(link).length > 0,
+      probe: (end, probe) => this.sendProbe(end.switch, end.number, probe),
+      echo: (name) => this.sendProbe(name, cpuPort, { sequence: 0 }),
     },
-    ({ ends, health }) => this.onLinkChange(ends.map(portName), health),
+    (link) => this.onLinkChange(link),
   );
+  private mtu = 0;
+  private edges = new Set<string>();
+  private outside = new Set<string>();
   private readonly lostAt = new Map<string, number>();
   private readonly shared: { set(topology: busV1.Topology, version: string): void };
   private published = { version: 0, text: '' };
@@ -44,13 +53,33 @@ export class TopologyService {
       .on('reachable', ({ name }) => this.onReachable(name))
       .on('unreachable', (name, cause) => this.onUnreachable(name, cause))
       .on('removed', (name) => this.lostAt.delete(name))
-      .on('portsDeclared', () => this.publish())
+      .on('portsDeclared', () => {
+        this.links.reviewFaults();
+        this.publish();
+      })
       .on('packetIn', (name, frame, metadata) => this.onPacketIn(name, frame, metadata));
     setInterval(() => this.links.tick(), probeTickMs).unref();
     const help = '0 while a link fails its probes.';
     metrics.sampled('fixp_fabric_link_up', help, ['first', 'second'], () =>
-      this.linkStates().map(({ health, ...ends }) => [ends, Number(health !== down)]),
+      this.linkStates().map(({ first, second, health }) => [
+        { first, second },
+        Number(health !== down),
+      ]),
     );
+    const faultHelp = '1 for a link that flaps, loses frames or cannot carry full-size ones.';
+    metrics.sampled('fixp_fabric_link_bad', faultHelp, ['first', 'second', 'fault'], () =>
+      this.linkStates()
+        .filter(({ fault }) => fault !== '' && fault !== 'switch_unreachable')
+        .map(({ first, second, fault }) => [{ first, second, fault }, 1]),
+    );
+  }
+
+  configure(exchange: Exchange): void {
+    this.mtu = crossingMtu(exchange);
+    this.edges = new Set(exchange.ports.map((port) => port.switch));
+    this.outside = new Set(exchange.switches.flatMap(({ name, outside }) => (outside ? name : [])));
+    this.links.configure(exchange.links);
+    this.publish();
   }
 
   /** Whether every switch has been tried, and every link between reachable ones probed. */
@@ -59,9 +88,13 @@ export class TopologyService {
     return connections.every(({ attempted }) => attempted) && !this.links.isProbing();
   }
 
-  avoided(): Set<string> {
-    const lost = [...this.lostAt].filter(([, since]) => performance.now() - since >= avoidAfterMs);
-    return new Set(lost.map(([name]) => name));
+  /** Those that have been unreachable for so long that they may be dead. */
+  lostSwitches(): Set<string> {
+    return new Set([...this.lostAt.keys()].filter((name) => this.isLost(name)));
+  }
+
+  avoidedLinks(): Set<MonitoredLink> {
+    return avoidedLinks(this.links.all(), this.edges);
   }
 
   /** Shares the topology at most once a turn of the event loop, and only when it differs. */
@@ -81,9 +114,32 @@ export class TopologyService {
   }
 
   private linkStates(): busV1.LinkState[] {
-    return this.links
-      .all()
-      .map(({ ends, health }) => ({ first: portName(ends[0]), second: portName(ends[1]), health }));
+    const avoided = this.avoidedLinks();
+    return this.links.all().map((link) =>
+      linkState(link, {
+        avoided: avoided.has(link),
+        mtu: this.mtu,
+        interfaceProblems: this.interfaceProblems(link),
+      }),
+    );
+  }
+
+  private interfaceProblems({ ends }: Link): string[] {
+    return ends.flatMap((end) => {
+      const { host, deviceId = 0 } = this.switches.connections.get(end.switch)?.target ?? {};
+      return (host?.problems ?? [])
+        .filter((port) => port.narrow && port.number === end.number)
+        .flatMap((port) => (port.deviceId === BigInt(deviceId) ? port.problem : []));
+    });
+  }
+
+  private isLost(name: string): boolean {
+    const since = this.lostAt.get(name);
+    return since !== undefined && performance.now() - since >= avoidAfterMs;
+  }
+
+  private isInProcess({ ends }: Link): boolean {
+    return ends.every((end) => !end.attachment && !this.outside.has(end.switch));
   }
 
   private onReachable(name: string): void {
@@ -102,9 +158,12 @@ export class TopologyService {
     this.publish();
   }
 
-  private onLinkChange(link: string[], health: busV1.LinkHealth): void {
+  private onLinkChange({ ends, health, fault }: MonitoredLink): void {
+    const link = ends.map(portName);
     if (health === down) {
-      this.log.warn({ link }, 'A link is down');
+      this.log.warn({ link, fault }, 'A link is down');
+    } else if (fault) {
+      this.log.warn({ link, fault }, 'A link is bad');
     } else {
       this.log.info({ link }, 'A link is up');
     }
@@ -116,15 +175,16 @@ export class TopologyService {
     if (metadata.architecture !== Architecture.FABRIC) {
       return;
     }
+    const probe = readProbe(frame);
     if (metadata.ingress_port === cpuPort) {
       this.links.onEcho(name);
-    } else {
-      this.links.onProbe(`${name}/${metadata.ingress_port}`, (end) => wasReflectedBy(frame, end));
+    } else if (probe) {
+      this.links.onProbe(`${name}/${metadata.ingress_port}`, probe);
     }
   }
 
-  private sendProbe(switchName: string, port: number): void {
+  private sendProbe(switchName: string, port: number, probe: Probe): void {
     const metadata = { egress_port: port, architecture: Architecture.FABRIC };
-    this.switches.sessionOf(switchName)?.client.sendPacket(probeFrame, metadata);
+    this.switches.sessionOf(switchName)?.client.sendPacket(probeFrame(probe), metadata);
   }
 }

@@ -2,11 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import { type CubeSettings, linkPortOf, switchOf } from '@fixp/hypercube/manifest';
 import { changedNodes, Cube, type Tables, tablesAvoiding } from '@fixp/hypercube/reuni';
 import type { Outages, DesiredEntries } from '@fixp/plane-kit';
-import { settlesWithin } from '@fixp/util';
 import { nodeEntries } from './node-entries.js';
-
-/** A slow switch holds up the others' repair for no longer than this. */
-const maxHeadStartMs = 200;
 
 interface CubeState {
   settings: CubeSettings;
@@ -67,13 +63,17 @@ export class RouteTables {
       return;
     }
     const changed = changedNodes(before.tables, tables);
-    // The ends of a restored link are updated first. Otherwise a neighbour could send them a frame
-    // for that link while they still send such frames to that neighbour, which is a loop.
-    const restored = before.downLinks.filter(([low, high]) =>
-      cube.neighboursOf(low).includes(high),
-    );
-    await settlesWithin(Promise.all(restored.flat().map(declare)), maxHeadStartMs);
-    changed.forEach((node) => void declare(node));
+    // A link's ends use it before other nodes count on it, and until they no longer do. Otherwise
+    // a frame for that link would go back and forth between an end and its neighbour. Each step
+    // waits as long as the switches take, and meanwhile a failed link's detour carries its frames.
+    const restored = before.downLinks
+      .filter(([low, high]) => cube.neighboursOf(low).includes(high))
+      .flat();
+    const wasDown = new Set(before.downLinks.map(String));
+    const lost = new Set(now.downLinks.filter((link) => !wasDown.has(String(link))).flat());
+    await Promise.all(restored.map(declare));
+    await Promise.all(changed.filter((node) => !lost.has(node)).map(declare));
+    changed.filter((node) => lost.has(node)).forEach((node) => void declare(node));
     if (changed.length > 0) {
       this.onRepair(name);
     }

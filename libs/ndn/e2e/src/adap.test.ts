@@ -49,9 +49,10 @@ const seen: { from: string; frame: Buffer }[] = [];
 let asked = 0;
 
 const holding = (name: string) => (frame: Buffer) => frame.includes(name, 0, 'latin1');
+const isOnDetour = (frame: Buffer) => (frame.readUInt16BE(22) & 0xe03f) !== 0;
 const crossingsOf = (name: string) =>
   seen
-    .filter(({ frame }) => holding(name)(frame))
+    .filter(({ frame }) => holding(name)(frame) && !isOnDetour(frame))
     .map(({ from, frame }) => ({ from, adap: readAdap(frame, adapAt) }));
 
 function ask(prefix: string, consumer = north): string {
@@ -84,7 +85,9 @@ async function untilStacksUse(port: string): Promise<void> {
 }
 
 beforeAll(async () => {
-  exchange = await startExchange(file('adap'), { planes: ['ndn'] });
+  // The taps pause whenever this process does, which must not send frames on a detour.
+  const env = { FIXP_LINK_PROBE_MS: '60000' };
+  exchange = await startExchange(file('adap'), { planes: ['ndn'], env });
   [north, south, east] = await Promise.all(
     ['a/1', 'b/1', 'c/1'].map((port) => exchange.member(port)),
   );
@@ -93,7 +96,9 @@ beforeAll(async () => {
     taps.push(...pair);
     ends.forEach((end, side) =>
       pair[side].listen((frame) => {
-        seen.push({ from: `${end.switch}/${end.number}`, frame });
+        if ((frame[22] & 31) !== 0) {
+          seen.push({ from: `${end.switch}/${end.number}`, frame });
+        }
         pair[1 - side].send(frame);
       }),
     );
@@ -151,6 +156,8 @@ test('a corrupted packet is dropped and counted', async () => {
 
 test('a cut link is routed around, through two rebuilders', async () => {
   await exchange.cut('hub/2');
+  // The link's detour carries this at once, before the plane has new stacks.
+  await south.next(holding(ask('/south')));
   await untilStacksUse('r16/32');
   // Each way is 18 switches, and a stack has eight instructions.
   const { crossings } = await fetchOne();

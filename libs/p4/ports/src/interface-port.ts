@@ -5,6 +5,8 @@ import { Port, type PortStatus } from './port.js';
 
 /** A port on a Linux interface, which may appear, flap or be replaced at any time. */
 export class InterfacePort extends Port {
+  /** Undefined while there is no such interface. */
+  interfaceMtu: number | undefined = undefined;
   private packets: PacketSocket | undefined = undefined;
   private stopWatching: (() => void) | undefined = undefined;
   private missingBecause: string | undefined = undefined;
@@ -53,6 +55,7 @@ export class InterfacePort extends Port {
       return;
     }
     const found = findInterface(packets.socket, name);
+    this.interfaceMtu = found?.mtu;
     this.missingBecause = found ? undefined : `There is no interface called ${name}`;
     try {
       if (found && found.index !== packets.boundIndex()) {

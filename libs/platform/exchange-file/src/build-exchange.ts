@@ -18,17 +18,24 @@ export function buildExchange(
   const members = new IdAllocator(previous.members);
   const ports = new IdAllocator(previous.ports);
   const devices = new IdAllocator(previous.devices);
+  const drain = new Set(document.drain);
+  const isDrained = (...names: string[]): true | undefined =>
+    names.some((name) => drain.has(name)) || undefined;
   const exchange: Exchange = {
     name: document.name,
     revision: 0,
     switches: [...layout.switches.values()].map(({ name, entry }): Switch => {
+      const drained = isDrained(name);
       // BMv2 is device 0 unless it is told otherwise.
       return entry.p4runtime
-        ? { name, deviceId: entry.deviceId ?? 0, address: entry.p4runtime, outside: true }
-        : { name, deviceId: devices.idOf(name), address: entry.server, outside: false };
+        ? { name, deviceId: entry.deviceId ?? 0, address: entry.p4runtime, outside: true, drained }
+        : { name, deviceId: devices.idOf(name), address: entry.server, outside: false, drained };
     }),
     links: layout.links.map(([first, second]) => ({
       ends: [linkEnd(first, layout), linkEnd(second, layout)],
+      drained: isDrained(
+        ...[first, second].flatMap(({ name }) => [name, splitPortName(name).switch]),
+      ),
     })),
     members: Object.entries(document.members ?? {}).map(([name, entry]) => ({
       id: members.idOf(name),

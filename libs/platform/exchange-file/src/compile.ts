@@ -4,6 +4,7 @@ import type { Exchange, Manifest, Problem } from '@fixp/model';
 import { decodeText, escapeControls, escapeSerialized, TextInputError } from '@fixp/util';
 import { buildExchange } from './build-exchange.js';
 import { checkConnections } from './checks/connections.js';
+import { checkDrain } from './checks/drain.js';
 import { checkPeering } from './checks/peering.js';
 import { checkPorts } from './checks/ports.js';
 import { checkSizes } from './checks/sizes.js';
@@ -91,6 +92,7 @@ export function compileDocument(
     ...coerced.problems,
     ...checkSwitches(layout, manifests),
     ...checkPorts(layout),
+    ...checkDrain(canonical, layout),
     ...checkPeering(canonical, manifests),
     ...checkConnections(layout, manifests),
   ]);

@@ -6,6 +6,8 @@ export interface ExchangeDocument {
   ixf?: { id?: number; name?: string; url?: string; country?: string };
   switches?: Record<string, SwitchEntry>;
   links?: LinkEntry[];
+  /** Switches, and links by either end, that traffic is to keep off. */
+  drain?: string[];
   members?: Record<string, MemberEntry>;
   [section: string]: unknown;
 }

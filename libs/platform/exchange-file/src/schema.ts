@@ -99,6 +99,7 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     ),
     switches: z.record(value.switchName, switchEntry).prefault({}),
     links: z.array(link).prefault([]),
+    drain: z.array(z.string()).optional(),
     members: z.record(value.displayName, member).prefault({}),
   }) as unknown as z.ZodType<ExchangeDocument>;
 }

@@ -21,6 +21,8 @@ export interface Switch {
   address?: string;
   /** True if it is not FIXP's own switch, and so comes with its interfaces attached. */
   outside: boolean;
+  /** Set if the operator has drained it. */
+  drained?: boolean;
 }
 
 export type Attachment =
@@ -36,6 +38,8 @@ export interface LinkEnd {
 
 export interface Link {
   ends: [LinkEnd, LinkEnd];
+  /** Set if the operator has drained it, or a switch at its end. */
+  drained?: boolean;
 }
 
 /** Whom a member peers with. With neither list, it peers with everyone. */

@@ -15,13 +15,13 @@ export interface PathStep {
 
 /** Shortest paths over a set of links. The same links always give the same paths. */
 export class ShortestPaths {
-  private readonly linksOf = new Map<string, { near: End; far: End }[]>();
+  protected readonly linksOf = new Map<string, { near: End; far: End }[]>();
   private readonly trees = new Map<string, Map<string, PathStep>>();
 
   /** Paths cross an `avoided` switch only where there is no other way. */
   constructor(
     links: Iterable<readonly [End, End]>,
-    private readonly avoided: ReadonlySet<string> = new Set(),
+    protected readonly avoided: ReadonlySet<string> = new Set(),
   ) {
     for (const ends of links) {
       ends.forEach((near, side) =>

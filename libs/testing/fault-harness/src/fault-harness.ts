@@ -30,7 +30,11 @@ export class FaultHarness {
     this.clients = connection.servers.map((server) => new FixpClient({ ...connection, server }));
   }
 
-  static async start(options: ExchangeOptions = {}): Promise<FaultHarness> {
+  /** `fileWith` is given the address of the second switch process. */
+  static async start(
+    options: ExchangeOptions = {},
+    fileWith: (server: string) => Promise<object> | object = faultExchange,
+  ): Promise<FaultHarness> {
     const env = { ...options.env, FIXP_ATTACH_SECRET: randomUUID() };
     const port = await freePort();
     const address = `127.0.0.1:${port}`;
@@ -41,7 +45,7 @@ export class FaultHarness {
         FIXP_SWITCH_ADDRESS: address,
         FIXP_ATTACH_SECRET: env.FIXP_ATTACH_SECRET,
       });
-      const file = await faultExchange(relay.address);
+      const file = await fileWith(relay.address);
       const exchange = await startExchange(file, { settleSeconds: 180, ...options, env });
       return new FaultHarness(exchange, relay, { group, address });
     } catch (error) {

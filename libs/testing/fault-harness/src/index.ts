@@ -1,4 +1,6 @@
 export { SeededRandom } from './seeded-random.js';
+export { type Cable, InterfaceCable, TunnelCable } from './cables.js';
+export { startWithCables, untilCablesAreUsed } from './failover.js';
 export { farSwitch, guestEthertype } from './fault-exchange.js';
 export { FaultHarness } from './fault-harness.js';
 export { junkFrame } from './junk.js';

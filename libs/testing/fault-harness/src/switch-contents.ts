@@ -10,7 +10,8 @@ const labelsPerNext = 16n;
 
 /**
  * A line for each table entry and multicast group of each switch, read over P4Runtime. What depends
- * on history alone is left out: a group is shown as its ports, and a label without its version.
+ * on history alone is left out: a group is shown as its ports, a label without its version, and a
+ * detour without its id.
  */
 export async function switchContents({ devices }: FaultHarness): Promise<string[]> {
   return (await Promise.all(devices.map(contentsOf))).flat().sort();
@@ -69,7 +70,10 @@ function describe(
     if (field === 'group') {
       return groups.get(item) ?? 'a missing group';
     }
-    return String(field === 'label' ? item / labelsPerNext : item);
+    if (field === 'detour') {
+      return undefined;
+    }
+    return String(field.startsWith('label') ? item / labelsPerNext : item);
   });
   return `${table.name} ${text.replaceAll('"', '')}`;
 }

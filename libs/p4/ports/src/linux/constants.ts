@@ -45,6 +45,7 @@ export const TP_STATUS_VLAN_VALID = 0x10;
 export const ETH_P_ALL = 3;
 
 export const SIOCGIFFLAGS = 0x8913;
+export const SIOCGIFMTU = 0x8921;
 export const SIOCGIFINDEX = 0x8933;
 export const IFF_RUNNING = 0x40;
 export const IFNAMSIZ = 16;

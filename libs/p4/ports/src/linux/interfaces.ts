@@ -4,6 +4,7 @@ import { Socket } from './socket.js';
 
 export interface InterfaceState {
   index: number;
+  mtu: number;
   running: boolean;
 }
 
@@ -17,10 +18,14 @@ export function findInterface(socket: Socket, name: string): InterfaceState | un
     return undefined;
   }
   const index = request.readInt32LE(abi.IFNAMSIZ);
+  if (libc().ioctl(socket.fd, abi.SIOCGIFMTU, request) === -1) {
+    return undefined;
+  }
+  const mtu = request.readInt32LE(abi.IFNAMSIZ);
   if (libc().ioctl(socket.fd, abi.SIOCGIFFLAGS, request) === -1) {
     return undefined;
   }
-  return { index, running: (request.readUInt16LE(abi.IFNAMSIZ) & abi.IFF_RUNNING) !== 0 };
+  return { index, mtu, running: (request.readUInt16LE(abi.IFNAMSIZ) & abi.IFF_RUNNING) !== 0 };
 }
 
 const listeners = new Set<() => void>();

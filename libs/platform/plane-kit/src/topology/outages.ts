@@ -11,7 +11,7 @@ const { LINK_HEALTH_UNSPECIFIED: unprobed, LINK_HEALTH_DOWN: down } = busV1.Link
 
 /** What has failed, remembered through the times when the fabric does not know. */
 export class Outages {
-  /** Both ends of each link whose last verdict was that it is down. */
+  /** Both ends of each link whose last verdict was that it is down, or to be avoided. */
   readonly downPorts = new Set<string>();
   /** Switches that have stopped answering while a neighbour still does. */
   readonly suspects = new Set<string>();
@@ -24,15 +24,16 @@ export class Outages {
    */
   observe(topology: busV1.Topology, now: number, atOnce = false): number | undefined {
     const linksOf = new Map<string, { far: string; probed: boolean }[]>();
-    for (const { first, second, health } of topology.links) {
+    for (const { first, second, health, fault, avoided } of topology.links) {
       for (const [near, far] of [
         [first, second],
         [second, first],
       ]) {
         const link = { far: splitPortName(far).switch, probed: health !== unprobed };
         getOrCreate(linksOf, splitPortName(near).switch, () => []).push(link);
-        if (link.probed) {
-          setMembership(this.downPorts, near, health === down);
+        // A switch that is only restarting takes its links down too, so `suspects` covers those.
+        if (link.probed && fault !== 'switch_unreachable') {
+          setMembership(this.downPorts, near, health === down || avoided);
         }
       }
     }

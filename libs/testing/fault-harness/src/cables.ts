@@ -1,0 +1,109 @@
+import { createSocket, type Socket } from 'node:dgram';
+import { once } from 'node:events';
+import { parseEndpoint } from '@fixp/frames';
+import { freeAddress } from '@fixp/servers';
+import type { Namespace } from '@fixp/test-kit';
+
+/** What joins the two ends of a link, outside the switches. */
+export interface Cable {
+  /** The link's entry in an exchange file. */
+  between(first: string, second: string): object;
+  cut(): Promise<void> | void;
+  mend(): Promise<void> | void;
+  close(): Promise<void> | void;
+}
+
+/** A VXLAN link through a loopback relay, which can lose datagrams with no sign to either end. */
+export class TunnelCable implements Cable {
+  /** `side` is 0 for a datagram from the first end. */
+  passes: (datagram: Buffer, side: number) => boolean = () => true;
+
+  private constructor(
+    private readonly ends: string[],
+    private readonly sockets: Socket[],
+  ) {
+    sockets.forEach((socket, side) => {
+      const { host, port } = parseEndpoint(ends[1 - side]);
+      socket.on('message', (datagram) => {
+        if (this.passes(datagram, side)) {
+          sockets[1 - side].send(datagram, port, host);
+        }
+      });
+    });
+  }
+
+  static async open(): Promise<TunnelCable> {
+    const ends = [await freeAddress(), await freeAddress()];
+    const sockets = ends.map(() => createSocket({ type: 'udp4', recvBufferSize: 4 << 20 }));
+    await Promise.all(sockets.map((socket) => once(socket.bind(0, '127.0.0.1'), 'listening')));
+    return new TunnelCable(ends, sockets);
+  }
+
+  between(...ports: [string, string]): object {
+    return Object.fromEntries(
+      ports.map((port, side) => {
+        const remote = `127.0.0.1:${this.sockets[side].address().port}`;
+        return [port, { vxlan: { listen: this.ends[side], remote, vni: 97 } }];
+      }),
+    );
+  }
+
+  cut(): void {
+    this.passes = () => false;
+  }
+
+  mend(): void {
+    this.passes = () => true;
+  }
+
+  close(): void {
+    this.sockets.forEach((socket) => socket.close());
+  }
+}
+
+/** Two interfaces, `NAME0` and `NAME1`, joined through a Linux bridge that learns nothing. */
+export class InterfaceCable implements Cable {
+  private constructor(
+    private readonly namespace: Namespace,
+    private readonly name: string,
+    private readonly isSilent: boolean,
+  ) {}
+
+  /** A cut that is not `silent` takes both interfaces' carrier. */
+  static async open(
+    namespace: Namespace,
+    name: string,
+    { silent = true, mtu = 1756 } = {},
+  ): Promise<InterfaceCable> {
+    await namespace.ip(
+      `link add ${name} up type bridge`,
+      ...[0, 1].flatMap((side) => [
+        `link add ${name}${side} mtu ${mtu} type veth peer name ${name}-${side} mtu ${mtu}`,
+        `link set ${name}-${side} master ${name} up`,
+        `link set ${name}-${side} type bridge_slave learning off`,
+        `link set ${name}${side} up`,
+      ]),
+    );
+    return new InterfaceCable(namespace, name, silent);
+  }
+
+  between(first: string, second: string): object {
+    return { [first]: { interface: `${this.name}0` }, [second]: { interface: `${this.name}1` } };
+  }
+
+  cut(): Promise<void> {
+    return this.setInnerEnds(this.isSilent ? 'type bridge_slave isolated on' : 'down');
+  }
+
+  mend(): Promise<void> {
+    return this.setInnerEnds(this.isSilent ? 'type bridge_slave isolated off' : 'up');
+  }
+
+  async close(): Promise<void> {
+    await this.namespace.ip(...['0', '1', ''].map((end) => `link delete ${this.name}${end}`));
+  }
+
+  private async setInnerEnds(setting: string): Promise<void> {
+    await this.namespace.ip(...[0, 1].map((side) => `link set ${this.name}-${side} ${setting}`));
+  }
+}
