@@ -31,6 +31,7 @@ x-service: &service
 
 x-settings: &settings
   FIXP_HTTP_ADDRESS: 0.0.0.0:9090
+  FIXP_METRICS_TOKEN: ${METRICS_TOKEN:-}
   NATS_URL: nats://nats:4222
   DATABASE_URL: postgresql://postgresql:5432/fixp
 
@@ -73,8 +74,15 @@ services:
   nats:
     image: nats:2.14-alpine
     restart: unless-stopped
+    # Not /data itself, where an older install has its leases on disk: a full disk would stop those.
     command:
-      [nats-server, --config=/etc/nats/users/users.conf, --addr=0.0.0.0, -js, --store_dir=/data]
+      [
+        nats-server,
+        --config=/etc/nats/users/users.conf,
+        --addr=0.0.0.0,
+        -js,
+        --store_dir=/data/store,
+      ]
     # For the fabric and the NPCs.
     ports: ['127.0.0.1:14222:4222']
     volumes: ['nats-users:/etc/nats/users:ro', 'nats:/data']
@@ -87,6 +95,10 @@ services:
     network_mode: host
     environment:
       FIXP_HTTP_ADDRESS: 127.0.0.1:9561
+      FIXP_METRICS_TOKEN: ${METRICS_TOKEN:-}
+      FIXP_SWITCH_CA: ${SWITCH_CA:-}
+      FIXP_SWITCH_CERT: ${SWITCH_CERT:-}
+      FIXP_SWITCH_KEY: ${SWITCH_KEY:-}
       FIXP_SWITCH_ADDRESS: 127.0.0.1:9559
       FIXP_ATTACH_SECRET: ${ATTACH_SECRET:?}
 
@@ -107,10 +119,14 @@ services:
   fabric:
     <<: *service
     command: [node, dist/fabric.js]
-    # P4Runtime has no password, so it stays on the host's loopback, out of the planes' reach.
+    # P4Runtime stays on the host's loopback, out of the planes' reach.
     network_mode: host
     environment:
       FIXP_HTTP_ADDRESS: 127.0.0.1:9564
+      FIXP_METRICS_TOKEN: ${METRICS_TOKEN:-}
+      FIXP_SWITCH_CA: ${SWITCH_CA:-}
+      FIXP_SWITCH_CERT: ${FABRIC_CERT:-}
+      FIXP_SWITCH_KEY: ${FABRIC_KEY:-}
       FIXP_SWITCH_ADDRESS: 127.0.0.1:9559
       NATS_URL: nats://127.0.0.1:14222
       DATABASE_URL: postgresql://127.0.0.1:15432/fixp
@@ -187,6 +203,8 @@ services:
     environment: &npc-settings
       FIXP_SWITCH: edge-a
       FIXP_HTTP_ADDRESS: 127.0.0.1:9562
+      FIXP_METRICS_TOKEN: ${METRICS_TOKEN:-}
+      FIXP_SWITCH_CA: ${SWITCH_CA:-}
       FIXP_ATTACH_SECRET: ${ATTACH_SECRET:?}
       NATS_URL: nats://127.0.0.1:14222
       NATS_USER: npc

@@ -7,6 +7,8 @@ tests:
         values: 0x30
       - series: 'fixp_leader{service="fabric"}'
         values: 0x30
+      - series: 'fixp_missed_deadlines_total{peer="nats"}'
+        values: 0+1x30
       - series: 'fixp_fabric_switch_reachable{switch="s"}'
         values: 0x30
       - series: 'fixp_fabric_link_up{first="s/1",second="t/1"}'
@@ -32,6 +34,12 @@ tests:
           - exp_labels: { job: 'fixp', instance: 'a:9090', severity: 'warning' }
             exp_annotations:
               summary: 'a:9090 does not answer scrapes'
+      - alertname: FixpDeadlinesMissed
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: { peer: 'nats', severity: 'warning' }
+            exp_annotations:
+              summary: 'Waits on nats keep running out: look for "A deadline was missed" in the logs'
       - alertname: FixpNoLeader
         eval_time: 20m
         exp_alerts:

@@ -26,6 +26,12 @@ groups:
         labels: { severity: critical }
         annotations:
           summary: 'No replica of {{ $labels.service }} leads: check NATS JetStream and PostgreSQL'
+      - alert: FixpDeadlinesMissed
+        expr: sum by (peer) (increase(fixp_missed_deadlines_total[5m])) > 0
+        for: 10m
+        labels: { severity: warning }
+        annotations:
+          summary: 'Waits on {{ $labels.peer }} keep running out: look for "A deadline was missed" in the logs'
       - alert: FixpSwitchUnreachable
         expr: max by (switch) (fixp_fabric_switch_reachable) == 0
         for: 1m

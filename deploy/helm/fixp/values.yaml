@@ -1,4 +1,4 @@
-# The Secret that holds every password. The chart never creates or reads one. Make it with:
+# The Secret that holds every password, and the switches' certificates. The chart creates none. Make it with:
 #   kubectl create secret generic fixp --from-env-file=<(npx fixp deploy secrets)
 existingSecret: fixp
 
@@ -98,15 +98,21 @@ switchDefaults:
 # whose tolerations, priority class and `disruptionBudget` the helper inherits.
 # One that listens for members itself (`faces`) also needs `hostNetwork: true` and its own
 # `httpPort`. One that reaches an outside switch through an interface needs `interfaces: true` too.
+# An app that this chart was not built with also needs `plane`, whose NATS subjects it shares.
 helpers: {}
 
 # An idle pod with the CLI, the admin token and the database's administrator, for backups.
 tools:
   replicas: 0
+  # Under `exchange.mutualTls`: a Secret with the tls.crt and tls.key of a client.
+  tlsSecret: ''
 
 nats:
   # Empty to run a bundled cluster. Otherwise nats://host:port or tls://…, with commas between.
   url: ''
+  # A Secret with tls.crt, tls.key and ca.crt, which puts the bundled cluster under TLS.
+  tlsSecret: ''
+  # With an image that is not Alpine's, the servers also restart whenever FIXP's image changes.
   image: nats:2.14-alpine
   replicas: 3
   storage: { size: 1Gi, className: '' }
@@ -146,4 +152,7 @@ serviceMonitor:
   # Needs the Prometheus operator.
   enabled: false
   interval: 30s
+  # Helm sees for itself that the Secret has METRICS_TOKEN. Set this if it cannot: under
+  # `helm template`, or when the Secret is made later.
+  sendToken: false
   labels: {}

@@ -1,6 +1,7 @@
 // Whether every process's memory stays flat under traffic, route churn and junk frames.
 // SOAK_MINUTES sets the length, and SOAK_SAMPLES names a file for every sample, as JSON.
-import { writeFileSync } from 'node:fs';
+// SOAK_LEAK names an app in which to plant a leak, and the run must then fail.
+import { existsSync, writeFileSync } from 'node:fs';
 import { setTimeout as delay } from 'node:timers/promises';
 import { cpuMicros } from '@fixp/bench-kit';
 import {
@@ -11,18 +12,26 @@ import {
   startTraffic,
   WriteStream,
 } from '@fixp/fault-harness';
-import { getOrCreate } from '@fixp/util';
+import { getOrCreate, packagePath } from '@fixp/util';
+import { leakOptions } from './soak/leak.js';
 import { type Memory, memoryOf, nodeOptions } from './soak/memory.js';
 
 const minutes = Number(process.env.SOAK_MINUTES ?? 15);
 const samplesPerThird = 10;
 const allowedMebibytes = { heap: 1, resident: 8 };
+const leakingApp = process.env.SOAK_LEAK;
+/** In each third of the run. */
+const leakedMebibytes = 3 * allowedMebibytes.heap;
 const frameIntervalMs = 100;
 const writeIntervalMs = 1000;
 const junk = { frames: 10, intervalMs: 100 };
 
 if (!(minutes > 0)) {
   throw new Error(`SOAK_MINUTES is "${process.env.SOAK_MINUTES}"; give a number above 0`);
+}
+
+if (leakingApp && !existsSync(packagePath('dist', `${leakingApp}.js`))) {
+  throw new Error(`SOAK_LEAK is "${leakingApp}"; give an app, such as fabric or xia`);
 }
 
 const samples = new Map<string, Memory[]>();
@@ -97,9 +106,15 @@ console.log(
     `and buffers after a collection grows by at most ${allowedMebibytes.heap} MiB, and the peak of its ` +
     `private resident memory by at most ${allowedMebibytes.resident} MiB. The first third is warm-up.`,
 );
+const leak = leakingApp ? leakOptions(leakingApp, leakedMebibytes / ((minutes * 60) / 3)) : '';
+if (leak) {
+  console.log(
+    `Planted: ${leakingApp} leaks ${leakedMebibytes} MiB in each third, so this run must fail.`,
+  );
+}
 // A content store grows until it is full, which at the default size would take days here.
 const harness = await FaultHarness.start({
-  env: { NODE_OPTIONS: nodeOptions, FIXP_NPC_STORE_MIB: '1' },
+  env: { NODE_OPTIONS: `${nodeOptions} ${leak}`, FIXP_NPC_STORE_MIB: '1' },
 });
 await soak(harness).finally(() => harness.stop());
 for (const [name, series] of samples) {

@@ -4,6 +4,7 @@ import { bundleApps } from './bundle.js';
 import { lint, typecheck } from './checks.js';
 import type { Project } from './files.js';
 import { generateApi } from './generate-api.js';
+import { generateChartAccess } from './generate-chart.js';
 import { generatePipeline } from './generate-pipeline.js';
 import { extractQueryCompiler, generatePrismaClients } from './generate-prisma.js';
 import { listCommands, listDemos, listManifests } from './generate-registries.js';
@@ -35,7 +36,7 @@ const stages: Record<string, Step>[] = [
     commands: each(listCommands),
     demos: each(listDemos),
   },
-  { bundle: bundleApps },
+  { bundle: bundleApps, chart: each(generateChartAccess) },
   { lint, typecheck },
 ];
 

@@ -20,7 +20,8 @@ const everyOption = {
   nats: { url: 'tls://nats.example:4222' },
   postgresql: { url: 'postgresql://db.example:5432/fixp?sslmode=verify-full' },
   networkPolicy: { apiFrom: [{ ipBlock: { cidr: '192.0.2.0/24' } }] },
-  serviceMonitor: { enabled: true, labels: { release: 'monitoring' } },
+  tools: { tlsSecret: 'client' },
+  serviceMonitor: { enabled: true, sendToken: true, labels: { release: 'monitoring' } },
 };
 
 const podOf = (objects, name) =>
@@ -31,6 +32,7 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
   test.each([
     ['its defaults', {}],
     ['every option', everyOption],
+    ['NATS under TLS', { nats: { tlsSecret: 'nats', image: 'nats:2.14' } }],
   ])('passes helm lint and the Kubernetes schemas with %s', async (_, values) => {
     expect(await helm(['lint', '--strict'], values)).toContain('0 chart(s) failed');
     // Kubernetes has no schema for the Prometheus operator's kinds.
@@ -67,7 +69,7 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
       const { env, envFrom } = podOf(objects, `ix-plane-${name}`).containers[0];
       const suffix = name.toUpperCase().replaceAll('-', '_');
       expect([envFrom, env.flatMap(({ valueFrom }) => valueFrom?.secretKeyRef?.key ?? [])]).toEqual(
-        [undefined, [`NATS_PASSWORD_${suffix}`, `DATABASE_PASSWORD_${suffix}`]],
+        [undefined, ['METRICS_TOKEN', `NATS_PASSWORD_${suffix}`, `DATABASE_PASSWORD_${suffix}`]],
       );
     }
     expect(objects.map(({ kind }) => kind)).not.toContain('Secret');
@@ -117,6 +119,36 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     expect(new Map([...written].map(([, user, json]) => [user, sorted(JSON.parse(json))]))).toEqual(
       new Map(natsUsers(() => '').map(({ user, permissions }) => [user, sorted(permissions)])),
     );
+  });
+
+  test("gives a fork's helper the subjects of the plane that it names", async () => {
+    const helpers = { one: { app: 'own-helper', edge: 'a', plane: 'xia' } };
+    const { data } = (await render('ix', { helpers })).find(({ kind }) => kind === 'ConfigMap');
+    const [, json] = /user: "own-helper"\n.*_OWN_HELPER\n *permissions: (.*)/.exec(
+      data['nats.conf'],
+    );
+    expect(JSON.parse(json).subscribe).toEqual(
+      expect.arrayContaining(['fixp.xia.>', '_INBOX.own-helper.>']),
+    );
+  });
+
+  test("gives the switches' and the fabric's keys to nobody else", async () => {
+    const objects = await render('ix', everyOption);
+    const holders = (key) =>
+      objects
+        .filter((object) => JSON.stringify(object).includes(`"key":"${key}"`))
+        .map(({ metadata }) => metadata.name);
+    expect(['SWITCH_KEY', 'FABRIC_KEY'].map(holders)).toEqual([['ix-switch-rack'], ['ix-fabric']]);
+  });
+
+  test('has Prometheus send the token only when the Secret is known to hold one', async () => {
+    const authorization = async (serviceMonitor) =>
+      (await render('ix', { serviceMonitor })).find(({ kind }) => kind === 'ServiceMonitor').spec
+        .endpoints[0].authorization;
+    expect(await authorization({ enabled: true })).toBeUndefined();
+    expect(await authorization({ enabled: true, sendToken: true })).toEqual({
+      credentials: { name: 'fixp', key: 'METRICS_TOKEN' },
+    });
   });
 
   test('has Helm wait for the roles at each upgrade', async () => {

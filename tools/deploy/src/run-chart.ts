@@ -13,12 +13,13 @@ interface Pod {
   template: IPodTemplateSpec;
 }
 
-/** Starts every pod of a rendered chart, as a cluster would that holds one Secret. */
+/** Starts every pod of a rendered chart, as a cluster would that holds `secret`, and `tlsSecrets` by name. */
 export async function runChart(
   cluster: LocalCluster,
   objects: Rendered[],
   secret: Record<string, string>,
-): Promise<void> {
+  tlsSecrets: Record<string, Record<string, string>> = {},
+): Promise<Container[]> {
   const pods = objects.flatMap(podsOf);
   for (const service of objects.filter(({ kind }) => kind === 'Service')) {
     addNames(cluster, service, pods);
@@ -26,18 +27,32 @@ export async function runChart(
   const describe = (pod: Pod, spec: IContainer): Container => {
     const container = containerOf(pod, spec, secret, cluster.addressOf(pod.name));
     for (const { name, mountPath, subPath = '' } of spec.volumeMounts ?? []) {
-      const source = pod.template.spec?.volumes?.find((volume) => volume.name === name)?.configMap;
-      const files = objects.find(({ data, metadata }) => data && metadata.name === source?.name);
+      const volume = pod.template.spec?.volumes?.find((candidate) => candidate.name === name);
+      const files = objects.find(
+        ({ data, metadata }) => data && metadata.name === volume?.configMap?.name,
+      );
       if (files?.data) {
         cluster.writeFile(container, container.mounts[mountPath], files.data[subPath]);
+      }
+      if (volume?.secret) {
+        const { secretName = '', items } = volume.secret;
+        const data = tlsSecrets[secretName];
+        for (const { key, path } of items ?? Object.keys(data).map((key) => ({ key, path: key }))) {
+          cluster.writeFile(container, `${container.mounts[mountPath]}/${path}`, data[key]);
+        }
       }
     }
     return container;
   };
   const isDatabase = (pod: Pod): boolean => pod.template.spec?.containers[0].name === 'postgresql';
+  const described = [];
   for (const pod of [...pods.filter(isDatabase), ...pods.filter((pod) => !isDatabase(pod))]) {
-    const { containers = [] } = pod.template.spec ?? {};
+    const { containers = [], initContainers = [] } = pod.template.spec ?? {};
+    for (const first of initContainers) {
+      await cluster.run(describe(pod, first));
+    }
     const container = describe(pod, containers[0]);
+    described.push(container);
     if (isDatabase(pod)) {
       await cluster.startPostgres(pod.owner.metadata.name, container);
     } else if (pod.owner.kind === 'Job') {
@@ -47,6 +62,7 @@ export async function runChart(
     }
   }
   await cluster.ready();
+  return described;
 }
 
 function podsOf(owner: Rendered): Pod[] {
@@ -88,10 +104,11 @@ function containerOf(
       value?.replace(/\$\((\w+)\)/g, (whole, earlier: string) => environment[earlier] ?? whole) ??
       secret[valueFrom?.secretKeyRef?.key ?? ''] ??
       fields[valueFrom?.fieldRef?.fieldPath ?? ''];
-    if (found === undefined) {
+    if (found !== undefined) {
+      environment[name] = found;
+    } else if (!valueFrom?.secretKeyRef?.optional) {
       throw new Error(`${pod.name} has no value for ${name}`);
     }
-    environment[name] = found;
   }
   const probes = [spec.readinessProbe, spec.livenessProbe, spec.startupProbe]
     .filter((probe) => probe !== undefined)

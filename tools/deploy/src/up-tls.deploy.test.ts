@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
+import { parseEnv } from 'node:util';
 import { describeIf, hasProgram, runCli, spawnCli, temporaryFolder } from '@fixp/test-kit';
 
 describeIf(hasProgram('openssl'), 'needs openssl')('fixp up', () => {
@@ -30,4 +31,21 @@ describeIf(hasProgram('openssl'), 'needs openssl')('fixp up', () => {
       rmSync(folder, { recursive: true });
     }
   });
+});
+
+test('the demo passes with TLS everywhere', async () => {
+  expect(await runCli(['demo', '--once', '--tls'])).toMatchObject({ code: 0, stderr: '' });
+}, 280_000);
+
+test('certificates and the token join an older set on request, and are then kept', async () => {
+  const secretsOf = async (env, ...flags) =>
+    parseEnv((await runCli(['deploy', 'secrets', ...flags], { env })).stdout);
+  const older = await secretsOf({ ATTACH_SECRET: 'kept', NATS_PASSWORD_FABRIC: 'kept' });
+  const closed = await secretsOf(older, '--tls', '--metrics-token');
+  expect(closed).toMatchObject(older);
+  expect(Object.keys(closed).filter((name) => !(name in older))).toHaveLength(8);
+  expect(await secretsOf(closed)).toEqual(closed);
+  expect((await secretsOf({ ...closed, SWITCH_CA: '' }, '--tls')).FABRIC_KEY).not.toBe(
+    closed.FABRIC_KEY,
+  );
 });

@@ -9,7 +9,13 @@ export function command(program: Command): void {
   deploy
     .command('secrets')
     .description('print each secret as NAME=value: a new one, unless it is in the environment')
-    .action(async () => (await load()).printSecrets());
+    .option('--tls', "add the switches' certificates to a set that has none")
+    .option('--metrics-token', 'add the token for metrics to a set that has none')
+    .addHelpText(
+      'after',
+      '\nA new set has both. A set is new unless ATTACH_SECRET and NATS_PASSWORD_FABRIC are given.',
+    )
+    .action(async (flags) => (await load()).printSecrets(flags));
 
   deploy
     .command('nats-users')

@@ -12,6 +12,10 @@ export function command(program: Command): void {
     .option('--planes <names>', 'also start these planes, used or not: all, or a list like ip,xia')
     .option('--replicas <count>', 'run this many of each control service', parseCount, 1)
     .option('--nats-nodes <count>', 'run NATS as a cluster of 3 or 5', parseNodes, 1)
+    .option(
+      '--tls',
+      'use TLS for the API, the switch, NATS and PostgreSQL, and a token for metrics',
+    )
     .action(async (file, flags) => (await import('./up/run.js')).runUp(file, flags));
 }
 

@@ -65,6 +65,56 @@ describe('a gRPC request', () => {
     },
   );
 
+  describe('for reflection', () => {
+    const path = '/grpc.reflection.v1.ServerReflection/ServerReflectionInfo';
+    const symbol = Buffer.from('fixp.v1.ExchangeService');
+    const request = Buffer.concat([
+      prefix(symbol.length + 2),
+      Buffer.of(0x22, symbol.length),
+      symbol,
+    ]);
+    const open = (session, at = path) =>
+      session
+        .request({ ':method': 'POST', ':path': at, 'content-type': 'application/grpc' })
+        .on('error', () => undefined);
+
+    test('is answered, however many are sent ahead', async () => {
+      const send = (call) => call.end(Buffer.concat(Array(20).fill(request)));
+      expect(await statusOf(path, {}, send)).toBe('OK');
+    });
+
+    test('is not taken while earlier answers lie unread', async () => {
+      const session = connect(`http://${harness.first.server}`);
+      const call = open(session);
+      let isTaken = false;
+      call.write(Buffer.concat(Array(5000).fill(request)), () => (isTaken = true));
+      await once(call, 'response');
+      // Each of these gives the server a turn in which it could have taken more.
+      for (let turn = 0; turn < 50; turn++) {
+        await once(open(session, health).end(prefix(0)).resume(), 'close');
+      }
+      expect(isTaken).toBe(false);
+      session.destroy();
+    });
+
+    test('has eight streams on a connection, and another once one closes', async () => {
+      const session = connect(`http://${harness.first.server}`);
+      const calls = [];
+      const refusal = async () => {
+        calls.push(open(session));
+        calls.at(-1).resume().write(request);
+        return status[(await once(calls.at(-1), 'response'))[0]['grpc-status']];
+      };
+      for (let count = 0; count < 8; count++) {
+        expect(await refusal()).toBeUndefined();
+      }
+      expect(await refusal()).toBe('RESOURCE_EXHAUSTED');
+      await once(calls[0].end(), 'close');
+      expect(await refusal()).toBeUndefined();
+      session.destroy();
+    });
+  });
+
   test.each([
     [0, 'UNIMPLEMENTED'],
     [1, 'OK'],

@@ -13,6 +13,7 @@ import { publicDescriptors } from './descriptors.js';
 import { type GrpcCall, limitTokenlessRequests, readRequest } from './grpc-requests.js';
 import { grpcStatusOf } from './grpc-status.js';
 import { maxRequestBytes } from './limits.js';
+import { limitReflection } from './reflection-limits.js';
 import type { IncomingCall, Route } from './transport.js';
 
 const shutdownGraceMs = 2000;
@@ -26,7 +27,7 @@ export class GrpcServer implements BeforeApplicationShutdown {
     'grpc.keepalive_time_ms': 60_000,
     'grpc.keepalive_timeout_ms': 60_000,
     'grpc.enable_channelz': 0,
-    interceptors: [limitTokenlessRequests],
+    interceptors: [limitTokenlessRequests, limitReflection()],
   });
 
   constructor(

@@ -4,6 +4,9 @@ import { getOrCreate } from '@fixp/util';
 
 export const maxRequestBytes = 8 * 2 ** 20;
 export const maxTokenlessRequestBytes = 4096;
+/** For each connection. */
+export const maxReflectionStreams = 8;
+export const maxReflectionSeconds = 60;
 const maxStreamsPerToken = 64;
 /** A write to the exchange itself stores a whole revision, so it counts as this many calls. */
 export const exchangeWriteCost = 20;

@@ -5,6 +5,20 @@
     secretKeyRef: { name: {{ (first .).Values.existingSecret | quote }}, key: {{ last . }} }
 {{- end }}
 
+{{/* The same for a key that turns something on. The Secret of an older install lacks it. */}}
+{{- define "fixp.optionalSecretEnv" -}}
+- name: {{ index . 1 }}
+  valueFrom:
+    secretKeyRef: { name: {{ (first .).Values.existingSecret | quote }}, key: {{ last . }}, optional: true }
+{{- end }}
+
+{{/* One end of mutual TLS with the switches: (list $ "SWITCH") or (list $ "FABRIC"). */}}
+{{- define "fixp.switchTlsEnv" -}}
+{{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_CA" "SWITCH_CA") }}
+{{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_CERT" (printf "%s_CERT" (last .))) }}
+{{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_KEY" (printf "%s_KEY" (last .))) }}
+{{- end }}
+
 {{- define "fixp.keySuffix" -}}
 {{ . | upper | replace "-" "_" }}
 {{- end }}
@@ -14,9 +28,12 @@
 {{- $root := first . }}
 {{- $urls := list }}
 {{- range splitList "," (include "fixp.natsHosts" $root) }}
-{{- $urls = append $urls (printf "nats://%s:4222" .) }}
+{{- $urls = append $urls (printf "%s://%s:4222" (empty $root.Values.nats.tlsSecret | ternary "nats" "tls") .) }}
 {{- end -}}
 - { name: NATS_URL, value: {{ $root.Values.nats.url | default (join "," $urls) | quote }} }
+{{- if $root.Values.nats.tlsSecret }}
+- { name: NATS_CA, value: /etc/fixp/nats/ca.crt }
+{{- end }}
 - { name: NATS_USER, value: {{ last . | quote }} }
 {{ include "fixp.secretEnv" (list $root "NATS_PASSWORD" (printf "NATS_PASSWORD_%s" (include "fixp.keySuffix" (last .)))) }}
 {{- end }}

@@ -1,80 +1,93 @@
 {{/*
-The bundled NATS servers' users. They are written here, and not by FIXP's image, so that a new image
-restarts no server. A test holds them equal to what `fixp deploy nats-users` prints.
+The bundled NATS servers' users, from nats-access.json. They are written here, and not by FIXP's
+image, so that a new image restarts no server.
 */}}
 
-{{/* A call that is too large for one message continues on subjects below its own. */}}
-{{- define "fixp.natsSubtree" -}}
-{{ . }} {{ . }}.>
+{{/* JSON: (list subjects "user" planes). */}}
+{{- define "fixp.natsPermissions" -}}
+{{- $permissions := dict }}
+{{- range $verb, $subjects := first . }}
+{{- $filled := list }}
+{{- range $plane := last $ }}
+{{- range $subjects }}
+{{- $filled = append $filled (. | replace "{user}" (index $ 1) | replace "{plane}" $plane) }}
+{{- end }}
+{{- end }}
+{{- $_ := set $permissions $verb (uniq $filled) }}
+{{- end }}
+{{- toRawJson $permissions }}
 {{- end }}
 
-{{- define "fixp.natsLease" -}}
-$KV.fixp_leases.{{ . }} $JS.API.INFO $JS.API.STREAM.INFO.KV_fixp_leases
-$JS.API.DIRECT.GET.KV_fixp_leases.$KV.fixp_leases.{{ . }}
+{{/* JSON: each user's permissions, as text. Disabling a plane changes nothing here. */}}
+{{- define "fixp.natsUsers" -}}
+{{- $access := .Files.Get "nats-access.json" | fromJson }}
+{{- $planes := keys .Values.planes | sortAlpha }}
+{{- $users := dict }}
+{{- range list "exchange" "fabric" }}
+{{- $_ := set $users . (include "fixp.natsPermissions" (list (get $access.subjects .) . $planes)) }}
 {{- end }}
-
-{{/* YAML: each user's own subjects, with spaces between. Disabling a plane changes nothing here. */}}
-{{- define "fixp.natsSubjects" -}}
-exchange:
-  subscribe: fixp.exchange.>
-  publish: >-
-    fixp.exchange.>
-    {{- range list "settle" "counters" "calls" }}
-    {{ include "fixp.natsSubtree" (printf "fixp.fabric.%s" .) }}
-    {{- end }}
-    {{- range $plane, $_ := .Values.planes }}
-    {{ include "fixp.natsSubtree" (printf "fixp.%s.settle" $plane) }} fixp.{{ $plane }}.calls.>
-    {{- end }}
-fabric:
-  subscribe: fixp.fabric.>
-  publish: >-
-    fixp.fabric.> $JS.API.STREAM.CREATE.KV_fixp_leases
-    {{- include "fixp.natsLease" "fabric" | nindent 4 }}
-    {{- range $plane, $_ := .Values.planes }}
-    fixp.{{ $plane }}.packets
-    {{- end }}
-{{- range $plane, $values := .Values.planes }}
-{{ quote $plane }}:
-  subscribe: fixp.{{ $plane }}.>
-  publish: >-
-    fixp.{{ $plane }}.> fixp.fabric.plane.{{ $plane }}.> fixp.exchange.plane.{{ $plane }}.>
-    {{ include "fixp.natsSubtree" "fixp.fabric.counters" }}
-    {{- include "fixp.natsLease" $plane | nindent 4 }}
+{{- range $planes }}
+{{- $_ := set $users . (include "fixp.natsPermissions" (list $access.subjects.plane . (list .))) }}
 {{- end }}
-{{- /* Each helper's app, with the plane whose subjects it shares. */}}
-{{- range $app, $plane := dict "npc" "ndn" }}
-{{ $app }}:
-  subscribe: fixp.{{ $plane }}.>
-  publish: fixp.{{ $plane }}.>
+{{- $helperPlanes := $access.helperPlanes }}
+{{- range .Values.helpers }}
+{{- if .plane }}
+{{- $_ := set $helperPlanes .app .plane }}
 {{- end }}
+{{- end }}
+{{- range $app, $plane := $helperPlanes }}
+{{- $_ := set $users $app (include "fixp.natsPermissions" (list $access.subjects.helper $app (list $plane))) }}
+{{- end }}
+{{- toJson $users }}
 {{- end }}
 
 {{- define "fixp.natsAuthorization" -}}
+include "passwords/passwords.conf"
 authorization {
   timeout: 20
   users: [
-    {{- range $user, $own := include "fixp.natsSubjects" . | fromYaml }}
-    {{- $publish := splitList " " $own.publish }}
-    {{- $subscribe := list $own.subscribe (printf "_INBOX.%s.>" $user) }}
-    {{- range list "fixp.exchange.revision" "fixp.fabric.topology" }}
-    {{- $publish = append $publish (printf "%s.fetch.>" .) }}
-    {{- $subscribe = append $subscribe . }}
-    {{- end }}
+    {{- range $user, $permissions := include "fixp.natsUsers" . | fromJson }}
     {
       user: {{ quote $user }}
-      password: $QUOTED_PASSWORD_{{ include "fixp.keySuffix" $user }}
-      permissions: {{ dict "publish" (append $publish "_INBOX.>") "subscribe" $subscribe | toRawJson }}
+      password: $PASSWORD_{{ include "fixp.keySuffix" $user }}
+      permissions: {{ $permissions }}
     }
     {{- end }}
   ]
 }
 {{- end }}
 
-{{/* NATS parses a variable's value, so without quotes a password such as 1k would be a number. */}}
-{{- define "fixp.natsPasswordsEnv" -}}
-{{- range $user, $_ := include "fixp.natsSubjects" . | fromYaml }}
-{{- $suffix := include "fixp.keySuffix" $user }}
-{{ include "fixp.secretEnv" (list $ (printf "PASSWORD_%s" $suffix) (printf "NATS_PASSWORD_%s" $suffix)) }}
-- { name: QUOTED_PASSWORD_{{ $suffix }}, value: "'$(PASSWORD_{{ $suffix }})'" }
+{{/*
+NATS parses a variable's value, and no one kind of quotes suits every password. So a shell writes
+them to a file, escaped. NATS's other images have no shell, and borrow that of FIXP's.
+*/}}
+{{- define "fixp.natsPasswordsContainer" -}}
+{{- $suffixes := list }}
+{{- range $user, $_ := include "fixp.natsUsers" . | fromJson }}
+{{- $suffixes = append $suffixes (include "fixp.keySuffix" $user) }}
+{{- end -}}
+name: passwords
+{{- if contains "alpine" .Values.nats.image }}
+image: {{ .Values.nats.image | quote }}
+{{- else }}
+{{ include "fixp.image" (list . .Values.defaults) }}
 {{- end }}
+command:
+  - sh
+  - -ec
+  - |
+    exec > "$0"
+    define() { printf '%s: "' "$1"; printf %s "$2" | sed 's/[\\"]/\\&/g'; printf '"\n'; }
+    {{- range $suffixes }}
+    define PASSWORD_{{ . }} "$PASSWORD_{{ . }}"
+    {{- end }}
+  - /etc/nats/passwords/passwords.conf
+env:
+  {{- range $suffixes }}
+  {{- include "fixp.secretEnv" (list $ (printf "PASSWORD_%s" .) (printf "NATS_PASSWORD_%s" .)) | nindent 2 }}
+  {{- end }}
+resources: {{ toJson .Values.nats.resources }}
+{{ include "fixp.containerSecurity" list }}
+volumeMounts:
+  - { name: passwords, mountPath: /etc/nats/passwords }
 {{- end }}

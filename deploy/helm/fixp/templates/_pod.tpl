@@ -73,6 +73,9 @@ The pod template of anything that runs FIXP's image. It takes a dict:
 {{- $mounts := .mounts | default dict }}
 {{- with $root.Values.caSecret }}
 {{- $_ := set $mounts "ca" (dict "secret" (dict "secretName" . "items" (list (dict "key" "ca.crt" "path" "ca.crt")))) }}
+{{- end }}
+{{- if and $root.Values.nats.tlsSecret (has .role (list "control" "helper")) }}
+{{- $_ := set $mounts "nats" (dict "secret" (dict "secretName" $root.Values.nats.tlsSecret "items" (list (dict "key" "ca.crt" "path" "ca.crt")))) }}
 {{- end -}}
 metadata:
   labels:
@@ -128,6 +131,7 @@ spec:
         - name: POD_IP
           valueFrom: { fieldRef: { fieldPath: status.podIP } }
         - { name: FIXP_HTTP_ADDRESS, value: "{{ .bindAddress | default $root.Values.listenAddress }}:{{ $httpPort }}" }
+        {{- include "fixp.optionalSecretEnv" (list $root "FIXP_METRICS_TOKEN" "METRICS_TOKEN") | nindent 8 }}
         {{- end }}
         {{- if $root.Values.caSecret }}
         - { name: NODE_EXTRA_CA_CERTS, value: /etc/fixp/ca/ca.crt }

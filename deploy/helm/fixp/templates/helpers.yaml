@@ -3,6 +3,7 @@
 {{ include "fixp.natsEnv" (list (first .) (last .).app) }}
 - { name: FIXP_SWITCH, value: {{ (last .).edge | quote }} }
 {{ include "fixp.secretEnv" (list (first .) "FIXP_ATTACH_SECRET" "ATTACH_SECRET") }}
+{{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_CA" "SWITCH_CA") }}
 {{- end }}
 
 {{/* (list $ "component") */}}
@@ -17,8 +18,8 @@ podAffinity:
 {{- range $name, $values := .Values.helpers }}
 {{- $switch := include "fixp.switchSettings" (list $ (get $.Values.switches ($values.beside | default "") | default dict)) | fromYaml }}
 {{- $settings := include "fixp.settings" (list $ (pick $switch "priorityClassName" "disruptionBudget") $values) | fromYaml }}
-{{- if not (or $.Values.nats.url (hasKey (include "fixp.natsSubjects" $ | fromYaml) $values.app)) }}
-{{- fail (printf "helpers.%s.app is %s, which has no NATS user in templates/_nats-users.tpl" $name $values.app) }}
+{{- if not (or $.Values.nats.url (hasKey (include "fixp.natsUsers" $ | fromJson) $values.app)) }}
+{{- fail (printf "helpers.%s.app is %s, which has no NATS user. Give its plane, or use the chart of a checkout that was built with it" $name $values.app) }}
 {{- end }}
 {{- $affinity := "" }}
 {{- with $values.beside }}

@@ -25,5 +25,13 @@ spec:
   podTargetLabels: [app.kubernetes.io/component]
   endpoints:
     # The alert rules rely on the `service` label that fixp_leader has of its own.
-    - { port: http, path: /metrics, honorLabels: true, interval: {{ .Values.serviceMonitor.interval | quote }} }
+    - port: http
+      path: /metrics
+      honorLabels: true
+      interval: {{ .Values.serviceMonitor.interval | quote }}
+      {{- /* The Prometheus operator drops a monitor that names a key which the Secret lacks. */}}
+      {{- if or .Values.serviceMonitor.sendToken (dig "data" "METRICS_TOKEN" "" (lookup "v1" "Secret" .Release.Namespace .Values.existingSecret)) }}
+      authorization:
+        credentials: { name: {{ .Values.existingSecret | quote }}, key: METRICS_TOKEN }
+      {{- end }}
 {{- end }}

@@ -1,9 +1,16 @@
+{{- define "fixp.natsTls" -}}
+{{- if .Values.nats.tlsSecret -}}
+tls { cert_file: "/etc/nats/tls/tls.crt", key_file: "/etc/nats/tls/tls.key", ca_file: "/etc/nats/tls/ca.crt", timeout: 20 }
+{{- end }}
+{{- end }}
+
 {{- define "fixp.natsConfiguration" -}}
 server_name: $POD_NAME
 listen: "{{ .Values.listenAddress }}:4222"
 http: "{{ .Values.listenAddress }}:8222"
 write_deadline: "30s"
 jetstream { store_dir: "/data" }
+{{ include "fixp.natsTls" . }}
 {{ include "fixp.natsAuthorization" . }}
 {{- if gt (int .Values.nats.replicas) 1 }}
 cluster {
@@ -11,6 +18,7 @@ cluster {
   listen: "{{ .Values.listenAddress }}:6222"
   no_advertise: true
   connect_retries: 120
+  {{ include "fixp.natsTls" . }}
   authorization { user: route, password: $ROUTE_PASSWORD }
   routes: [
     {{- range until (int .Values.nats.replicas) }}
@@ -62,6 +70,8 @@ spec:
       {{- include "fixp.podBasics" (list . 1000) | nindent 6 }}
       affinity: {{- include "fixp.spread" $id | nindent 8 }}
       {{- include "fixp.placement" .Values.nats | nindent 6 }}
+      initContainers:
+        - {{ include "fixp.natsPasswordsContainer" . | nindent 10 | trim }}
       containers:
         - name: nats
           image: {{ .Values.nats.image | quote }}
@@ -70,7 +80,6 @@ spec:
             - name: POD_NAME
               valueFrom: { fieldRef: { fieldPath: metadata.name } }
             {{- include "fixp.secretEnv" (list . "ROUTE_PASSWORD" "NATS_ROUTE_PASSWORD") | nindent 12 }}
-            {{- include "fixp.natsPasswordsEnv" . | trim | nindent 12 }}
             {{- range $index, $host := $hosts }}
             - { name: ROUTE_{{ $index }}, value: '"nats://route:$(ROUTE_PASSWORD)@{{ $host }}:6222"' }
             {{- end }}
@@ -89,8 +98,16 @@ spec:
           {{- include "fixp.containerSecurity" list | nindent 10 }}
           volumeMounts:
             - { name: configuration, mountPath: /etc/nats/nats.conf, subPath: nats.conf }
+            - { name: passwords, mountPath: /etc/nats/passwords, readOnly: true }
+            {{- if .Values.nats.tlsSecret }}
+            - { name: tls, mountPath: /etc/nats/tls, readOnly: true }
+            {{- end }}
             - { name: data, mountPath: /data }
       volumes:
+        - { name: passwords, emptyDir: { medium: Memory } }
+        {{- with .Values.nats.tlsSecret }}
+        - { name: tls, secret: { secretName: {{ quote . }} } }
+        {{- end }}
         - { name: configuration, configMap: { name: {{ include "fixp.name" $id }} } }
   volumeClaimTemplates: {{- include "fixp.claim" .Values.nats.storage | nindent 4 }}
 ---

@@ -61,7 +61,7 @@ spec:
         - podSelector: {{- include "fixp.roles" (list . (list "control" "tools" "job")) | nindent 12 }}
 {{- end }}
 ---
-# P4Runtime has no password, so a plane is kept from reaching a switch past the fabric.
+# A plane is kept from reaching a switch past the fabric, even one that asks for no certificate.
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy
 metadata: {{- include "fixp.metadata" (list . "planes") | nindent 2 }}

@@ -4,6 +4,7 @@
 - { name: FIXP_SWITCH_ADDRESS, value: "{{ $settings.bindAddress }}:{{ int $settings.port }}" }
 - { name: FIXP_ATTACH_ADDRESS, value: "{{ $settings.bindAddress }}:{{ int $settings.attachPort }}" }
 {{ include "fixp.secretEnv" (list (first .) "FIXP_ATTACH_SECRET" "ATTACH_SECRET") }}
+{{ include "fixp.switchTlsEnv" (list (first .) "SWITCH") }}
 {{- end }}
 
 {{- range $name, $values := .Values.switches }}

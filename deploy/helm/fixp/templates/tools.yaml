@@ -6,10 +6,18 @@
 {{- if .Values.exchange.tlsSecret }}
 - { name: FIXP_SERVER_CERT, value: /etc/fixp/exchange/tls.crt }
 {{- end }}
+{{- if .Values.tools.tlsSecret }}
+- { name: FIXP_CERT, value: /etc/fixp/client/tls.crt }
+- { name: FIXP_KEY, value: /etc/fixp/client/tls.key }
+{{- end }}
 {{- end }}
 
 {{- $settings := include "fixp.settings" (list . .Values.tools) | fromYaml }}
 {{- $mounts := dict }}
+{{- with .Values.tools.tlsSecret }}
+{{- $_ := required "tools.tlsSecret needs exchange.tlsSecret" $.Values.exchange.tlsSecret }}
+{{- $_ := set $mounts "client" (dict "secret" (dict "secretName" .)) }}
+{{- end }}
 {{- with .Values.exchange.tlsSecret }}
 {{- $_ := set $mounts "exchange" (dict "secret" (dict "secretName" . "items" (list (dict "key" "tls.crt" "path" "tls.crt")))) }}
 {{- end -}}

@@ -1,8 +1,21 @@
 import { closeSync, fstatSync, openSync, readSync, statSync } from 'node:fs';
 import { copyFile, truncate } from 'node:fs/promises';
+import { devNull } from 'node:os';
 
 const maxLogBytes = 32 * 2 ** 20;
 const tailBytes = 64 * 1024;
+
+/** On a disk with no room for a new file, a process runs without its log. */
+export function openLog(path: string): number {
+  try {
+    return openSync(path, 'a', 0o600);
+  } catch (error) {
+    if (['ENOSPC', 'EDQUOT'].includes((error as NodeJS.ErrnoException).code ?? '')) {
+      return openSync(devNull, 'w');
+    }
+    throw error;
+  }
+}
 
 export function sizeOf(path: string): number {
   return statSync(path, { throwIfNoEntry: false })?.size ?? 0;

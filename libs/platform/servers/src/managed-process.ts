@@ -1,7 +1,7 @@
 import { spawn, type ChildProcess } from 'node:child_process';
-import { closeSync, openSync } from 'node:fs';
+import { closeSync } from 'node:fs';
 import { Changes, messageOf, waitFor } from '@fixp/util';
-import { sizeOf, tailOf } from './log-file.js';
+import { openLog, sizeOf, tailOf } from './log-file.js';
 import { identityOf } from './process-identity.js';
 
 export interface ProcessSpec {
@@ -19,6 +19,8 @@ export interface ProcessSpec {
   /** Runs before each start. */
   prepare?(): void;
   isReady(): Promise<boolean>;
+  /** Asked every few seconds. Names a fault that only a restart will end. */
+  findFault?(): Promise<string | undefined>;
 }
 
 export interface ProcessEvents {
@@ -103,6 +105,15 @@ export class ManagedProcess {
     }
   }
 
+  async restartIfFaulty(): Promise<void> {
+    const { child } = this;
+    const fault = child && (await this.spec.findFault?.().catch(() => undefined));
+    if (fault && this.child === child) {
+      this.events.onNotice(`Stopping ${this.name}, since ${fault}`);
+      await this.kill('SIGINT');
+    }
+  }
+
   signal(signal: NodeJS.Signals): void {
     this.child?.kill(signal);
   }
@@ -116,7 +127,7 @@ export class ManagedProcess {
     const logStart = sizeOf(this.logPath);
     const startedAt = performance.now();
     spec.prepare?.();
-    const log = openSync(this.logPath, 'a', 0o600);
+    const log = openLog(this.logPath);
     // Detached, so that a terminal's Ctrl-C reaches the supervisor alone, which stops it in turn.
     const child = spawn(spec.command, spec.arguments, {
       cwd: spec.folder,

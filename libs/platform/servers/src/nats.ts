@@ -1,6 +1,8 @@
 import { once } from 'node:events';
+import { get, type IncomingMessage } from 'node:http';
 import { connect } from 'node:net';
 import { join } from 'node:path';
+import { json } from 'node:stream/consumers';
 import { freePorts } from './free-ports.js';
 import type { ManagedProcess } from './managed-process.js';
 import { findNatsServer } from './nats-binary.js';
@@ -19,6 +21,8 @@ export interface NatsOptions {
   users?: NatsUser[];
   /** More than one makes a cluster. */
   nodes?: number;
+  /** PEM files for 127.0.0.1, with which clients and the other nodes must use TLS. */
+  tls?: { ca: string; cert: string; key: string };
 }
 
 export interface NatsServer {
@@ -30,22 +34,29 @@ export interface NatsServer {
 /** Starts NATS with JetStream on loopback, as `nats`, `nats.2` and so on. */
 export async function startNats(
   group: ProcessGroup,
-  { users, nodes = 1 }: NatsOptions = {},
+  { users, nodes = 1, tls }: NatsOptions = {},
 ): Promise<NatsServer> {
   const command = await findNatsServer();
   const ports = await freePorts(nodes);
   const routePorts = nodes > 1 ? await freePorts(nodes) : [];
+  const monitorPorts = await freePorts(nodes);
+  const secure = tls && { ca_file: tls.ca, cert_file: tls.cert, key_file: tls.key, timeout: 20 };
   const processes = ports.map((port, index) => {
     const name = index === 0 ? 'nats' : `nats.${index + 1}`;
     const configuration = {
       server_name: `fixp-${index + 1}`,
       listen: `127.0.0.1:${port}`,
+      http: `127.0.0.1:${monitorPorts[index]}`,
+      tls: secure,
       // JetStream holds leases alone, so a change in the number of nodes simply starts afresh.
       jetstream: { store_dir: join(group.folder, 'nats', `${index + 1}-of-${nodes}`) },
       // A service with millions of routes can pause for seconds.
       write_deadline: '30s',
       authorization: users && { users, timeout: 20 },
-      cluster: nodes > 1 ? clusterOf(routePorts, index, users?.[0].password) : undefined,
+      cluster:
+        nodes > 1
+          ? { ...clusterOf(routePorts, index, users?.[0].password), tls: secure }
+          : undefined,
     };
     const path = join(group.folder, `${name}.conf`);
     writePrivateFile(path, JSON.stringify(configuration, null, 2));
@@ -56,10 +67,12 @@ export async function startNats(
       arguments: ['--config', path],
       environment: {},
       isReady: () => sendsInfo(port),
+      findFault: () => findJetStreamFault(monitorPorts[index]),
     });
   });
   await Promise.all(processes.map((server) => server.ready()));
-  return { url: ports.map((port) => `nats://127.0.0.1:${port}`).join(','), processes };
+  const scheme = tls ? 'tls' : 'nats';
+  return { url: ports.map((port) => `${scheme}://127.0.0.1:${port}`).join(','), processes };
 }
 
 function clusterOf(ports: number[], index: number, password = 'open'): object {
@@ -79,4 +92,14 @@ async function sendsInfo(port: number): Promise<boolean> {
   } finally {
     socket.destroy();
   }
+}
+
+/** NATS turns JetStream off when its disk is full, and leaves it off. */
+async function findJetStreamFault(port: number): Promise<string | undefined> {
+  const options = { agent: false, signal: AbortSignal.timeout(4000) };
+  const response = await new Promise<IncomingMessage>((resolve, reject) => {
+    get(`http://127.0.0.1:${port}/jsz`, options, resolve).on('error', reject);
+  });
+  const { disabled } = (await json(response)) as { disabled?: boolean };
+  return disabled ? 'it has turned JetStream off, as it does on a full disk' : undefined;
 }

@@ -1,9 +1,10 @@
-import { existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
+import { chownSync, existsSync, readFileSync, renameSync, rmSync } from 'node:fs';
 import { join } from 'node:path';
 import pRetry from 'p-retry';
 import { freePorts } from './free-ports.js';
 import type { ManagedProcess } from './managed-process.js';
 import { copyEmptyCluster, placeIn, postgresPrograms } from './postgres-files.js';
+import { writePrivateFile } from './private-file.js';
 import type { ProcessGroup } from './process-group.js';
 import { run } from './run.js';
 
@@ -12,6 +13,8 @@ export interface PostgresOptions {
   password: string;
   /** Nothing is flushed to disk. The data still survives kill -9, but not a power cut. */
   disposable?: boolean;
+  /** PEM files for 127.0.0.1. The URL then insists on TLS. */
+  tls?: { ca: string; cert: string; key: string };
 }
 
 export interface PostgresServer {
@@ -30,6 +33,11 @@ export async function startPostgres(
   if (!existsSync(folder)) {
     await createCluster(programs, folder, options);
   }
+  const { tls } = options;
+  if (tls) {
+    copyInto(folder, 'server.crt', tls.cert);
+    copyInto(folder, 'server.key', tls.key);
+  }
   const [port] = await freePorts(1);
   const settings = {
     listen_addresses: '127.0.0.1',
@@ -41,6 +49,7 @@ export async function startPostgres(
     io_method: 'sync',
     max_logical_replication_workers: 0,
     jit: 'off',
+    ssl: tls ? 'on' : 'off',
     fsync: options.disposable ? 'off' : 'on',
   };
   const pidFile = join(folder, 'postmaster.pid');
@@ -60,8 +69,18 @@ export async function startPostgres(
     minTimeout: 0,
     shouldRetry: ({ error }) => error.message.includes('pre-existing shared memory'),
   });
-  const url = `postgresql://postgres:${options.password}@127.0.0.1:${port}/postgres`;
+  const query = tls ? `?sslmode=verify-full&sslrootcert=${encodeURIComponent(tls.ca)}` : '';
+  const url = `postgresql://postgres:${options.password}@127.0.0.1:${port}/postgres${query}`;
   return { url, process: server };
+}
+
+/** PostgreSQL may run as a user who can read nothing outside its folder. */
+function copyInto(folder: string, name: string, source: string): void {
+  const { user } = placeIn(folder);
+  writePrivateFile(join(folder, name), readFileSync(source, 'utf8'));
+  if (user) {
+    chownSync(join(folder, name), user.uid, user.gid);
+  }
 }
 
 async function createCluster(

@@ -20,6 +20,7 @@ export interface ProcessRecord {
 }
 
 const rotationIntervalMs = 60_000;
+const checkIntervalMs = 5000;
 const orphanGraceMs = 5000;
 
 /** The processes that work in one data folder. None outlives this process, however it ends. */
@@ -27,6 +28,8 @@ export class ProcessGroup {
   private readonly children = new Map<string, ManagedProcess>();
   private readonly guardian = new Guardian();
   private readonly rotation = setInterval(() => this.rotateLogs(), rotationIntervalMs).unref();
+  private readonly checks = setInterval(() => this.check(), checkIntervalMs).unref();
+  private isRecorded = true;
   private stopping: Promise<void> | undefined;
 
   private constructor(
@@ -80,6 +83,7 @@ export class ProcessGroup {
 
   private async stopAll(): Promise<void> {
     clearInterval(this.rotation);
+    clearInterval(this.checks);
     const services = this.all.filter(({ spec }) => !['nats', 'postgres'].includes(spec.service));
     await Promise.all(services.map((managed) => managed.stop()));
     await Promise.all(this.all.map((managed) => managed.stop()));
@@ -96,9 +100,20 @@ export class ProcessGroup {
     const listing = { supervisor: process.pid, guardian: this.guardian.pid, processes };
     try {
       writePrivateFile(join(this.folder, 'processes.json'), JSON.stringify(listing, null, 2));
+      this.isRecorded = true;
     } catch (error) {
-      this.onNotice(`Cannot write processes.json: ${messageOf(error)}`);
+      if (this.isRecorded) {
+        this.onNotice(`Cannot write processes.json: ${messageOf(error)}`);
+      }
+      this.isRecorded = false;
     }
+  }
+
+  private check(): void {
+    if (!this.isRecorded) {
+      this.record();
+    }
+    this.all.forEach((managed) => void managed.restartIfFaulty());
   }
 
   private rotateLogs(): void {

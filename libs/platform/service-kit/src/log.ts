@@ -1,6 +1,9 @@
-import { destination, pino, stdSerializers, stdTimeFunctions, type Logger } from 'pino';
+import { pino, stdSerializers, stdTimeFunctions, type Logger } from 'pino';
 import { z } from 'zod';
+import { LogOutput } from './log-output.js';
 import { readSettings, type Environment } from './settings.js';
+
+const standardOutput = 1;
 
 const logSettings = {
   FIXP_LOG_LEVEL: z.enum(['debug', 'info', 'warn', 'error', 'silent']).default('info'),
@@ -19,7 +22,9 @@ export class Log {
         formatters: { level: (level) => ({ level }) },
         serializers: { error: stdSerializers.err, err: stdSerializers.err },
       },
-      destination({ sync: true }),
+      new LogOutput(standardOutput, (lines) =>
+        this.warn({ lines }, 'Some lines could not be logged'),
+      ),
     );
   }
 

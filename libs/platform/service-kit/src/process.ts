@@ -1,4 +1,5 @@
 import { collectDefaultMetrics } from 'prom-client';
+import { z } from 'zod';
 import { messageOf } from '@fixp/util';
 import { Health } from './health.js';
 import { Log } from './log.js';
@@ -16,6 +17,15 @@ export interface ProcessContext {
 }
 
 const stopTimeoutMs = 5000;
+
+const httpSettings = {
+  FIXP_HTTP_ADDRESS: addressSetting.optional(),
+  FIXP_METRICS_TOKEN: z
+    .string()
+    .trim()
+    .regex(/^[!-~]{16,}$/, 'use at least 16 printable characters, without spaces')
+    .optional(),
+};
 
 /**
  * The frame of every long-running process: logs, metrics, health, signals and fatal errors.
@@ -38,14 +48,14 @@ export async function runProcess(
     const health = new Health(metrics);
     const cleanUps: (() => void | Promise<void>)[] = [];
     stopOnSignals(health, cleanUps, fail);
-    const { FIXP_HTTP_ADDRESS } = readSettings({ FIXP_HTTP_ADDRESS: addressSetting.optional() });
+    const { FIXP_HTTP_ADDRESS, FIXP_METRICS_TOKEN } = readSettings(httpSettings);
     if (FIXP_HTTP_ADDRESS) {
       collectDefaultMetrics({ register: metrics, eventLoopMonitoringPrecision: 100 });
       // Gauges whose names end as counters' do, which Prometheus's conventions forbid.
       for (const kind of ['handles', 'requests', 'resources']) {
         metrics.removeSingleMetric(`nodejs_active_${kind}_total`);
       }
-      await health.listen(FIXP_HTTP_ADDRESS);
+      await health.listen(FIXP_HTTP_ADDRESS, FIXP_METRICS_TOKEN);
     }
     const deadlines = new MissedDeadlines(log, metrics);
     await start({

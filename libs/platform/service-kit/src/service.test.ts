@@ -80,6 +80,18 @@ test('readiness follows the state, and an address in use is named', async () => 
   health.close();
 });
 
+test('with a token, only its bearer reads the metrics, and probes need none', async () => {
+  const [address, health] = [await freeAddress(), new Health(new Metrics())];
+  await health.listen(address, 'right');
+  const statusOf = async (path, authorization = '') =>
+    (await fetch(`http://${address}${path}`, { headers: { authorization } })).status;
+  const tries = ['', 'Bearer wrong', 'right', 'Bearer right'].map((one) =>
+    statusOf('/metrics', one),
+  );
+  expect(await Promise.all([...tries, statusOf('/healthz')])).toEqual([401, 401, 401, 200, 200]);
+  health.close();
+});
+
 test('racing replicas apply each migration once, and an older release still opens', async () => {
   addMigration('a-race', '1_table', 'CREATE TABLE item (id serial); SELECT pg_sleep(0.05)');
   addMigration('a-race', '2_row', 'INSERT INTO item DEFAULT VALUES');

@@ -1,5 +1,4 @@
 // Who may do what in NATS and PostgreSQL, under `fixp up`, Helm and Compose alike.
-// The chart has its own copy of the subjects, in _nats-users.tpl, and a test compares the two.
 import { manifests } from '@fixp/manifests';
 import type { NatsUser } from '@fixp/servers';
 
@@ -23,56 +22,81 @@ export function natsUsers(passwordOf: (user: string) => string): NatsUser[] {
   });
 }
 
+/**
+ * The subjects of each kind of user. `{user}` stands for its name. `{plane}` stands for its own
+ * plane, and for the exchange and the fabric, for every plane.
+ */
+const natsSubjects = {
+  exchange: withShared({
+    publish: [
+      'fixp.exchange.>',
+      ...['fixp.fabric.settle', 'fixp.fabric.counters', 'fixp.fabric.calls'].flatMap(withSubtree),
+      ...withSubtree('fixp.{plane}.settle'),
+      'fixp.{plane}.calls.>',
+    ],
+    subscribe: ['fixp.exchange.>'],
+  }),
+  fabric: withShared({
+    publish: [
+      'fixp.fabric.>',
+      'fixp.{plane}.packets',
+      ...lease(),
+      // Whoever creates a stream chooses the subjects that it records, so no plane may.
+      `$JS.API.STREAM.CREATE.${leaseStream}`,
+    ],
+    subscribe: ['fixp.fabric.>'],
+  }),
+  plane: withShared({
+    publish: [
+      'fixp.{plane}.>',
+      'fixp.fabric.plane.{plane}.>',
+      'fixp.exchange.plane.{plane}.>',
+      ...withSubtree('fixp.fabric.counters'),
+      ...lease(),
+    ],
+    subscribe: ['fixp.{plane}.>'],
+  }),
+  helper: withShared({ publish: ['fixp.{plane}.>'], subscribe: ['fixp.{plane}.>'] }),
+};
+
+/** The build writes this into the chart, which fills in the planes of its own values. */
+export const natsAccess = {
+  subjects: natsSubjects,
+  helperPlanes: Object.fromEntries(
+    manifests.flatMap(({ name, helper }) => (helper ? [[helper.app, name]] : [])),
+  ) as Record<string, string>,
+};
+
 function natsPermissions(): Record<string, Permissions> {
   const planes = manifests.map(({ name }) => name);
   const users: Record<string, Permissions> = {
-    exchange: withShared('exchange', {
-      publish: [
-        'fixp.exchange.>',
-        ...['fixp.fabric.settle', 'fixp.fabric.counters', 'fixp.fabric.calls'].flatMap(withSubtree),
-        ...planes.flatMap((plane) => [
-          ...withSubtree(`fixp.${plane}.settle`),
-          `fixp.${plane}.calls.>`,
-        ]),
-      ],
-      subscribe: ['fixp.exchange.>'],
-    }),
-    fabric: withShared('fabric', {
-      publish: [
-        'fixp.fabric.>',
-        ...planes.map((plane) => `fixp.${plane}.packets`),
-        ...lease('fabric'),
-        // Whoever creates a stream chooses the subjects that it records, so no plane may.
-        `$JS.API.STREAM.CREATE.${leaseStream}`,
-      ],
-      subscribe: ['fixp.fabric.>'],
-    }),
+    exchange: fillIn(natsSubjects.exchange, 'exchange', planes),
+    fabric: fillIn(natsSubjects.fabric, 'fabric', planes),
   };
   for (const { name, helper } of manifests) {
-    const own = `fixp.${name}.>`;
-    users[name] = withShared(name, {
-      publish: [
-        own,
-        `fixp.fabric.plane.${name}.>`,
-        `fixp.exchange.plane.${name}.>`,
-        ...withSubtree('fixp.fabric.counters'),
-        ...lease(name),
-      ],
-      subscribe: [own],
-    });
+    users[name] = fillIn(natsSubjects.plane, name, [name]);
     if (helper) {
-      users[helper.app] = withShared(helper.app, { publish: [own], subscribe: [own] });
+      users[helper.app] = fillIn(natsSubjects.helper, helper.app, [name]);
     }
   }
   return users;
 }
 
+function fillIn({ publish, subscribe }: Permissions, user: string, planes: string[]): Permissions {
+  const fill = (subjects: string[]): string[] => {
+    const own = subjects.map((subject) => subject.replaceAll('{user}', user));
+    const all = planes.flatMap((plane) => own.map((one) => one.replaceAll('{plane}', plane)));
+    return [...new Set(all)];
+  };
+  return { publish: fill(publish), subscribe: fill(subscribe) };
+}
+
 /** Every service may answer calls, and follow the revision and the topology. */
-function withShared(name: string, { publish, subscribe }: Permissions): Permissions {
+function withShared({ publish, subscribe }: Permissions): Permissions {
   const shared = ['fixp.exchange.revision', 'fixp.fabric.topology'];
   return {
     publish: [...publish, '_INBOX.>', ...shared.map((subject) => `${subject}.fetch.>`)],
-    subscribe: [...subscribe, `_INBOX.${name}.>`, ...shared],
+    subscribe: [...subscribe, '_INBOX.{user}.>', ...shared],
   };
 }
 
@@ -81,8 +105,8 @@ function withSubtree(subject: string): string[] {
   return [subject, `${subject}.>`];
 }
 
-function lease(service: string): string[] {
-  const key = `$KV.fixp_leases.${service}`;
+function lease(): string[] {
+  const key = '$KV.fixp_leases.{user}';
   return [
     key,
     '$JS.API.INFO',

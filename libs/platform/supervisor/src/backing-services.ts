@@ -1,4 +1,4 @@
-import { startNats, startPostgres, type ProcessGroup } from '@fixp/servers';
+import { startNats, startPostgres, type Identity, type ProcessGroup } from '@fixp/servers';
 import { databaseRole, natsUsers } from './access.js';
 import { provisionDatabase, withDatabase } from './database.js';
 import type { Secrets } from './secrets.js';
@@ -7,10 +7,14 @@ import type { Secrets } from './secrets.js';
 export type UrlFor = (service?: string) => string;
 
 /** Starts NATS with a user for each service. */
-export async function ownNats(group: ProcessGroup, secrets: Secrets, nodes = 1): Promise<UrlFor> {
+export async function ownNats(
+  group: ProcessGroup,
+  secrets: Secrets,
+  options: { nodes?: number; tls?: Identity },
+): Promise<UrlFor> {
   const password = (user: string): string => secrets(`nats ${user}`);
   const users = [{ user: 'operator', password: password('operator') }, ...natsUsers(password)];
-  const { url } = await startNats(group, { users, nodes });
+  const { url } = await startNats(group, { users, ...options });
   return (user = 'operator') => url.replaceAll('//', `//${user}:${password(user)}@`);
 }
 
@@ -18,9 +22,9 @@ export async function ownNats(group: ProcessGroup, secrets: Secrets, nodes = 1):
 export async function ownPostgres(
   group: ProcessGroup,
   secrets: Secrets,
-  disposable = false,
+  options: { disposable?: boolean; tls?: Identity } = {},
 ): Promise<UrlFor> {
-  const { url } = await startPostgres(group, { password: secrets('postgres'), disposable });
+  const { url } = await startPostgres(group, { password: secrets('postgres'), ...options });
   const password = (service: string): string => secrets(`postgres ${service}`);
   await provisionDatabase(url, password);
   return (service) =>

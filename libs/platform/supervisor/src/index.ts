@@ -1,4 +1,5 @@
 export { controlServices, natsUsers } from './access.js';
+export { issueSwitchCertificates } from './certificates.js';
 export {
   changeOwnPassword,
   isPasswordRefusal,

@@ -6,6 +6,8 @@ export interface SupervisorOptions {
   /** Of each control service. */
   replicas?: number;
   natsNodes?: number;
+  /** Puts every connection between its processes under TLS, and the metrics behind a token. */
+  tls?: boolean;
   /** PostgreSQL flushes nothing to disk, as suits a test or a demo. */
   disposable?: boolean;
   /** Overrides this process's environment. `undefined` unsets a variable. */

@@ -3,6 +3,7 @@ import { freeAddress, type ProcessGroup } from '@fixp/servers';
 import { addressSetting, Bus, readSettings } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { outsidePostgres, ownNats, ownPostgres, type UrlFor } from './backing-services.js';
+import { type CertificateFiles, openCertificates } from './certificates.js';
 import type { SupervisorOptions } from './options.js';
 import { openSecrets, type Secrets } from './secrets.js';
 
@@ -19,6 +20,8 @@ export interface Connection {
   token: string;
   /** `host:port` of the default switch process. */
   switch: string;
+  /** What `/metrics` asks for, if anything. */
+  metricsToken?: string;
   /** URLs with full access. */
   nats: string;
   database: string;
@@ -27,6 +30,7 @@ export interface Connection {
 export interface Resources {
   group: ProcessGroup;
   secrets: Secrets;
+  certificates: CertificateFiles | undefined;
   environment: NodeJS.ProcessEnv;
   natsUrl: UrlFor;
   databaseUrl: UrlFor;
@@ -50,15 +54,26 @@ export async function openResources(
   const environment: NodeJS.ProcessEnv = { ...process.env, ...options.env };
   const { NATS_URL, DATABASE_URL } = environment;
   const given = readSettings(addressSettings, environment);
-  const serverCert = readCertificate(environment.FIXP_TLS_CERT);
   const secrets = openSecrets(group.folder);
+  const certificates = options.tls ? openCertificates(group.folder) : undefined;
+  const tls = certificates?.server;
+  if (tls) {
+    environment.FIXP_METRICS_TOKEN ||= secrets('metrics token');
+    if (!environment.FIXP_TLS_CERT) {
+      Object.assign(environment, { FIXP_TLS_CERT: tls.cert, FIXP_TLS_KEY: tls.key });
+    }
+  }
+  const serverCert = readCertificate(environment.FIXP_TLS_CERT);
   if (!NATS_URL) {
     environment.NATS_USER = environment.NATS_PASSWORD = undefined;
+    environment.NATS_CA = tls?.ca;
   }
-  const natsUrl = NATS_URL ? () => NATS_URL : await ownNats(group, secrets, options.natsNodes);
+  const natsUrl = NATS_URL
+    ? () => NATS_URL
+    : await ownNats(group, secrets, { nodes: options.natsNodes, tls });
   const databaseUrl = DATABASE_URL
     ? await outsidePostgres(DATABASE_URL)
-    : await ownPostgres(group, secrets, options.disposable);
+    : await ownPostgres(group, secrets, { disposable: options.disposable, tls });
 
   const listeners = [];
   for (let index = 0; index < (options.replicas ?? 1); index++) {
@@ -77,6 +92,7 @@ export async function openResources(
     console: `${secure || 'http://'}${reachable(listeners[0].FIXP_CONSOLE_ADDRESS)}`,
     token: environment.FIXP_ADMIN_TOKEN || secrets('admin token'),
     switch: given.FIXP_SWITCH_ADDRESS ?? (await freeAddress()),
+    metricsToken: environment.FIXP_METRICS_TOKEN || undefined,
     nats: natsUrl(),
     database: databaseUrl(),
   };
@@ -87,7 +103,17 @@ export async function openResources(
   }).catch((error: unknown) => {
     throw new Error(`Cannot use NATS${NATS_URL ? ' at NATS_URL' : ''}: ${messageOf(error)}`);
   });
-  return { group, secrets, environment, natsUrl, databaseUrl, connection, listeners, bus };
+  return {
+    group,
+    secrets,
+    certificates,
+    environment,
+    natsUrl,
+    databaseUrl,
+    connection,
+    listeners,
+    bus,
+  };
 }
 
 /** Where a client on this machine finds a server that listens on every address. */

@@ -4,6 +4,7 @@ import type { Exchange } from '@fixp/model';
 import { offerHandover, ProcessGroup, writePrivateFile, type ManagedProcess } from '@fixp/servers';
 import { ExchangeFeed, type Bus } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
+import { switchTlsSettings } from './certificates.js';
 import { Launcher, replicaNames } from './launcher.js';
 import { choosePlanes, helpersOf, planesUsedBy } from './planes.js';
 import type { SupervisorOptions } from './options.js';
@@ -89,11 +90,12 @@ export class Supervisor {
 
   private async launch(planes: string[]): Promise<void> {
     const { connection, launcher } = this;
+    const { listeners, certificates } = this.resources;
     await launcher.start('switch', 'switch', {
+      ...switchTlsSettings(certificates?.switch),
       FIXP_SWITCH_ADDRESS: connection.switch,
       FIXP_ATTACH_SECRET: this.attachSecret(),
     });
-    const { listeners } = this.resources;
     for (const [index, name] of replicaNames('exchange', listeners.length).entries()) {
       await launcher.start('exchange', name, {
         ...this.credentialsOf('exchange'),
@@ -101,7 +103,10 @@ export class Supervisor {
         FIXP_ADMIN_TOKEN: connection.token,
       });
     }
-    await this.startReplicas('fabric', { FIXP_SWITCH_ADDRESS: connection.switch });
+    await this.startReplicas('fabric', {
+      ...switchTlsSettings(certificates?.fabric),
+      FIXP_SWITCH_ADDRESS: connection.switch,
+    });
     for (const plane of planes) {
       await this.startReplicas(plane);
     }
@@ -121,7 +126,7 @@ export class Supervisor {
   /** A plane that falls out of use keeps running, since it has entries to withdraw. */
   private async reconcile(): Promise<void> {
     const exchange = this.feed.current as Exchange;
-    const { group } = this.resources;
+    const { group, certificates } = this.resources;
     for (const plane of planesUsedBy(exchange).filter((name) => !group.find(name))) {
       await this.startReplicas(plane);
     }
@@ -129,6 +134,7 @@ export class Supervisor {
     for (const helper of desired.filter(({ name }) => !group.find(name))) {
       const settings = {
         NATS_URL: this.resources.natsUrl(helper.app),
+        ...(certificates && { FIXP_SWITCH_CA: certificates.switch.ca }),
         FIXP_SWITCH: helper.switch,
         FIXP_ATTACH_SECRET: this.attachSecret(),
       };

@@ -4,6 +4,8 @@ export { startWithCables, untilCablesAreUsed } from './failover.js';
 export { farSwitch, guestEthertype } from './fault-exchange.js';
 export { FaultHarness } from './fault-harness.js';
 export { junkFrame } from './junk.js';
+export { startPgBouncer } from './pgbouncer.js';
+export { SmallDisk } from './small-disk.js';
 export { installRoutes, startTraffic } from './routes.js';
 export { WriteStream } from './write-stream.js';
 export { askDtsa, floodAsGuest } from './plane-load.js';

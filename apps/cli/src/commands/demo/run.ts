@@ -4,6 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import type { DemoFile } from '@fixp/cli-kit';
+import { findConnection } from '@fixp/client';
 import { addGateway, demoFile, type DemoResult, runDemos, withGatewayPage } from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
@@ -11,7 +12,7 @@ import { messageOf } from '@fixp/util';
 
 const settleSeconds = 120;
 
-export async function runDemo(flags: { once?: boolean }): Promise<void> {
+export async function runDemo(flags: { once?: boolean; tls?: boolean }): Promise<void> {
   const signal = stopSignal();
   const interrupted = once(signal, 'abort').then(() => undefined);
   const data = await mkdtemp(join(tmpdir(), 'fixp-demo-'));
@@ -26,10 +27,19 @@ export async function runDemo(flags: { once?: boolean }): Promise<void> {
   let supervisor: Supervisor | undefined;
   let results: DemoResult[] | undefined;
   try {
-    supervisor = await bringUp({ file: { text }, data, disposable: true, settleSeconds, signal });
+    const { tls } = flags;
+    supervisor = await bringUp({
+      file: { text },
+      data,
+      tls,
+      disposable: true,
+      settleSeconds,
+      signal,
+    });
     const seconds = ((performance.now() - started) / 1000).toFixed(1);
     console.log(`Ready in ${seconds} s: ${describe(file, supervisor)}\n`);
-    results = await Promise.race([runDemos(file, supervisor.connection, print), interrupted]);
+    const connection = findConnection({ data, token: supervisor.connection.token });
+    results = await Promise.race([runDemos(file, connection, print), interrupted]);
     const running = supervisor;
     const finish = async (result: Omit<DemoResult, 'title'>, page?: string): Promise<void> => {
       results?.push({ title: 'Gateway', ...result });

@@ -4,6 +4,7 @@ import {
   changeOwnPassword,
   controlServices,
   isPasswordRefusal,
+  issueSwitchCertificates,
   natsUsers,
   provisionDatabase,
 } from '@fixp/supervisor';
@@ -23,10 +24,15 @@ function required(name: string, advice = '"fixp deploy secrets" makes every pass
   return value;
 }
 
-export function printSecrets(): void {
+/** What changes how a running exchange is reached is added to its set only on request. */
+export function printSecrets(flags: { tls?: boolean; metricsToken?: boolean }): void {
+  const { ATTACH_SECRET, NATS_PASSWORD_FABRIC, METRICS_TOKEN } = process.env;
+  const isNewSet = !ATTACH_SECRET || !NATS_PASSWORD_FABRIC;
+  const certificates = certificateLines(isNewSet || flags.tls);
   const names = [
     ...['ADMIN_TOKEN', 'ATTACH_SECRET', 'POSTGRES_PASSWORD', 'NATS_ROUTE_PASSWORD'],
     ...(process.env[previousPassword] ? [previousPassword] : []),
+    ...(isNewSet || flags.metricsToken || METRICS_TOKEN ? ['METRICS_TOKEN'] : []),
     ...natsUsers(() => '').map(({ user }) => secretName('NATS', user)),
     ...controlServices().map((service) => secretName('DATABASE', service)),
   ];
@@ -34,6 +40,27 @@ export function printSecrets(): void {
     // The letter keeps NATS and YAML from reading a value as a number.
     console.log(`${name}=${process.env[name] || `x${randomBytes(20).toString('hex')}`}`);
   }
+  certificates.forEach((line) => console.log(line));
+  if (certificates.length === 0) {
+    console.error('This set has no certificates, so its switches answer anyone. --tls adds them.');
+  }
+}
+
+/** The authority's key is not kept, so certificates are kept or replaced as a whole. */
+function certificateLines(isWanted = false): string[] {
+  const issued = issueSwitchCertificates();
+  const fresh = [
+    ['SWITCH_CA', issued.switch.ca],
+    ...Object.entries(issued).flatMap(([holder, { cert, key }]) => [
+      [`${holder.toUpperCase()}_CERT`, cert],
+      [`${holder.toUpperCase()}_KEY`, key],
+    ]),
+  ];
+  const kept = fresh.map(([name]) => name).filter((name) => process.env[name]);
+  if (process.env.SWITCH_CA) {
+    return kept.map((name) => `${name}=${process.env[name]}`);
+  }
+  return isWanted ? fresh.map(([name, pem]) => `${name}=${btoa(pem)}`) : [];
 }
 
 export function writeNatsUsers(output: string | undefined): void {

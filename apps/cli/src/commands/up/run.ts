@@ -9,6 +9,7 @@ interface UpFlags {
   planes?: string;
   replicas: number;
   natsNodes: number;
+  tls?: boolean;
 }
 
 export async function runUp(path: string | undefined, flags: UpFlags): Promise<void> {
@@ -23,6 +24,7 @@ export async function runUp(path: string | undefined, flags: UpFlags): Promise<v
     planes: flags.planes === 'all' ? 'all' : flags.planes?.split(',').map((name) => name.trim()),
     replicas: flags.replicas,
     natsNodes: flags.natsNodes,
+    tls: flags.tls,
     onNotice: (text) => console.error(text),
     signal,
   }).catch((error: unknown) => (signal.aborted ? undefined : Promise.reject(error)));

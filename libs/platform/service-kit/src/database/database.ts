@@ -9,6 +9,7 @@ import { MissedDeadlines } from '../missed-deadlines.js';
 import { keepTrying } from '../retry.js';
 import { readSettings, type Environment } from '../settings.js';
 import { StatusError } from '../status-error.js';
+import { isDatabaseError } from './errors.js';
 import { migrate, MigrationError } from './migrations.js';
 import { WatchedPool } from './watched-pool.js';
 
@@ -43,6 +44,8 @@ interface PrismaTransactions<Transaction> {
 export class Database {
   /** For `new PrismaClient({ adapter })`. */
   readonly adapter: PrismaPg;
+  /** When PostgreSQL last failed a write. On a full disk it does that, and still answers reads. */
+  writeFailedAt = 0;
   private term: { epoch: bigint; onFenced(): void } | undefined;
 
   private constructor(
@@ -145,12 +148,14 @@ export class Database {
       await this.fence(transaction);
       return work(transaction);
     };
-    return prisma.$transaction(fenced, { maxWait: 30_000, timeout: 600_000 });
+    return this.noteFailure(prisma.$transaction(fenced, { maxWait: 30_000, timeout: 600_000 }));
   }
 
   /** Runs `work` in a fenced transaction on a plain connection, as for COPY. */
   transaction<Result>(work: (client: pg.PoolClient) => Promise<Result>): Promise<Result> {
-    return this.runTransaction('BEGIN', (client) => this.fence(client).then(() => work(client)));
+    return this.noteFailure(
+      this.runTransaction('BEGIN', (client) => this.fence(client).then(() => work(client))),
+    );
   }
 
   /** Runs `work` in a read-only transaction, after `settings` such as `SET LOCAL`. */
@@ -159,6 +164,17 @@ export class Database {
     work: (client: pg.PoolClient) => Promise<Result>,
   ): Promise<Result> {
     return this.runTransaction(`BEGIN READ ONLY; ${settings}`, work);
+  }
+
+  private async noteFailure<Result>(writing: Promise<Result>): Promise<Result> {
+    try {
+      return await writing;
+    } catch (error) {
+      if (isDatabaseError(error)) {
+        this.writeFailedAt = Date.now();
+      }
+      throw error;
+    }
   }
 
   private async runTransaction<Result>(
