@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from 'node:timers/promises';
 import fc from 'fast-check';
 import { manifest } from '@fixp/etarch/manifest';
 import * as etcp from '@fixp/etarch/etcp';
-import { parseExchangeFile } from '@fixp/exchange-file';
+import { noIds, parseExchangeFile } from '@fixp/exchange-file';
 import { Architecture } from '@fixp/pipeline';
 import { PipelineHarness } from '@fixp/pipeline-harness';
 import { DesiredTables } from '@fixp/plane-kit';
@@ -34,7 +34,9 @@ function siteOf({ owners = ['north', 'north', 'south', 'east'], peering = {}, et
     }
   }
   const file = { name: 'test', etarch, switches: { s: {} }, members };
-  return new Site(parseExchangeFile(JSON.stringify(file), [manifest]).exchange);
+  const byName = ['north', 'south', 'east', 'west'].map((name, index) => [name, index + 1]);
+  const ids = { ...noIds, members: { latest: 4, byName } };
+  return new Site(parseExchangeFile(JSON.stringify(file), [manifest], { ids }).exchange);
 }
 
 /** A DTSA whose store is a list of changes, and whose entries go to desired tables and to `effects`. */
@@ -60,12 +62,11 @@ function start(site = siteOf(), stored = [], effects = {}) {
   dtsa.setSite(site);
   const ask = (number, type, body) => {
     const port = `s/${number}`;
-    return dtsa
-      .request({ port, member: dtsa.site.ports.get(port)?.member, mac }, { type, ...body })
-      .then(
-        (found) => found ?? 'ok',
-        (error) => error.cause?.message ?? error.code,
-      );
+    const { member, memberUid } = dtsa.site.ports.get(port) ?? {};
+    return dtsa.request({ port, member, memberUid, mac }, { type, ...body }).then(
+      (found) => found ?? 'ok',
+      (error) => error.cause?.message ?? error.code,
+    );
   };
   const entries = () =>
     declared
@@ -174,7 +175,7 @@ test("a port's new member inherits nothing, and may take titles that were left b
   expect(await ask(1, 'detach', inW(1))).toBe('foreign_entity');
   expect(await ask(1, 'register', inW(1))).toBe('ok');
   expect(await ask(3, 'create', { workspace: 'w' })).toBe('ok');
-  expect(dtsa.directory.usageOf('north')).toEqual({ entities: 1, workspaces: 0, attachments: 0 });
+  expect(dtsa.directory.usageOf(1)).toEqual({ entities: 1, workspaces: 0, attachments: 0 });
 });
 
 test('limits count over all ports of a member, and a refusal halfway leaves nothing', async () => {

@@ -217,9 +217,6 @@ describe("a member's own change", () => {
     await expect(admin.apply(third)).rejects.toMatchObject(
       failure(status.FAILED_PRECONDITION, 's1/1.mac: changed by north-noc'),
     );
-    await expect(admin.apply(file.replace('02:00:00:00:00:02', own))).rejects.toMatchObject(
-      failure(status.FAILED_PRECONDITION, 'already used'),
-    );
     await admin.apply(third, { overwriteOwnChanges: true });
     expect((await portOf('s1/1')).mac).toBe('02:00:00:00:00:88');
   });

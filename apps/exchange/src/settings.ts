@@ -4,6 +4,8 @@ import { z } from 'zod';
 import { addressSetting, readSettings } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 
+const days = z.coerce.number().positive().max(36_500);
+
 const shape = {
   FIXP_GRPC_ADDRESS: addressSetting,
   FIXP_CONSOLE_ADDRESS: addressSetting.optional(),
@@ -16,7 +18,11 @@ const shape = {
   FIXP_TLS_CLIENT_CA: z.string().optional(),
   FIXP_RATE_LIMIT: z.coerce.number().min(1).default(200),
   FIXP_STALL_SECONDS: z.coerce.number().positive().max(3600).default(30),
-  FIXP_AUDIT_DAYS: z.coerce.number().positive().max(36_500).optional(),
+  FIXP_DEPARTED_DAYS: days.default(30),
+  FIXP_REVISION_DAYS: days.default(365),
+  FIXP_MEMBER_HISTORY_KIB: z.coerce.number().int().positive().default(4096),
+  FIXP_AUDIT_DAYS: days.default(365),
+  FIXP_AUDIT_ENTRIES: z.coerce.number().int().min(10).max(1e9).default(100_000),
 };
 
 /** PEM data. With `ca`, every client must show a certificate that it has signed. */
@@ -35,8 +41,14 @@ export class Settings {
   readonly callsPerSecond: number;
   /** How long a stream's reader may take nothing before it is cut off. */
   readonly stallSeconds: number;
-  /** Audit entries are kept for ever unless this is set. */
-  readonly auditDays: number | undefined;
+  /** How long the state of a member or port that has left is kept. */
+  readonly departedDays: number;
+  readonly revisionDays: number;
+  /** How much history one member's own changes may add in a day. */
+  readonly memberHistoryBytes: number;
+  readonly auditDays: number;
+  /** For each token. */
+  readonly maxAuditEntries: number;
 
   constructor(environment: NodeJS.ProcessEnv) {
     const values = readSettings(shape, environment);
@@ -46,7 +58,11 @@ export class Settings {
     this.tls = readTls(values.FIXP_TLS_CERT, values.FIXP_TLS_KEY, values.FIXP_TLS_CLIENT_CA);
     this.callsPerSecond = values.FIXP_RATE_LIMIT;
     this.stallSeconds = values.FIXP_STALL_SECONDS;
+    this.departedDays = values.FIXP_DEPARTED_DAYS;
+    this.revisionDays = values.FIXP_REVISION_DAYS;
+    this.memberHistoryBytes = values.FIXP_MEMBER_HISTORY_KIB * 1024;
     this.auditDays = values.FIXP_AUDIT_DAYS;
+    this.maxAuditEntries = values.FIXP_AUDIT_ENTRIES;
   }
 }
 

@@ -51,8 +51,10 @@ class Plane {
   };
   repository = {
     load: async () => [...this.rows.values()],
-    save: async (name, machine) =>
-      machine ? this.rows.set(name, machine) : this.rows.delete(name),
+    save: async (removed, machine) => {
+      removed.forEach((name) => this.rows.delete(name));
+      return machine && this.rows.set(machine.name, machine);
+    },
   };
   routes = new RouteTables(this.desired);
   machines = new MachinesService(this.repository, this.desired, {
@@ -272,6 +274,7 @@ test('going to another exchange and back gives the first tables again', async ()
       cube: 'dc',
       port: `dc-${node}/1`,
       member: 'lab',
+      memberUid: 1,
       mac: macOf(node, 7 - node),
       addresses: [host(3, node + 1).address],
     },
@@ -345,12 +348,13 @@ describe('machines at run time', () => {
   });
 
   test("a member cannot touch another's", async () => {
-    const stranger = { caller: { role: 'member', member: 'north' } };
+    const stranger = { caller: { role: 'member', member: 'north', memberUid: 2 } };
     const { machines } = plane;
     await machines.add(web, operator);
     await expect(machines.add({ ...web, name: 'x' }, stranger)).rejects.toThrow('acts only for');
-    await expect(machines.move(web, stranger)).rejects.toThrow('acts only for');
-    await expect(machines.remove('web', stranger)).rejects.toThrow('acts only for');
+    await expect(machines.move(web, stranger)).rejects.toThrow('No machine was added');
+    expect(await machines.remove('web', stranger)).toBe(false);
+    expect([...plane.rows.keys()]).toEqual(['web']);
   });
 
   test('a write that was committed but not acknowledged is found by the next', async () => {

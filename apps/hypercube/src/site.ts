@@ -1,18 +1,21 @@
 import { createHash } from 'node:crypto';
 import { type CubeSettings, type HypercubePort, manifest, placeOf } from '@fixp/hypercube/manifest';
 import { type Exchange, PeeringPolicy, portsOf, sectionOf } from '@fixp/model';
+import { Roster } from '@fixp/plane-kit';
 
 /** What one revision says about the cubes. */
 export class Site {
   readonly cubes: Map<string, CubeSettings>;
   readonly ports = new Map<string, HypercubePort>();
   readonly policy: PeeringPolicy;
+  readonly roster: Roster;
   /** Keeps the cubes' addresses apart in the neighbour table. */
   readonly domains = new Map<string, number>();
 
   constructor(exchange: Exchange) {
     const section = sectionOf(exchange, manifest) ?? {};
     this.cubes = new Map(Object.entries(section));
+    this.roster = new Roster(exchange);
     this.policy = new PeeringPolicy(exchange, manifest.name);
     for (const port of portsOf(exchange, manifest)) {
       const place = placeOf(section, port.switch);

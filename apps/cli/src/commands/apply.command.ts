@@ -1,6 +1,6 @@
 import type { Command } from 'commander';
 import { withClient } from '@fixp/cli-kit';
-import { confirmRemovals } from './exchange/confirm-removals.js';
+import { confirmRemovals, requireConfirmed } from './exchange/confirm-removals.js';
 import { warnOfNarrowLinks } from './exchange/narrow-links.js';
 import { readExchangeFile } from './exchange/read-file.js';
 import { overwriteHelp, write, writing, type WriteOptions } from './exchange/writes.js';
@@ -13,17 +13,21 @@ export function command(program: Command): void {
     .option('-y, --yes', 'on a terminal, do not ask before removing members')
     .action(async (path: string, options: WriteOptions & { yes?: boolean }) => {
       const request = { ...(await readExchangeFile(path)), overwriteOwnChanges: options.overwrite };
-      let expectedRevision = options.ifRevision;
+      let confirmed: string[] = [];
       if (process.stdin.isTTY && process.stderr.isTTY && !options.yes) {
         const plan = await withClient(options, (client) => client.exchange.plan(request));
-        if (await confirmRemovals(plan)) {
-          // The answer does not cover a member that joins while the question is open.
+        confirmed = await confirmRemovals(plan);
+      }
+      await write(options, async ({ exchange }) => {
+        let expectedRevision = options.ifRevision;
+        if (confirmed.length > 0) {
+          // The answer covers members' edits while the question was open, but not a new member.
+          const plan = await exchange.plan(request);
+          requireConfirmed(plan, confirmed);
           expectedRevision ??= plan.revision;
         }
-      }
-      await write(options, (client) =>
-        client.exchange.apply({ ...request, expectedRevision, waitSeconds: options.wait }),
-      );
+        return exchange.apply({ ...request, expectedRevision, waitSeconds: options.wait });
+      });
       if (options.wait !== 0) {
         await warnOfNarrowLinks(options);
       }

@@ -1,6 +1,6 @@
 import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { MemberGuard, pageOf, type PublicCall, Rpc, visibleMember } from '@fixp/plane-kit';
+import { actsFor, MemberGuard, type Owner, pageOf, type PublicCall, Rpc } from '@fixp/plane-kit';
 import { DirectoryService } from './directory.service.js';
 
 const api = v1.EtarchServiceService;
@@ -14,11 +14,11 @@ export class DirectoryController {
   deleteEntity({ title }: { title: string }, call: PublicCall): Promise<{ deleted: boolean }> {
     return this.dtsa.edit((transaction) => {
       const entity = transaction.directory.entities.get(title);
-      if (entity) {
-        visibleMember(call, entity.member);
+      const deleted = entity !== undefined && actsFor(call.caller, entity);
+      if (deleted) {
         transaction.removeEntity(entity);
       }
-      return { deleted: entity !== undefined };
+      return { deleted };
     });
   }
 
@@ -26,11 +26,11 @@ export class DirectoryController {
   deleteWorkspace({ title }: { title: string }, call: PublicCall): Promise<{ deleted: boolean }> {
     return this.dtsa.edit((transaction) => {
       const workspace = transaction.directory.workspaces.get(title);
-      if (workspace) {
-        visibleMember(call, workspace.member);
+      const deleted = workspace !== undefined && actsFor(call.caller, workspace);
+      if (deleted) {
         transaction.removeWorkspace(workspace);
       }
-      return { deleted: workspace !== undefined };
+      return { deleted };
     });
   }
 
@@ -43,8 +43,7 @@ export class DirectoryController {
       ? directory.attachedTo(request.workspace)
       : [...directory.entities.values()];
     const matching = candidates.filter(
-      (entity) =>
-        entity.title.startsWith(request.startsWith) && (!member || entity.member === member),
+      (entity) => entity.title.startsWith(request.startsWith) && site.roster.isOf(member, entity),
     );
     const { items, nextPageToken } = pageOf(matching, request, ({ title }) => title);
     const entities = items.map((entity) => ({
@@ -63,7 +62,7 @@ export class DirectoryController {
   ): v1.ListEtarchWorkspacesResponse {
     const { directory, site } = this.dtsa;
     const { member } = request;
-    const isMembers = (row: { member: string }): boolean => !member || row.member === member;
+    const isMembers = (row: Owner): boolean => site.roster.isOf(member, row);
     const matching = [...directory.workspaces.values()].filter(
       (workspace) =>
         workspace.title.startsWith(request.startsWith) &&
@@ -72,6 +71,8 @@ export class DirectoryController {
     const { items, nextPageToken } = pageOf(matching, request, ({ title }) => title);
     const workspaces = items.map((workspace) => ({
       ...workspace,
+      ...(!actsFor(call.caller, workspace) &&
+        !site.isListed(workspace.memberUid) && { member: '', dtsa: '' }),
       ports: site
         .portsIn(workspace, directory)
         .filter((port) => call.caller.role !== 'member' || isMembers(port))

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Roster } from '@fixp/plane-kit';
 import { Database } from '@fixp/service-kit';
 import { inBatches } from '@fixp/util';
 import { type Prisma, PrismaClient } from '../gen/prisma/client.js';
@@ -15,14 +16,16 @@ export class DirectoryRepository {
   }
 
   /** As the changes that build it from nothing. */
-  async load(): Promise<Change[]> {
+  async load(roster: Roster): Promise<Change[]> {
     const entities = await this.prisma.entity.findMany();
     const workspaces = await this.prisma.workspace.findMany();
     const attachments = await this.prisma.attachment.findMany();
     const added = (row: Row): Change => ({ ...row, present: true });
     return [
-      ...entities.map((row) => added({ table: 'entities', row: row as Entity })),
-      ...workspaces.map((row) => added({ table: 'workspaces', row: row as Workspace })),
+      ...entities.map((row) => added({ table: 'entities', row: roster.identify(row) as Entity })),
+      ...workspaces.map((row) =>
+        added({ table: 'workspaces', row: roster.identify(row) as Workspace }),
+      ),
       ...attachments.map((row) => added({ table: 'attachments', row })),
     ];
   }

@@ -4,6 +4,7 @@ import { type Operation, type Response, workspaceHash } from '@fixp/etarch/etcp'
 import type { Exchange } from '@fixp/model';
 import {
   DesiredEntries,
+  type Owner,
   type Plane,
   RecentRefusals,
   StoredState,
@@ -17,7 +18,7 @@ import { DirectoryRepository } from './directory.repository.js';
 import { GroupCommit } from './group-commit.js';
 import { type Origin, Primitives } from './primitives.js';
 import { Refusal } from './refusal.js';
-import { type Change, inverseOf } from './rows.js';
+import { type Change, inverseOf, type Workspace } from './rows.js';
 import { Site } from './site.js';
 import type { Transaction } from './transaction.js';
 import { WorkspaceTables } from './workspace-tables.js';
@@ -60,15 +61,18 @@ export class DirectoryService implements Plane {
   async configure(exchange: Exchange): Promise<void> {
     const site = new Site(exchange);
     if (!this.currentSite) {
-      this.directory.apply(await this.repository.load());
+      this.directory.apply(await this.repository.load(site.roster));
       this.metrics.watch(this.directory);
     }
     this.setSite(site);
+    this.removeForgotten(site);
   }
 
   /** Declares every workspace's entries at once. */
   setSite(site: Site): void {
     this.currentSite = site;
+    this.directory.rename(site.roster);
+    this.refusals.follow(site.roster);
     this.directory.workspacesByHash.forEach((_, hash) => this.stale.add(hash));
     void this.install();
     this.startup.notify();
@@ -103,6 +107,26 @@ export class DirectoryService implements Plane {
     return this.edits.submit(edit);
   }
 
+  /** A workspace stays for as long as an entity of another member is attached to it. */
+  private removeForgotten({ roster }: Site): void {
+    const { directory } = this;
+    const forgotten = <Row extends Owner>(rows: Map<string, Row>): Row[] =>
+      [...rows.values()].filter(({ memberUid }) => roster.hasForgottenMember(memberUid));
+    const unused = (): Workspace[] =>
+      forgotten(directory.workspaces).filter(
+        ({ title }) => directory.attachedTo(title).length === 0,
+      );
+    if (forgotten(directory.entities).length + unused().length > 0) {
+      // An edit ends once the switches have it, which the plane's first revision must not wait for.
+      this.edit((transaction) => {
+        forgotten(directory.entities).forEach((entity) => transaction.removeEntity(entity));
+        unused().forEach((workspace) => transaction.removeWorkspace(workspace));
+      }).catch((cause) =>
+        this.log.warn({ cause: messageOf(cause) }, "A former member's rows stay"),
+      );
+    }
+  }
+
   private async commit(changes: Change[]): Promise<void> {
     try {
       await this.state.exclusive(() => {
@@ -116,6 +140,12 @@ export class DirectoryService implements Plane {
         'The change could not be stored; try again',
       );
       throw Object.assign(error, { cause });
+    }
+    // A rename may have come during the commit.
+    for (const { table, row } of changes) {
+      if (table !== 'attachments') {
+        row.member = this.site.roster.identify(row).member;
+      }
     }
     this.directory.apply(changes);
     for (const { table, row } of changes) {

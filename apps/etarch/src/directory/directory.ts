@@ -1,4 +1,5 @@
 import type { Limits } from '@fixp/etarch/manifest';
+import type { Roster } from '@fixp/plane-kit';
 import { getOrCreate } from '@fixp/util';
 import type { Attachment, Change, Entity, Workspace } from './rows.js';
 
@@ -32,7 +33,7 @@ export class Directory {
   private readonly byWorkspace = new Index();
   private readonly byEntity = new Index();
   private readonly byDtsa = new Index();
-  private readonly usage = new Map<string, Limits>();
+  private readonly usage = new Map<number, Limits>();
 
   /** An attachment is added after its entity, and removed before it. */
   apply(changes: Iterable<Change>): void {
@@ -50,14 +51,21 @@ export class Directory {
         this.byEntity.put(row.entity, row.workspace, present);
       }
       const owner = table === 'attachments' ? this.entities.get(row.entity) : row;
-      for (const counts of [this.total, this.usageOf(owner?.member ?? '')]) {
+      for (const counts of [this.total, this.usageOf(owner?.memberUid ?? 0)]) {
         counts[table] += present ? 1 : -1;
       }
     }
   }
 
-  usageOf(member: string): Limits {
-    return getOrCreate(this.usage, member, noRows);
+  /** Gives each row its member's latest name. */
+  rename(roster: Roster): void {
+    for (const row of [...this.entities.values(), ...this.workspaces.values()]) {
+      row.member = roster.identify(row).member;
+    }
+  }
+
+  usageOf(memberUid: number): Limits {
+    return getOrCreate(this.usage, memberUid, noRows);
   }
 
   isAttached({ workspace, entity }: Attachment): boolean {

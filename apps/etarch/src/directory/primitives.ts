@@ -9,6 +9,7 @@ import {
   workspaceHash,
 } from '@fixp/etarch/etcp';
 import { exchangeLimits } from '@fixp/etarch/manifest';
+import type { Owner } from '@fixp/plane-kit';
 import { checkValues } from './check-values.js';
 import type { Directory } from './directory.js';
 import { Refusal, Repetition } from './refusal.js';
@@ -19,8 +20,7 @@ import type { Transaction } from './transaction.js';
 const defaultLevel = 3;
 
 /** Where a request came from. */
-export interface Origin {
-  member: string;
+export interface Origin extends Owner {
   port: string;
   mac: string;
 }
@@ -40,7 +40,7 @@ export class Primitives {
   /** Returns what a lookup found. It may throw a `Refusal` halfway; the caller then rolls back. */
   execute(operation: Operation): Body<'advertise'> | undefined {
     checkValues(operation);
-    if (!this.site.portOf(this.origin)) {
+    if (this.site.portOf(this.origin)?.member !== this.origin.member) {
       throw new Refusal('unavailable', `${this.origin.port} is no longer enabled for ETArch`);
     }
     if (operation.type === 'lookup') {
@@ -199,7 +199,7 @@ export class Primitives {
     }
   }
 
-  private addWorkspace(fields: Omit<Workspace, 'hash' | 'member'>): void {
+  private addWorkspace(fields: Omit<Workspace, 'hash' | keyof Owner>): void {
     const { title } = fields;
     requireTitle(title);
     const hash = workspaceHash(title);
@@ -211,7 +211,8 @@ export class Primitives {
     } else if (holder || hash === dtsAddress || hash === broadcastAddress) {
       throw new Refusal('hash_taken', `"${title}" has the hash ${hash}, which is in use`);
     }
-    this.add({ table: 'workspaces', row: { ...fields, hash, member: this.origin.member } });
+    const { member, memberUid } = this.origin;
+    this.add({ table: 'workspaces', row: { ...fields, hash, member, memberUid } });
   }
 
   private update(workspace: Workspace, fields: Partial<Workspace>): void {
@@ -222,12 +223,12 @@ export class Primitives {
   /** Refuses a row that is over a limit. */
   private add(row: Row): void {
     const { table } = row;
-    const { member } = this.origin;
+    const { member, memberUid } = this.origin;
     const limit = this.site.limitsOf(member)[table];
-    if (this.directory.usageOf(member)[table] >= limit) {
+    if (this.directory.usageOf(memberUid)[table] >= limit) {
       throw new Refusal('limit_reached', `${member} has reached its limit of ${table}, ${limit}`);
     }
-    if (this.directory.total[table] >= exchangeLimits[table]) {
+    if (this.directory.total[table] >= exchangeLimits[table] && this.isFull(table)) {
       throw new Refusal(
         'limit_reached',
         `The exchange holds at most ${exchangeLimits[table]} ${table}`,
@@ -236,8 +237,15 @@ export class Primitives {
     this.transaction.add(row);
   }
 
-  private isOwn({ port, member }: Entity): boolean {
-    return port === this.origin.port && member === this.origin.member;
+  /** What departed members have left behind takes no room. */
+  private isFull(table: Row['table']): boolean {
+    const { directory, site } = this;
+    const departed = site.departedUids.reduce((sum, uid) => sum + directory.usageOf(uid)[table], 0);
+    return directory.total[table] - departed >= exchangeLimits[table];
+  }
+
+  private isOwn({ port, memberUid }: Entity): boolean {
+    return port === this.origin.port && memberUid === this.origin.memberUid;
   }
 
   private ownEntity(title: string): Entity {
@@ -261,7 +269,7 @@ export class Primitives {
 
   private ownWorkspace(title: string): Workspace {
     const workspace = this.workspace(title);
-    if (workspace.member !== this.origin.member) {
+    if (workspace.memberUid !== this.origin.memberUid) {
       throw new Refusal('foreign_workspace', `Workspace "${title}" belongs to another member`);
     }
     return workspace;

@@ -1,9 +1,10 @@
+import type { Owner } from '@fixp/plane-kit';
+
 /** A type, not an interface, so that it counts as JSON. */
 export type Trait = { type: number; value: string };
 
-export interface Entity {
+export interface Entity extends Owner {
   title: string;
-  member: string;
   port: string;
   mac: string;
   dtsa: boolean;
@@ -13,11 +14,9 @@ export interface Entity {
   neighbours: string[];
 }
 
-export interface Workspace {
+export interface Workspace extends Owner {
   title: string;
   hash: string;
-  /** Its owner. */
-  member: string;
   /** The DTSA that advertised it, or empty. */
   dtsa: string;
   level: number;

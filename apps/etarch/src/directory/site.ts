@@ -1,5 +1,6 @@
 import { type Limits, limitsOf, manifest } from '@fixp/etarch/manifest';
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf, sectionOf } from '@fixp/model';
+import { Roster } from '@fixp/plane-kit';
 import type { Directory } from './directory.js';
 import type { Entity, Workspace } from './rows.js';
 import { Refusal } from './refusal.js';
@@ -13,15 +14,23 @@ type EtarchPort = PlanePort<object>;
 export class Site {
   readonly ports: Map<string, EtarchPort>;
   readonly policy: PeeringPolicy;
-  private readonly members: Set<string>;
-  private readonly membersWithPorts: Set<string>;
+  readonly roster: Roster;
+  private readonly membersWithPorts: Set<number>;
+  private readonly unlisted: Set<number>;
 
   constructor(private readonly exchange: Exchange) {
     const ports = portsOf(exchange, manifest);
     this.ports = new Map(ports.map((port) => [port.name, port]));
     this.policy = new PeeringPolicy(exchange, manifest.name);
-    this.members = new Set(exchange.members.map(({ name }) => name));
-    this.membersWithPorts = new Set(ports.map(({ member }) => member));
+    this.roster = new Roster(exchange);
+    this.unlisted = new Set(
+      exchange.members.flatMap(({ uid, details }) => (details.listed ? [] : uid)),
+    );
+    this.membersWithPorts = new Set(ports.map(({ memberUid }) => memberUid));
+  }
+
+  get departedUids(): number[] {
+    return this.exchange.departed.members.map(({ uid }) => uid);
   }
 
   limitsOf(member: string): Limits {
@@ -29,22 +38,23 @@ export class Site {
   }
 
   /** Undefined while the port is gone, is another member's, or is not enabled for ETArch. */
-  portOf(entity: Pick<Entity, 'port' | 'member'>): EtarchPort | undefined {
+  portOf(entity: Pick<Entity, 'port' | 'memberUid'>): EtarchPort | undefined {
     const port = this.ports.get(entity.port);
-    return port?.member === entity.member ? port : undefined;
+    return port?.memberUid === entity.memberUid ? port : undefined;
   }
 
   /** Why a member may not be in a workspace, if it may not. */
   refusalToJoin(workspace: Workspace, member: string): Refusal | undefined {
     const { title, member: owner, publicAccess } = workspace;
-    if (member === owner) {
+    const hasOwner = this.roster.hasMember(workspace.memberUid);
+    if (hasOwner && member === owner) {
       return undefined;
     }
     if (!publicAccess) {
       return new Refusal('private_workspace', `Workspace "${title}" is private to its owner`);
     }
     // A workspace keeps working after its owner leaves the exchange.
-    if (this.members.has(owner) && !this.policy.allows(owner, member)) {
+    if (hasOwner && !this.policy.allows(owner, member)) {
       return new Refusal('not_peering', `${member} does not peer with the owner of "${title}"`);
     }
     return undefined;
@@ -58,10 +68,15 @@ export class Site {
     return [...new Set(ports)].filter(({ member }) => !this.refusalToJoin(workspace, member));
   }
 
+  /** Whether members may learn who this is. */
+  isListed(memberUid: number): boolean {
+    return this.roster.hasMember(memberUid) && !this.unlisted.has(memberUid);
+  }
+
   /** Nobody is in it, and its owner has no port from which to delete it. */
   isAbandoned(workspace: Workspace, directory: Directory): boolean {
     return (
-      !this.membersWithPorts.has(workspace.member) &&
+      !this.membersWithPorts.has(workspace.memberUid) &&
       this.portsIn(workspace, directory).length === 0
     );
   }

@@ -10,7 +10,7 @@ export class LookingGlassController {
 
   @Rpc(v1.LookingGlassServiceService.listGlassRoutes)
   list(request: v1.ListGlassRoutesRequest): v1.ListGlassRoutesResponse {
-    return glassPage(glassRoutes(this.dtsa, request.startsWith), request);
+    return glassPage(glassRoutes(this.dtsa, request.startsWith, request.member), request);
   }
 
   @Rpc(v1.LookingGlassServiceService.resolve)

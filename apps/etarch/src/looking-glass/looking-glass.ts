@@ -18,14 +18,23 @@ const anyMac = '02:00:00:00:00:00';
 export function* glassRoutes(
   { directory, site, refusals }: Dtsa,
   startsWith: string,
+  member = '',
 ): Generator<v1.GlassRoute> {
   for (const workspace of directory.workspaces.values()) {
     if (workspace.title.startsWith(startsWith)) {
-      yield* routesOf(workspace, { directory, site });
+      yield* routesOf(workspace, { directory, site }, member);
     }
   }
-  for (const { workspace: destination, member, port, reason } of refusals.all()) {
-    yield { destination, member, port, origin: 'requested', state: refused, reason, detail: '' };
+  for (const { workspace: destination, member: asker, port, reason } of refusals.all()) {
+    yield {
+      destination,
+      member: asker,
+      port,
+      origin: 'requested',
+      state: refused,
+      reason,
+      detail: '',
+    };
   }
 }
 
@@ -79,12 +88,15 @@ export function resolve(
 function routesOf(
   workspace: Workspace,
   { directory, site }: Omit<Dtsa, 'refusals'>,
+  only = '',
 ): v1.GlassRoute[] {
-  const attached = directory.attachedTo(workspace.title);
-  return [...groupBy(attached, ({ port, member }) => `${port} ${member}`).values()].map(
+  const attached = directory
+    .attachedTo(workspace.title)
+    .filter((entity) => site.roster.isOf(only, entity));
+  return [...groupBy(attached, ({ port, memberUid }) => `${port} ${memberUid}`).values()].map(
     (entities) => {
-      const [{ member, port }] = entities;
-      const hasPort = site.portOf({ member, port }) !== undefined;
+      const [{ member, memberUid, port }] = entities;
+      const hasPort = site.portOf({ memberUid, port }) !== undefined;
       const reason = hasPort
         ? (site.refusalToJoin(workspace, member)?.message ?? '')
         : `${port} is no longer an ETArch port of ${member}`;

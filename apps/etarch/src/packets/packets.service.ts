@@ -35,7 +35,10 @@ export class PacketsService {
     private readonly metrics: EtarchMetrics,
   ) {}
 
-  async receive({ port: { name: port, member }, frame }: PuntedFrame): Promise<void> {
+  async receive({
+    port: { name: port, member, memberUid = 0 },
+    frame,
+  }: PuntedFrame): Promise<void> {
     const parts = splitFrame(frame);
     if (!parts || member === undefined) {
       return;
@@ -57,7 +60,7 @@ export class PacketsService {
     const stopTimer = this.metrics.answerSeconds.startTimer();
     const outcome =
       state.waiting++ < maxWaitingPerPort
-        ? await this.decide({ member, port, mac: parts.source }, request)
+        ? await this.decide({ member, memberUid, port, mac: parts.source }, request)
         : new Refusal('unavailable', 'Too many requests of this port are waiting; try again');
     state.waiting--;
     this.answer(port, request, outcome);

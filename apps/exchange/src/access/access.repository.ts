@@ -21,9 +21,11 @@ export class AccessRepository {
     return taken ? null : transaction.token.create({ data });
   }
 
+  /** For good: a token that its member's departure has suspended no longer returns with it. */
   async revokeToken(name: string): Promise<void> {
-    const where = { name, revokeTime: null };
-    await this.prisma.token.updateMany({ where, data: { revokeTime: new Date() } });
+    const where = { name, OR: [{ revokeTime: null }, { suspended: true }] };
+    const data = { revokeTime: new Date(), suspended: false };
+    await this.prisma.token.updateMany({ where, data });
   }
 
   async addAuditEntry(data: Prisma.AuditEntryCreateInput): Promise<bigint> {
@@ -37,6 +39,18 @@ export class AccessRepository {
   listAuditEntries(author: string, below: number | undefined, take: number): Promise<AuditEntry[]> {
     const where = { author: author || undefined, id: { lt: below } };
     return this.prisma.auditEntry.findMany({ where, orderBy: { id: 'desc' }, take });
+  }
+
+  async keepLatestAuditEntries(author: string, count: number): Promise<void> {
+    const newestExcess = await this.prisma.auditEntry.findFirst({
+      where: { author },
+      select: { id: true },
+      orderBy: { id: 'desc' },
+      skip: count,
+    });
+    if (newestExcess) {
+      await this.prisma.auditEntry.deleteMany({ where: { author, id: { lte: newestExcess.id } } });
+    }
   }
 
   async deleteAuditEntries(before: Date): Promise<void> {

@@ -4,27 +4,28 @@ import type { v1 } from '@fixp/api';
 import { Log, type StatusError } from '@fixp/service-kit';
 import { UnexpectedError } from '../exchange.filter.js';
 import type { ExchangeCall } from '../front-door/transport.js';
+import { daysAgo, everyHour } from '../retention.js';
 import { Settings } from '../settings.js';
 import { AccessRepository } from './access.repository.js';
 
-const hourMs = 3_600_000;
 const maxItems = 10;
 const maxValueLength = 200;
 const maxRequestLength = 2000;
 
 @Injectable()
 export class AuditService implements OnModuleDestroy {
-  private readonly pruner: NodeJS.Timeout | undefined;
+  private readonly pruner: NodeJS.Timeout;
+  /** By token: the entries that this replica has added since it last trimmed them. */
+  private readonly untrimmed = new Map<string, number>();
 
   constructor(
     private readonly repository: AccessRepository,
     private readonly log: Log,
-    { auditDays }: Settings,
+    private readonly settings: Settings,
   ) {
-    if (auditDays !== undefined) {
-      this.pruner = setInterval(() => this.prune(auditDays), hourMs).unref();
-      this.prune(auditDays);
-    }
+    this.pruner = everyHour('prune the audit log', log, () =>
+      repository.deleteAuditEntries(daysAgo(settings.auditDays)),
+    );
   }
 
   onModuleDestroy(): void {
@@ -39,6 +40,7 @@ export class AuditService implements OnModuleDestroy {
   ): Promise<object> {
     const entry = { author, role, method, request: summarise(request), result: 'UNKNOWN' };
     const id = await this.repository.addAuditEntry(entry);
+    await this.trim(author);
     const finish = async (code: status, revision?: number): Promise<void> => {
       const data = { result: status[code], revision };
       this.log.info({ author, role, method, ...data }, 'A write ended');
@@ -56,10 +58,17 @@ export class AuditService implements OnModuleDestroy {
     }
   }
 
-  private prune(days: number): void {
-    this.repository
-      .deleteAuditEntries(new Date(Date.now() - days * 24 * hourMs))
-      .catch((error: unknown) => this.log.warn({ error }, 'Cannot prune the audit log'));
+  /** The limit is each token's own, so that a busy one pushes out no other's entries. */
+  private async trim(author: string): Promise<void> {
+    const { maxAuditEntries: max } = this.settings;
+    const count = (this.untrimmed.get(author) ?? Infinity) + 1;
+    const isDue = count >= max / 100;
+    this.untrimmed.set(author, isDue ? 0 : count);
+    if (isDue) {
+      await this.repository
+        .keepLatestAuditEntries(author, max)
+        .catch((error: unknown) => this.log.warn({ error }, 'Cannot trim the audit log'));
+    }
   }
 }
 

@@ -3,7 +3,7 @@ import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import type { Caller, Role } from '@fixp/model';
-import { invalidField, notFound } from '@fixp/plane-kit';
+import { invalidField, notFound, requireSameMember } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import type { Token } from '../gen/prisma/client.js';
 import { PlaneRegistry } from '../planes/plane-registry.js';
@@ -44,7 +44,8 @@ export class TokensService {
       throw unauthenticated("The token is not one of this exchange's");
     }
     if (token.revokeTime) {
-      throw unauthenticated(`The token was revoked at ${token.revokeTime.toISOString()}`);
+      const cause = token.suspended ? ', when its member left the exchange' : '';
+      throw unauthenticated(`The token was revoked at ${token.revokeTime.toISOString()}${cause}`);
     }
     if (token.expireTime && token.expireTime <= new Date()) {
       throw unauthenticated(`The token expired at ${token.expireTime.toISOString()}`);
@@ -53,6 +54,7 @@ export class TokensService {
       name: token.name,
       role: token.role as Role,
       member: token.member ?? undefined,
+      memberUid: token.memberUid ?? (await this.legacyUidOf(token.member)),
       architecture: token.architecture ?? undefined,
     };
   }
@@ -91,10 +93,12 @@ export class TokensService {
     };
     // Under the lock, so that the member cannot be removed between the check and the insert.
     return this.revisions.locked(async (transaction, { exchange }) => {
-      if (member && !exchange.members.some((known) => known.name === member)) {
+      const memberUid = exchange.members.find((known) => known.name === member)?.uid;
+      if (member && !memberUid) {
         throw invalidField('member', `There is no member "${member}"`);
       }
-      const token = name !== adminName && (await this.repository.addToken(transaction, data));
+      const token =
+        name !== adminName && (await this.repository.addToken(transaction, { ...data, memberUid }));
       if (!token) {
         throw new StatusError(status.ALREADY_EXISTS, `The name "${name}" is taken; choose another`);
       }
@@ -109,6 +113,19 @@ export class TokensService {
     }
     await this.repository.revokeToken(name);
     return this.find(name);
+  }
+
+  /** A member's name may have changed hands while its request was on the way. */
+  async requireCurrent(caller: Caller): Promise<void> {
+    if (caller.role === 'member') {
+      requireSameMember(caller, (await this.revisions.latest()).exchange);
+    }
+  }
+
+  /** A token of release 0.1.0 gets its uid stored before any member is renamed or removed. */
+  private async legacyUidOf(member: string | null): Promise<number | undefined> {
+    const members = member === null ? [] : (await this.revisions.latest()).exchange.members;
+    return members.find(({ name }) => name === member)?.uid;
   }
 }
 

@@ -94,6 +94,7 @@ export class CallsService implements OnModuleDestroy {
     this.quotas.spend(caller.name, method.isWrite && !method.plane ? exchangeWriteCost : 1);
     const call = { caller, signal, method, subject: method.name };
     const bytes = await incoming.read();
+    await this.tokens.requireCurrent(caller);
     try {
       return [method.definition.requestDeserialize(bytes), call];
     } catch (error) {

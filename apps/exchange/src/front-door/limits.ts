@@ -1,6 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { StatusError } from '@fixp/service-kit';
-import { getOrCreate } from '@fixp/util';
+import { getOrCreate, TokenBucket } from '@fixp/util';
 
 export const maxRequestBytes = 8 * 2 ** 20;
 export const maxTokenlessRequestBytes = 4096;
@@ -26,8 +26,7 @@ export class RateLimitError extends StatusError {
 }
 
 interface Usage {
-  credit: number;
-  updatedMs: number;
+  calls: TokenBucket;
   streams: number;
 }
 
@@ -38,18 +37,11 @@ export class Quotas {
   constructor(private readonly perSecond: number) {}
 
   spend(token: string, cost: number): void {
-    const usage = this.usageOf(token);
-    const now = performance.now();
-    const burst = this.perSecond * burstSeconds;
-    const earned = ((now - usage.updatedMs) / 1000) * this.perSecond;
-    usage.credit = Math.min(burst, usage.credit + earned);
-    usage.updatedMs = now;
-    const price = Math.min(cost, burst);
-    if (usage.credit < price) {
-      const waitMs = Math.ceil(((price - usage.credit) / this.perSecond) * 1000);
-      throw new RateLimitError(this.perSecond, waitMs);
+    const { calls } = this.usageOf(token);
+    const price = Math.min(cost, this.perSecond * burstSeconds);
+    if (!calls.take(price)) {
+      throw new RateLimitError(this.perSecond, calls.waitMs(price));
     }
-    usage.credit -= price;
   }
 
   /** A stream that was cut off counts until it closes, since its last messages are still held. */
@@ -66,6 +58,9 @@ export class Quotas {
   }
 
   private usageOf(token: string): Usage {
-    return getOrCreate(this.usage, token, () => ({ credit: Infinity, updatedMs: 0, streams: 0 }));
+    return getOrCreate(this.usage, token, () => ({
+      calls: new TokenBucket(this.perSecond, this.perSecond * burstSeconds),
+      streams: 0,
+    }));
   }
 }

@@ -1,7 +1,7 @@
 import { valueAt, type ExchangeDocument } from '@fixp/exchange-file';
 import type { MemberEntry, PortEntry } from '@fixp/exchange-file';
 import type { Caller, Exchange, Member, Port } from '@fixp/model';
-import { notFound } from '@fixp/plane-kit';
+import { actsFor, notFound } from '@fixp/plane-kit';
 
 export type MemberPort = Port & { member: string };
 
@@ -28,8 +28,8 @@ export function portsOfMembers({ ports }: Exchange, only?: string): MemberPort[]
 
 /** Another member's port does not exist for a member. */
 export function findPort(exchange: Exchange, name: string, caller: Caller): MemberPort {
-  const port = portsOfMembers(exchange, caller.member).find((candidate) => candidate.name === name);
-  if (!port) {
+  const port = portsOfMembers(exchange).find((candidate) => candidate.name === name);
+  if (!port || !actsFor(caller, port)) {
     throw notFound(`${caller.member ? 'This member has' : 'There is'} no port "${name}"`);
   }
   return port;

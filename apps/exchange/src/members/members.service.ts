@@ -1,13 +1,12 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { setAt, valueAt, type MemberEntry } from '@fixp/exchange-file';
+import { renameReferences, setAt, valueAt, type MemberEntry } from '@fixp/exchange-file';
 import type { Member } from '@fixp/model';
 import { invalidField, permissionDenied, type PublicCall, requireMember } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConfigurationService, type WriteReply } from '../revisions/configuration.service.js';
-import { forgetAbsentPeers } from '../revisions/own-changes.js';
 import { requireUnchanged } from '../revisions/refusals.js';
 import { findMember, givenKeys, memberEntry, portsOfMembers } from './lookup.js';
 import { peeringEntryOf } from './peering-rules.js';
@@ -90,9 +89,11 @@ export class MembersService {
     return this.configuration.edit(call, {
       summary: `Remove the member ${name}`,
       waitSeconds,
-      change(document) {
+      change: (document) => {
         setAt(document, ['members', name], undefined);
-        forgetAbsentPeers(document);
+        renameReferences(document, this.planes.manifests, (other) =>
+          other === name ? undefined : other,
+        );
       },
       precondition({ exchange, changedAt: { members, ports } }) {
         const changedAt = Math.max(

@@ -1,21 +1,24 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { changesBetween, compileDocument, formatPath } from '@fixp/exchange-file';
-import { ExchangeFileError, parseExchangeFile } from '@fixp/exchange-file';
+import { compileDocument, formatPath, parseExchangeFile } from '@fixp/exchange-file';
 import type { Compiled, ExchangeDocument } from '@fixp/exchange-file';
-import type { PublicCall } from '@fixp/plane-kit';
+import { invalidField, type PublicCall } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { PlaneRegistry } from '../planes/plane-registry.js';
-import { ConfigurationService, type WriteReply } from './configuration.service.js';
+import { ConfigurationService, type Proposal, type WriteReply } from './configuration.service.js';
+import { HistoryService } from './history/history.service.js';
+import { idsFor } from './identities/departures.js';
+import { recogniseInFile, recogniseInRevision, type Uids } from './identities/recognise.js';
 import { changeMessage, ownChangeMessages } from './messages.js';
-import { type Merge, mergeOwnChanges, type OwnChange } from './own-changes.js';
+import { type Merge, mergeOwnChanges } from './own-changes/merge.js';
+import { type OwnChange, relabelled } from './own-changes/own-change.js';
 import { compileOrRefuse, requireUnchanged } from './refusals.js';
-import { RevisionsRepository } from './revisions.repository.js';
-import { RevisionsService } from './revisions.service.js';
 import type { Snapshot } from './snapshot.js';
 
 type Options = Omit<v1.RollbackRequest, 'revision'>;
+/** A file to put in force. One from the history has its revision, and may have its uids. */
+type Target = Compiled & { revision?: number; uids?: Uids };
 
 const maxConflictsNamed = 10;
 const advice =
@@ -26,23 +29,27 @@ const advice =
 export class ExchangeFileService {
   constructor(
     private readonly planes: PlaneRegistry,
-    private readonly revisions: RevisionsService,
-    private readonly repository: RevisionsRepository,
+    private readonly history: HistoryService,
     private readonly configuration: ConfigurationService,
   ) {}
 
-  plan(request: v1.PlanRequest, call: PublicCall): Promise<v1.PlanResponse> {
-    const file = this.parse(request, call);
-    return this.revisions.locked(async (transaction, before) => {
-      const ownChanges = await this.repository.loadOwnChanges(transaction);
-      const merge = this.merge(file, before, ownChanges, request);
-      return {
-        revision: before.exchange.revision,
-        changes: changesBetween(before.canonical, merge.compiled.canonical).map(changeMessage),
-        kept: ownChangeMessages(merge.kept, before.canonical),
-        conflicts: ownChangeMessages(merge.conflicts, before.canonical),
-      };
-    });
+  async plan(request: v1.PlanRequest, call: PublicCall): Promise<v1.PlanResponse> {
+    if (request.rollbackTo > 0 && request.file !== '') {
+      throw invalidField('rollback_to', 'Give either a file or a revision to roll back to');
+    }
+    const target = request.rollbackTo
+      ? await this.recall(request.rollbackTo, call)
+      : this.parse(request, call);
+    const plan = await this.configuration.preview((before, ownChanges) =>
+      this.merge(target, before, ownChanges, request),
+    );
+    return {
+      revision: plan.before.exchange.revision,
+      changes: plan.changes.map(changeMessage),
+      kept: ownChangeMessages(plan.kept),
+      conflicts: ownChangeMessages(plan.conflicts),
+      undone: ownChangeMessages(plan.undone),
+    };
   }
 
   apply(request: v1.ApplyRequest, call: PublicCall): WriteReply {
@@ -51,24 +58,26 @@ export class ExchangeFileService {
   }
 
   async rollback(request: v1.RollbackRequest, call: PublicCall): WriteReply {
-    const { document } = await this.revisions.find(request.revision);
-    const accepted = JSON.parse(document) as ExchangeDocument;
-    const file = compileOrRefuse(call.caller, () =>
-      compileDocument(accepted, this.planes.manifests, { accepted }),
-    );
     const summary = `Roll back to revision ${request.revision}`;
-    return this.replace(file, { ...request, summary, isRollback: true }, call);
+    return this.replace(await this.recall(request.revision, call), { ...request, summary }, call);
   }
 
-  private parse({ file, fileName }: v1.PlanRequest, { caller }: PublicCall): Compiled {
+  private parse(
+    { file, fileName }: Pick<v1.PlanRequest, 'file' | 'fileName'>,
+    { caller }: PublicCall,
+  ): Target {
     return compileOrRefuse(caller, () =>
       parseExchangeFile(file, this.planes.manifests, { fileName: fileName || undefined }),
     );
   }
 
+  private async recall(revision: number, { caller }: PublicCall): Promise<Target> {
+    return { ...(await this.history.compiled(revision, caller)), revision };
+  }
+
   private replace(
-    file: Compiled,
-    options: Options & { summary: string; isRollback?: boolean },
+    target: Target,
+    options: Options & { summary: string },
     call: PublicCall,
   ): WriteReply {
     const precondition = ({ exchange: { revision } }: Snapshot): void => {
@@ -76,40 +85,38 @@ export class ExchangeFileService {
       requireUnchanged('the exchange', { expected, changedAt: revision, latest: revision });
     };
     return this.configuration.write(call, { ...options, precondition }, (before, ownChanges) => {
-      const { compiled, adopted, kept, conflicts } = this.merge(file, before, ownChanges, options);
-      if (conflicts.length > 0) {
-        throw conflictError(conflicts);
+      const merge = this.merge(target, before, ownChanges, options);
+      if (merge.conflicts.length > 0) {
+        throw conflictError(merge.conflicts);
       }
-      // A rollback does not edit the operator's file, so it makes no change the operator's.
-      return { compiled, kept, ownChanges: options.isRollback ? [...kept, ...adopted] : kept };
+      return merge;
     });
   }
 
   private merge(
-    file: Compiled,
+    target: Target,
     before: Snapshot,
     ownChanges: OwnChange[],
-    { overwriteOwnChanges }: Options,
-  ): Merge & { compiled: Compiled } {
-    const merged = mergeOwnChanges(file, before, ownChanges);
-    const merge = overwriteOwnChanges
-      ? { ...merged, document: file.document, kept: [], conflicts: [] }
-      : merged;
-    const options = { ids: before.ids, accepted: merge.document };
-    try {
-      return {
-        ...merge,
-        compiled: compileDocument(merge.document, this.planes.manifests, options),
-      };
-    } catch (error) {
-      if (!(error instanceof ExchangeFileError)) {
-        throw error;
-      }
-      throw new StatusError(
-        status.FAILED_PRECONDITION,
-        `The file is valid, but not together with what members or teams have changed themselves. ${advice}\n${error.message}`,
-      );
-    }
+    { overwriteOwnChanges: overwrite }: Options,
+  ): Merge & Proposal {
+    const { canonical, revision } = target;
+    const uids = revision
+      ? recogniseInRevision(canonical, target.uids, before)
+      : recogniseInFile(canonical, before, ownChanges);
+    const ids = idsFor(canonical, uids, before);
+    const departed = new Set(before.exchange.departed.members.map(({ uid }) => uid));
+    const returning = new Set([...uids].flatMap(([name, uid]) => (departed.has(uid) ? name : [])));
+    const merge = mergeOwnChanges(target, relabelled(ownChanges, before.exchange, uids), {
+      overwrite,
+      rollback: revision ? { revision, returning } : undefined,
+      compile: (document: ExchangeDocument) =>
+        compileDocument(document, this.planes.manifests, { ids, accepted: document }),
+    });
+    const { kept, adopted, undone, ended } = merge;
+    // A rollback does not edit the operator's file, so it makes no change the operator's.
+    return revision
+      ? { ...merge, ownChanges: [...kept, ...adopted], ending: [...undone, ...ended] }
+      : { ...merge, ownChanges: kept, ending: [...adopted, ...undone, ...ended] };
   }
 }
 

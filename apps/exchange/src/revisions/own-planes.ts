@@ -1,7 +1,7 @@
 // A member may turn on an architecture whose plane or helper the operator has not deployed. That
 // is the member's problem, and must not fail the operator's writes.
 import type { Exchange, Manifest } from '@fixp/model';
-import type { OwnChange } from './own-changes.js';
+import type { OwnChange } from './own-changes/own-change.js';
 
 /** The members' ports, without the architectures that members and teams turned on themselves. */
 export function withoutOwnPlanes(exchange: Exchange, ownChanges: OwnChange[]): Exchange {

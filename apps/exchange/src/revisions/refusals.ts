@@ -27,7 +27,8 @@ export function compileOrRefuse<Result>(caller: Caller, compile: () => Result): 
 
 /** A member is not told whom it clashes with, nor given the names of others as suggestions. */
 function redactFor({ role, member }: Caller, problem: LocatedProblem): LocatedProblem {
-  const [, owner, part] = problem.path;
+  const [top, name, part] = problem.path;
+  const owner = top === 'members' ? name : undefined;
   if (role !== 'member') {
     return problem;
   }

@@ -1,13 +1,14 @@
 import { Controller } from '@nestjs/common';
 import { v1, type Sparse } from '@fixp/api';
-import { formatExchangeFile, type Change, type ExchangeDocument } from '@fixp/exchange-file';
+import { formatExchangeFile } from '@fixp/exchange-file';
 import { pageFrom, type PublicCall, Rpc } from '@fixp/plane-kit';
 import { isStaff } from '../access/scopes.js';
 import { readNumberedPage } from '../numbered-page.js';
 import { ConvergenceService } from './convergence.service.js';
 import { ExchangeFileService } from './exchange-file.service.js';
+import { HistoryRepository } from './history/history.repository.js';
+import { HistoryService } from './history/history.service.js';
 import { changeMessage } from './messages.js';
-import { RevisionsRepository } from './revisions.repository.js';
 import { RevisionsService } from './revisions.service.js';
 
 const api = v1.ExchangeServiceService;
@@ -17,7 +18,8 @@ export class RevisionsController {
   constructor(
     private readonly files: ExchangeFileService,
     private readonly revisions: RevisionsService,
-    private readonly repository: RevisionsRepository,
+    private readonly history: HistoryService,
+    private readonly repository: HistoryRepository,
     private readonly convergence: ConvergenceService,
   ) {}
 
@@ -52,11 +54,17 @@ export class RevisionsController {
   }
 
   @Rpc(api.getRevision)
-  async get(request: v1.GetRevisionRequest): Promise<v1.GetRevisionResponse> {
+  async get(
+    request: v1.GetRevisionRequest,
+    { caller }: PublicCall,
+  ): Promise<v1.GetRevisionResponse> {
     const number = request.number || (await this.revisions.latest()).exchange.revision;
-    const revision = await this.revisions.find(number);
-    const file = formatExchangeFile(JSON.parse(revision.document) as ExchangeDocument);
-    return { revision, changes: changesOf(revision), file };
+    const revision = await this.history.changesOf(number);
+    const file = formatExchangeFile((await this.history.fileOf(number)).document);
+    const changes = request.compareWith
+      ? await this.history.compare(request.compareWith, number, caller)
+      : revision.changes;
+    return { revision, changes: changes.map(changeMessage), file };
   }
 
   @Rpc(api.watchRevisions)
@@ -64,14 +72,10 @@ export class RevisionsController {
     { afterRevision }: v1.WatchRevisionsRequest,
     { caller, signal }: PublicCall,
   ): AsyncIterable<Sparse<v1.WatchRevisionsResponse>> {
-    for await (const revision of this.revisions.watch(signal, afterRevision)) {
+    for await (const revision of this.history.watch(signal, afterRevision)) {
       yield isStaff(caller)
-        ? { revision, changes: changesOf(revision) }
+        ? { revision, changes: revision.changes.map(changeMessage) }
         : { revision: { number: revision.number, time: revision.time } };
     }
   }
-}
-
-function changesOf({ changes }: { changes: string }): v1.Change[] {
-  return (JSON.parse(changes) as Change[]).map(changeMessage);
 }

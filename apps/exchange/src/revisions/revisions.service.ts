@@ -1,10 +1,7 @@
-import { status } from '@grpc/grpc-js';
 import { Injectable, type OnModuleDestroy, type OnModuleInit } from '@nestjs/common';
 import { Gauge } from 'prom-client';
-import { notFound } from '@fixp/plane-kit';
-import { Bus, Log, Metrics, revisionTopic, StatusError } from '@fixp/service-kit';
+import { Bus, Log, Metrics, revisionTopic } from '@fixp/service-kit';
 import { Changes, messageOf, Rerunner } from '@fixp/util';
-import type { Revision } from '../gen/prisma/client.js';
 import type { Transaction } from '../prisma.service.js';
 import { RevisionsRepository } from './revisions.repository.js';
 import { emptySnapshot, type Snapshot } from './snapshot.js';
@@ -53,31 +50,6 @@ export class RevisionsService implements OnModuleInit, OnModuleDestroy {
       this.log.debug({ cause: messageOf(error) }, 'Cannot look for a new revision');
     });
     return this.current;
-  }
-
-  async find(number: number): Promise<Revision> {
-    const revision = await this.repository.find(number);
-    if (!revision) {
-      throw notFound(`There is no revision ${number}; "fixp history" lists them`);
-    }
-    return revision;
-  }
-
-  /** Each revision is read from PostgreSQL when its turn comes, so a slow reader costs no memory. */
-  async *watch(signal: AbortSignal, after?: number): AsyncIterable<Omit<Revision, 'document'>> {
-    const latest = (await this.latest()).exchange.revision;
-    const seen = after ?? Math.max(0, latest - 1);
-    if (seen > latest) {
-      const message = `There is no revision ${seen} yet; the latest is ${latest}`;
-      throw new StatusError(status.OUT_OF_RANGE, message);
-    }
-    for (let number = seen + 1; ; number += 1) {
-      await this.until(() => this.current.exchange.revision >= number, signal);
-      if (signal.aborted) {
-        return;
-      }
-      yield this.repository.findChanges(number);
-    }
   }
 
   /** Resolves once `condition` holds after a change, or `signal` is aborted. */

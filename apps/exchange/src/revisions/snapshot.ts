@@ -1,4 +1,5 @@
 import { noIds, type Change, type Compiled } from '@fixp/exchange-file';
+import { withDepartures } from './identities/departures.js';
 
 /** The latest revision. It is stored as JSON, and never changed in place. */
 export interface Snapshot extends Compiled {
@@ -18,6 +19,7 @@ export const emptySnapshot: Snapshot = {
     links: [],
     members: [],
     ports: [],
+    departed: { members: [], ports: [], latestUid: { member: 0, port: 0 } },
     sections: {},
   },
   ids: noIds,
@@ -38,7 +40,7 @@ export function nextSnapshot(before: Snapshot, compiled: Compiled, changes: Chan
     Object.fromEntries(items.map((item) => [item.id, changed(item) ? revision : earlier[item.id]]));
   return {
     ...compiled,
-    exchange: { ...compiled.exchange, revision },
+    exchange: withDepartures(before.exchange, { ...compiled.exchange, revision }, Date.now()),
     changedAt: {
       members: stamp(compiled.exchange.members, before.changedAt.members, ({ name }) =>
         members.has(name),

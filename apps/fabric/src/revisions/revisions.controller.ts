@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import { planeSettleCall, settleCall } from '@fixp/service-kit';
+import { appliedCall, planeSettleCall, settleCall } from '@fixp/service-kit';
 import { BusCall, type BusContext } from '@fixp/service-kit/nest';
 import { planeNames, planeOf } from '../plane-subjects.js';
 import { RevisionsService } from './revisions.service.js';
@@ -8,6 +8,12 @@ import { RevisionsService } from './revisions.service.js';
 @Controller()
 export class RevisionsController {
   constructor(private readonly revisions: RevisionsService) {}
+
+  @BusCall(...planeNames.map(appliedCall))
+  async applied({ revision }: busV1.AppliedRequest, context: BusContext): Promise<object> {
+    await this.revisions.openReusedPorts(planeOf(context), revision);
+    return {};
+  }
 
   /** The exchange asks about the fabric's own entries, and a plane about the plane's. */
   @BusCall(settleCall, ...planeNames.map(planeSettleCall))

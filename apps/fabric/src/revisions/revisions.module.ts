@@ -5,6 +5,8 @@ import { PathsModule } from '../paths/paths.module.js';
 import { PortsModule } from '../ports/ports.module.js';
 import { SwitchesModule } from '../switches/switches.module.js';
 import { TopologyModule } from '../topology/topology.module.js';
+import { AppliedRevisionsRepository } from './applied-revisions.repository.js';
+import { ReusedPortsService } from './reused-ports.service.js';
 import { RevisionsController } from './revisions.controller.js';
 import { RevisionsService } from './revisions.service.js';
 
@@ -18,6 +20,6 @@ import { RevisionsService } from './revisions.service.js';
     TopologyModule,
   ],
   controllers: [RevisionsController],
-  providers: [RevisionsService],
+  providers: [AppliedRevisionsRepository, ReusedPortsService, RevisionsService],
 })
 export class RevisionsModule {}

@@ -10,11 +10,13 @@ import { PortsService } from '../ports/ports.service.js';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 import { TopologyService } from '../topology/topology.service.js';
+import { ReusedPortsService } from './reused-ports.service.js';
 
 /** Orders the other services' work, both for a new revision and for a switch that connects. */
 @Injectable()
 export class RevisionsService implements OnApplicationBootstrap {
   private configured = -1;
+  private mayOpenPorts = false;
   /** The sessions to which the planes' entries are being written. */
   private readonly ready = new WeakSet<SwitchSession>();
   private readonly configuring = new Rerunner(() => this.configure());
@@ -25,6 +27,7 @@ export class RevisionsService implements OnApplicationBootstrap {
     private readonly linkScope: LinkScopeService,
     private readonly paths: PathsService,
     private readonly ports: PortsService,
+    private readonly reusedPorts: ReusedPortsService,
     private readonly switches: SwitchesService,
     private readonly topology: TopologyService,
   ) {}
@@ -64,6 +67,15 @@ export class RevisionsService implements OnApplicationBootstrap {
     return [...portProblems, ...owner.problems()];
   }
 
+  /** Called once a plane has sent all its entries for a revision. */
+  async openReusedPorts(plane: string, revision: number): Promise<void> {
+    await this.topology.changes.until(() => this.configured >= revision);
+    await this.entries.receivers[plane].owner.drain();
+    await this.reusedPorts.noteApplied(plane, revision);
+    this.mayOpenPorts = true;
+    await this.configuring.run();
+  }
+
   private unreadySwitches(): busV1.SwitchState[] {
     return this.switches.states().filter(({ name }) => {
       const session = this.switches.sessionOf(name);
@@ -73,12 +85,17 @@ export class RevisionsService implements OnApplicationBootstrap {
 
   private async configure(): Promise<void> {
     const exchange = this.feed.current;
+    const { mayOpenPorts } = this;
+    this.mayOpenPorts = false;
     if (!exchange || exchange === this.switches.exchange) {
+      if (exchange && mayOpenPorts) {
+        await this.ports.configure(this.reusedPorts.openPart(exchange));
+      }
       return;
     }
     await this.drainRemovedLinks(exchange);
     // A port's entries are in place before it opens, so its first frame is already checked.
-    await this.ports.configure(exchange);
+    await this.ports.configure(this.reusedPorts.openPart(exchange));
     const declared = this.switches.configure(exchange, async (session) => {
       await this.ports.attach(session);
       await this.paths.attach(session);

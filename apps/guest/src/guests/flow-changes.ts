@@ -31,7 +31,7 @@ export function flowChanges(
           `"${name}" is not a port that has opted in to ${guest.name}`,
         );
       }
-      return port.id;
+      return port.uid;
     });
     asked.set(
       checkedMatch(`set[${position}].match`, match),

@@ -9,7 +9,7 @@ export interface Claim {
   revision: number;
 }
 
-/** Port ids in rising order, by match. */
+/** Port uids in rising order, by match. */
 export type Flows = Map<string, number[]>;
 
 /** As `Flows`, where no list removes the flow. */

@@ -16,14 +16,14 @@ export type GuestPort = PlanePort<GuestSettings>;
 export class Site {
   readonly policy: PeeringPolicy;
   private readonly ports: GuestPort[];
-  private readonly byId: Map<number, GuestPort>;
+  private readonly byUid: Map<number, GuestPort>;
   private readonly byName: Map<string, GuestPort>;
   private readonly memberOfMac: Map<string | undefined, string | undefined>;
 
   constructor(exchange: Exchange) {
     this.policy = new PeeringPolicy(exchange, manifest.name);
     this.ports = portsOf(exchange, manifest);
-    this.byId = new Map(this.ports.map((port) => [port.id, port]));
+    this.byUid = new Map(this.ports.map((port) => [port.uid, port]));
     this.byName = new Map(this.ports.map((port) => [port.name, port]));
     this.memberOfMac = new Map(
       exchange.ports.flatMap((port) => macsOf(port).map((mac) => [mac, port.member])),
@@ -43,7 +43,7 @@ export class Site {
   /** Those of a flow's ports that are still opted in. */
   portsAmong(ethertype: number, ids: number[]): GuestPort[] {
     return ids
-      .flatMap((id) => this.byId.get(id) ?? [])
+      .flatMap((id) => this.byUid.get(id) ?? [])
       .filter((port) => hasOptedIn(port, ethertype));
   }
 

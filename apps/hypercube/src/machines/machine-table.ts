@@ -8,6 +8,8 @@ export interface MachineStatus extends Machine {
   problem: string;
 }
 
+type Row = Omit<Machine, 'memberUid'> & { memberUid: number | null };
+
 interface EntryChange {
   set: DesiredEntry[];
   remove: DesiredEntry[];
@@ -16,6 +18,7 @@ interface EntryChange {
 /**
  * The machines of the exchange file and the stored ones. A stored machine that a revision rules out
  * loses its entries but keeps its name and addresses, so that undoing the revision brings it back.
+ * One whose port has left its member keeps them only until another machine asks for them.
  */
 export class MachineTable {
   readonly stored = new Map<string, Machine>();
@@ -24,15 +27,15 @@ export class MachineTable {
   private readonly listedClaims = new Map<string, Machine>();
   private readonly storedClaims = new Map<string, Machine>();
 
-  configure(site: Site | undefined, stored = [...this.stored.values()]): EntryChange {
+  configure(site: Site, stored: Row[] = [...this.stored.values()]): EntryChange {
     const before = this.inService();
     this.site = site;
-    this.listed = [...(site?.ports.values() ?? [])].flatMap(machinesOf);
+    this.listed = [...site.ports.values()].flatMap(machinesOf);
     [this.stored, this.listedClaims, this.storedClaims].forEach((map) => map.clear());
     for (const machine of this.listed) {
       claimsOf(machine).forEach((claim) => this.listedClaims.set(claim, machine));
     }
-    stored.forEach((machine) => this.insert(machine));
+    stored.forEach((row) => this.insert(site.roster.identify(row)));
     const after = this.inService();
     const onlyIn = (one: typeof before, other: typeof before): DesiredEntry[] =>
       [...one].flatMap(([key, placed]) => (other.has(key) ? [] : machineEntries(...placed)));
@@ -62,12 +65,22 @@ export class MachineTable {
     return this.listedClaims.get(claim) ?? this.storedClaims.get(claim);
   }
 
+  hasLeft(machine: Machine): boolean {
+    return !this.site?.roster.hasPort(machine);
+  }
+
+  /** The stored machines that must go to make way for this one, its earlier self included. */
+  displacedBy(machine: Machine): string[] {
+    const holders = claimsOf(machine).flatMap((claim) => this.storedClaims.get(claim)?.name ?? []);
+    return [...new Set([machine.name, ...holders])];
+  }
+
   private problemOf(machine: Machine): string {
     if (machine.name === '') {
       return '';
     }
     const port = this.site?.ports.get(machine.port);
-    if (port?.member !== machine.member) {
+    if (port?.memberUid !== machine.memberUid) {
       return `${machine.port} is no longer a hypercube port of ${machine.member}`;
     }
     const taken = claimsOf(machine).find((claim) => this.listedClaims.has(claim));

@@ -16,11 +16,8 @@ export class MachinesController {
   @UseGuards(MemberGuard)
   list(request: v1.ListHypercubeMachinesRequest): v1.ListHypercubeMachinesResponse {
     const machines = this.machines
-      .all()
-      .filter(
-        ({ cube, member }) =>
-          cube === (request.cube || cube) && member === (request.member || member),
-      );
+      .all(request.member)
+      .filter(({ cube }) => cube === (request.cube || cube));
     const page = pageOf(machines, request, ({ cube, mac, name }) => `${cube} ${mac} ${name}`);
     return { machines: page.items.map(describe), nextPageToken: page.nextPageToken };
   }

@@ -2,7 +2,7 @@ import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import type { HypercubePort, Machine } from '@fixp/hypercube/manifest';
-import { invalidField, notFound, visibleMember, whenReady } from '@fixp/plane-kit';
+import { actsFor, invalidField, notFound, requireOwnPort, whenReady } from '@fixp/plane-kit';
 import { DesiredEntries, Packets, StoredState } from '@fixp/plane-kit';
 import type { PublicCall, StateChange } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
@@ -16,9 +16,10 @@ import { added, moved } from './placement.js';
 @Injectable()
 export class MachinesService {
   readonly table = new MachineTable();
+  private latest: Site | undefined;
   private readonly state = new StoredState(async () => {
-    const stored = await this.repository.load();
-    void this.desired.change(this.table.configure(this.table.site, stored));
+    const site = whenReady(this.latest);
+    void this.desired.change(this.table.configure(site, await this.repository.load()));
   });
 
   constructor(
@@ -32,16 +33,28 @@ export class MachinesService {
   }
 
   configure(site: Site): Promise<void> {
-    return this.state.exclusive(() => void this.desired.change(this.table.configure(site)));
+    this.latest = site;
+    return this.state.exclusive(async () => {
+      void this.desired.change(this.table.configure(site));
+      const forgotten = [...this.table.stored.values()]
+        .filter(({ memberUid }) => site.roster.hasForgottenMember(memberUid))
+        .map(({ name }) => name);
+      if (forgotten.length > 0) {
+        await this.state.commit(() => this.repository.save(forgotten));
+        forgotten.forEach((name) => this.table.put(name, undefined));
+      }
+    });
   }
 
-  all(): MachineStatus[] {
-    return whenReady(this.table.site && this.table.all());
+  /** Of one member, or with no name of all. */
+  all(member = ''): MachineStatus[] {
+    const { roster } = this.site;
+    return this.table.all().filter((machine) => roster.isOf(member, machine));
   }
 
   add(request: v1.AddHypercubeMachineRequest, call: PublicCall): Promise<Machine> {
     return this.state.change(() =>
-      this.put(added(this.table, this.ownPort(request.port, call), request)),
+      this.put(added(this.table, this.ownPort(request.port, call), request, call.caller)),
     );
   }
 
@@ -56,7 +69,7 @@ export class MachinesService {
           `No machine was added as "${name}". To move one of the exchange file, edit the file`,
         );
       }
-      return this.put(moved(this.table, old, this.ownPort(port, call), mac));
+      return this.put(moved(this.table, old, this.ownPort(port, call), mac, call.caller));
     });
     if (this.table.stored.get(name) === machine) {
       announcementsOf(this.site, machine).forEach((sent) => this.packets.send(...sent));
@@ -69,17 +82,18 @@ export class MachinesService {
     return this.state.change(() => {
       const exists = this.ownMachine(name, call) !== undefined;
       return {
-        save: exists ? () => this.repository.save(name, undefined) : undefined,
-        install: () => this.install(name, undefined).then(() => exists),
+        save: exists ? () => this.repository.save([name]) : undefined,
+        install: () => this.install(exists ? [name] : []).then(() => exists),
       };
     });
   }
 
   private put(machine: Machine): StateChange<Machine> {
+    const displaced = this.table.displacedBy(machine);
     return {
-      save: () => this.repository.save(machine.name, machine),
+      save: () => this.repository.save(displaced, machine),
       install: async () => {
-        const problems = await this.install(machine.name, machine);
+        const problems = await this.install(displaced, machine);
         if (problems.length > 0) {
           const message = `${machine.name} is stored, but may not work: ${problems.join('; ')}`;
           throw new StatusError(status.FAILED_PRECONDITION, message);
@@ -89,25 +103,27 @@ export class MachinesService {
     };
   }
 
-  private async install(name: string, machine: Machine | undefined): Promise<string[]> {
-    const problems = await this.desired.change(this.table.put(name, machine));
+  private async install(removed: string[], machine?: Machine): Promise<string[]> {
+    const remove = removed.flatMap((name) => this.table.put(name, undefined).remove);
+    const set = machine ? this.table.put(machine.name, machine).set : [];
+    const problems = await this.desired.change({ set, remove });
     await this.desired.flushed();
     return problems;
   }
 
   private ownPort(name: string, call: PublicCall): HypercubePort {
     const port = this.site.ports.get(name);
+    requireOwnPort(call, name, port);
     if (!port) {
       const fix = 'give it "hypercube: {}" in the exchange file';
       throw invalidField('port', `"${name}" is not a hypercube port; ${fix}`);
     }
-    visibleMember(call, port.member);
     return port;
   }
 
+  /** Another member's machine does not exist for a member. */
   private ownMachine(name: string, call: PublicCall): Machine | undefined {
     const machine = whenReady(this.table.site && this.table.stored).get(name);
-    visibleMember(call, machine?.member ?? '');
-    return machine;
+    return actsFor(call.caller, machine) ? machine : undefined;
   }
 }

@@ -3,8 +3,8 @@ import type { v1 } from '@fixp/api';
 import { canonicalMac, claimsOf, maxAddresses, placementFault } from '@fixp/hypercube/manifest';
 import type { HypercubePort, Machine } from '@fixp/hypercube/manifest';
 import { macOf, maxMachineNumber, splitMac } from '@fixp/hypercube/reuni';
-import { canonicalHostAddress } from '@fixp/model';
-import { invalidField } from '@fixp/plane-kit';
+import { type Caller, canonicalHostAddress } from '@fixp/model';
+import { actsFor, invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import type { MachineTable } from './machine-table.js';
@@ -18,6 +18,7 @@ export function added(
   table: MachineTable,
   port: HypercubePort,
   request: v1.AddHypercubeMachineRequest,
+  caller: Caller,
 ): Machine {
   const { name } = request;
   if (!/^[A-Za-z0-9][\w.-]{0,62}$/.test(name)) {
@@ -31,21 +32,25 @@ export function added(
       request.addresses.map((text) => parseField('addresses', canonicalHostAddress, text)),
     ),
   ];
-  const old = table.stored.get(name);
+  const namesake = table.stored.get(name);
+  const old = namesake && !table.hasLeft(namesake) ? namesake : undefined;
   if (old) {
     const isRetry =
       old.port === port.name &&
-      old.member === port.member &&
       old.addresses.join() === addresses.join() &&
       (request.mac === '' || parseField('mac', canonicalMac, request.mac) === old.mac);
     if (!isRetry) {
       const message = `There is already a machine called ${name}; move or remove it, or use another name`;
       throw new StatusError(status.ALREADY_EXISTS, message);
     }
-  } else if (table.stored.size >= maxStoredMachines) {
+  } else if (table.stored.size >= maxStoredMachines && inUse(table).length >= maxStoredMachines) {
     throw exhausted(`The exchange holds ${maxStoredMachines} added machines`);
   }
-  return placed(table, { name, addresses }, port, request.mac || old?.mac, 1);
+  return placed(table, { name, addresses }, port, {
+    mac: request.mac || old?.mac,
+    number: 1,
+    caller,
+  });
 }
 
 export function moved(
@@ -53,24 +58,41 @@ export function moved(
   old: Machine,
   port: HypercubePort,
   mac: string,
+  caller: Caller,
 ): Machine {
-  if (port.member !== old.member) {
+  if (port.memberUid !== old.memberUid) {
     throw invalidField('port', `${old.name} is ${old.member}'s, but ${port.name} is not`);
   }
-  return placed(table, old, port, mac || undefined, splitMac(old.mac).number || 1);
+  return placed(table, old, port, {
+    mac: mac || undefined,
+    number: splitMac(old.mac).number || 1,
+    caller,
+  });
 }
 
 function placed(
   table: MachineTable,
   { name, addresses }: Pick<Machine, 'name' | 'addresses'>,
   port: HypercubePort,
-  askedMac: string | undefined,
-  preferredNumber: number,
+  {
+    mac: askedMac,
+    number: preferredNumber,
+    caller,
+  }: { mac?: string; number: number; caller: Caller },
 ): Machine {
-  const at = { name, cube: port.cube, port: port.name, member: port.member };
-  const takenClaim = (machine: Machine): string | undefined =>
-    claimsOf(machine).find((claim) => (table.holderOf(claim)?.name ?? name) !== name);
-  const isFree = (mac: string): boolean => !takenClaim({ ...at, mac, addresses: [] });
+  const at = {
+    name,
+    cube: port.cube,
+    port: port.name,
+    member: port.member,
+    memberUid: port.memberUid,
+  };
+  const rivalsOf = (machine: Machine): { claim: string; holder: Machine }[] =>
+    claimsOf(machine).flatMap((claim) => {
+      const holder = table.holderOf(claim);
+      return holder && holder.name !== name ? { claim, holder } : [];
+    });
+  const isFree = (mac: string): boolean => rivalsOf({ ...at, mac, addresses: [] }).length === 0;
   const mac =
     askedMac === undefined
       ? (port.mac ?? freeMac(port, preferredNumber, isFree))
@@ -80,20 +102,26 @@ function placed(
     throw invalidField('mac', `The MAC does not fit: ${fault.cause}; ${fault.fix}`);
   }
   const machine = { ...at, mac, addresses };
-  const taken = takenClaim(machine);
-  const holder = taken && table.holderOf(taken);
-  if (holder) {
-    const who = holder.name || 'a machine of the exchange file';
-    const message = `${taken} already belongs to ${who}, on port ${holder.port}`;
-    throw new StatusError(status.ALREADY_EXISTS, message);
+  const rival = rivalsOf(machine).find(({ holder }) => !table.hasLeft(holder));
+  if (rival) {
+    const { claim, holder } = rival;
+    const who = actsFor(caller, holder)
+      ? `${holder.name || 'a machine of the exchange file'}, on port ${holder.port}`
+      : 'another member';
+    throw new StatusError(status.ALREADY_EXISTS, `${claim} already belongs to ${who}`);
   }
   const others = [...table.stored.values()].filter(
-    (other) => other.port === port.name && other.name !== name,
+    (other) =>
+      other.port === port.name && other.memberUid === port.memberUid && other.name !== name,
   );
   if (others.length >= maxPerPort) {
     throw exhausted(`Port ${port.name} has ${maxPerPort} added machines`);
   }
   return machine;
+}
+
+function inUse(table: MachineTable): Machine[] {
+  return [...table.stored.values()].filter((machine) => !table.hasLeft(machine));
 }
 
 function freeMac(port: HypercubePort, preferred: number, isFree: (mac: string) => boolean): string {

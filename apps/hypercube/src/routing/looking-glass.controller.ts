@@ -4,7 +4,7 @@ import { udpFrame } from '@fixp/frames';
 import { allAddressesOf, canonicalMac, switchOf } from '@fixp/hypercube/manifest';
 import { lookUp, splitMac, type Tables } from '@fixp/hypercube/reuni';
 import { canonicalHostAddress } from '@fixp/model';
-import { glassPage, invalidField, Rpc } from '@fixp/plane-kit';
+import { actsFor, glassPage, invalidField, type PublicCall, Rpc } from '@fixp/plane-kit';
 import type { MachineStatus } from '../machines/machine-table.js';
 import { MachinesService } from '../machines/machines.service.js';
 import { RoutingService } from './routing.service.js';
@@ -22,7 +22,7 @@ export class LookingGlassController {
   /** A route for each address of a machine, or for its MAC if it has none. */
   @Rpc(v1.LookingGlassServiceService.listGlassRoutes)
   list(request: v1.ListGlassRoutesRequest): v1.ListGlassRoutesResponse {
-    const routes = this.machines.all().flatMap((machine) => {
+    const routes = this.machines.all(request.member).flatMap((machine) => {
       const destinations = machine.addresses.length > 0 ? machine.addresses : [machine.mac];
       return destinations.map((destination) => routeOf(machine, destination));
     });
@@ -31,12 +31,17 @@ export class LookingGlassController {
 
   /** The destination is an address, a MAC or a machine's name. */
   @Rpc(v1.LookingGlassServiceService.resolve)
-  resolve({ destination, fromMember }: v1.ResolveRequest): Partial<v1.ResolveResponse> {
+  resolve(
+    { destination, fromMember }: v1.ResolveRequest,
+    { caller }: PublicCall,
+  ): Partial<v1.ResolveResponse> {
     const machines = this.machines.all();
     const mac = tryParse(canonicalMac, destination);
     const address = tryParse(canonicalHostAddress, destination);
     const asked = mac ?? address ?? destination;
-    const named = machines.find(({ name }) => name !== '' && name === destination);
+    const named = machines.find(
+      (machine) => machine.name !== '' && machine.name === destination && actsFor(caller, machine),
+    );
     if (!mac && !address && !named) {
       const cause = `"${destination}" is not an IP address, a MAC or the name of a machine`;
       throw invalidField('destination', cause);
@@ -78,7 +83,8 @@ export class LookingGlassController {
     const path = pathOf(this.routing.cubes.get(owner.cube)?.tables ?? [], from, to);
     const switches = path.map((node) => switchOf(owner.cube, node)).join(', ');
     if (path.at(-1) !== to) {
-      const explanation = `${asked} is ${place(owner)}, but failures cut it off: frames stop after ${switches}.`;
+      const where = actsFor(caller, owner) ? place(owner) : "another member's";
+      const explanation = `${asked} is ${where}, but failures cut it off: frames stop after ${switches}.`;
       return { ...sample, explanation };
     }
     const explanation = `${asked} is ${place(owner)}, by way of ${switches}.`;

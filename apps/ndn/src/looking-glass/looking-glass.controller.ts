@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { Rpc } from '@fixp/plane-kit';
+import { type PublicCall, Rpc } from '@fixp/plane-kit';
 import { RouteListingService } from '../routes/route-listing.service.js';
 import { LookingGlassService } from './looking-glass.service.js';
 
@@ -22,8 +22,8 @@ export class LookingGlassController {
   }
 
   @Rpc(v1.LookingGlassServiceService.resolve)
-  resolve(request: v1.ResolveRequest): v1.ResolveResponse {
-    const resolution = this.glass.resolve(request);
+  resolve(request: v1.ResolveRequest, { caller }: PublicCall): v1.ResolveResponse {
+    const resolution = this.glass.resolve(request, caller);
     return { ...resolution, routes: resolution.routes.map(glassRouteOf) };
   }
 }

@@ -1,15 +1,16 @@
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { type Exchange, PeeringPolicy } from '@fixp/model';
+import { type Caller, type Exchange, PeeringPolicy } from '@fixp/model';
 import { parseDestination } from '@fixp/ndn/cofib';
 import { manifest } from '@fixp/ndn/manifest';
 import { formatName, lookupBytes, type Name, nameBytes, writeLookup } from '@fixp/ndn/p4nf';
 import { encodeInterest } from '@fixp/ndn/wire';
-import { invalidField } from '@fixp/plane-kit';
+import { actsFor, invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
 import { npcPortsOf } from '../edges/edge-config.js';
 import { describeRoute } from '../routes/route-listing.service.js';
 import { RoutesService } from '../routes/routes.service.js';
+import { Verdict } from '../routing/route.js';
 import { RoutingTable } from '../routing/routing-table.js';
 
 const sampleNonce = Buffer.from('FIXP').readUInt32BE();
@@ -26,7 +27,7 @@ export class LookingGlassService {
     private readonly table: RoutingTable,
   ) {}
 
-  resolve({ destination, fromMember }: v1.ResolveRequest): Resolution {
+  resolve({ destination, fromMember }: v1.ResolveRequest, caller: Caller): Resolution {
     this.routes.checkMember(fromMember);
     const exchange = this.routes.requireLoaded();
     const name = readDestination(destination);
@@ -36,8 +37,13 @@ export class LookingGlassService {
     for (const { prefix, value } of this.table.matches(name)) {
       const all = value.all.flatMap((route) => {
         const routes = this.routes.findPort(route.port.id);
-        return routes ? describeRoute(routes.port, { ...route, prefix }) : [];
+        const isVisible =
+          routes && (route.verdict === Verdict.Accepted || actsFor(caller, routes.port));
+        return isVisible ? describeRoute(routes.port, { ...route, prefix }) : [];
       });
+      if (all.length === 0) {
+        continue;
+      }
       const accepted = all.filter(({ refusal }) => !refusal);
       const routes = accepted.filter(
         ({ member }) => !fromMember || policy.allows(fromMember, member),
@@ -75,7 +81,8 @@ export class LookingGlassService {
     }
     const interest = encodeInterest({ name, nonce: sampleNonce });
     const sampleFrame = Buffer.concat([Buffer.alloc(lookupBytes), interest]);
-    const header = { from: npc.id, member: sender.owner.member, token: 0 };
+    const id = exchange.members.find(({ name }) => name === member)?.id ?? 0;
+    const header = { from: npc.id, member: id, token: 0 };
     writeLookup(sampleFrame, 0, header, nameBytes(name), 0, name.length);
     return { sampleFrame, samplePort: npc.name };
   }

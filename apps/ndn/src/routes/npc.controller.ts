@@ -62,7 +62,7 @@ export class NpcController {
 
   @BusCall(closeFaceCall)
   async closeFace({ port, face }: busV1.NdnFace): Promise<busV1.NdnRegistrationReply> {
-    // The routes of a removed port were removed with it.
+    // The routes of a removed port are kept as they were. The NPC checks their faces if it returns.
     const routes = this.routes.findPort(port);
     await (routes && this.registrations.closeFace(routes, face));
     return { refusal: '' };

@@ -63,11 +63,11 @@ export class PortRoutes {
     return this.context.table.verdictOf(this.routedPort, route);
   }
 
-  /** Loads what an earlier leader stored. It may be run again if it fails. */
+  /** Loads what is stored. It may be run again if it fails. */
   load(): Promise<unknown> {
     return this.exclusive(async () => {
       let allowsTheSame = true;
-      for await (const page of this.context.repository.pages(this.port.id)) {
+      for await (const page of this.context.repository.pages(this.owner.port)) {
         this.apply(page);
         for (const route of page) {
           const allowed = this.rules.verdictFor(route, 0) !== Verdict.NotAllowed;
@@ -163,11 +163,11 @@ export class PortRoutes {
     });
   }
 
-  /** Removes every route, and takes no more. */
+  /** Takes every route out of service, and takes no more. The rows stay, for a rollback. */
   close(): Promise<unknown> {
     return this.exclusive(async () => {
-      for await (const page of this.context.repository.pages(this.port.id)) {
-        await this.commit(page.map(removalOf));
+      for await (const page of this.context.repository.pages(this.owner.port)) {
+        this.apply(page.map(removalOf));
       }
       this.closed = true;
     });
@@ -184,7 +184,7 @@ export class PortRoutes {
 
   /** A port may hold millions of routes, so only the rows of the commit in doubt are read. */
   private async reload(): Promise<void> {
-    const verdicts = await this.context.repository.verdictsOf(this.port.id, this.unconfirmed);
+    const verdicts = await this.context.repository.verdictsOf(this.owner.port, this.unconfirmed);
     this.apply(this.unconfirmed.map((change, index) => ({ ...change, verdict: verdicts[index] })));
     this.unconfirmed = [];
     await this.fillRoom();
@@ -193,9 +193,9 @@ export class PortRoutes {
   /** Accepted routes are checked first, so that they keep their place within the limit. */
   private async review(): Promise<void> {
     const { repository } = this.context;
-    await this.reevaluate(repository.pages(this.port.id, { verdicts: [Verdict.Accepted] }), 0);
+    await this.reevaluate(repository.pages(this.owner.port, { verdicts: [Verdict.Accepted] }), 0);
     await this.reevaluate(
-      repository.pages(this.port.id, { verdicts: refusedVerdicts }),
+      repository.pages(this.owner.port, { verdicts: refusedVerdicts }),
       this.counts.towardLimit,
     );
   }
@@ -205,7 +205,7 @@ export class PortRoutes {
     const verdicts = [Verdict.OverLimit];
     while (this.counts.of(verdicts) > 0 && this.counts.towardLimit < this.rules.limit) {
       const size = Math.min(this.rules.limit - this.counts.towardLimit, 5000);
-      const page = await this.context.repository.page(this.port.id, { verdicts }, size);
+      const page = await this.context.repository.page(this.owner.port, { verdicts }, size);
       await this.reevaluate([page], this.counts.towardLimit);
       if (page.length < size) {
         return;

@@ -44,7 +44,7 @@ export class RouteListingService {
       const after = orderOf(routes) === cursor?.order ? cursor.after : undefined;
       const filter = { verdicts, startsWith, after };
       const room = size + 1 - found.length;
-      const stored = await this.repository.page(routes.port.id, filter, room);
+      const stored = await this.repository.page(routes.owner.port, filter, room);
       for (const route of withUntrusted(stored, routes.untrusted, filter).slice(0, room)) {
         found.push([routes, route]);
       }

@@ -23,6 +23,7 @@ const useIndex = ['sort', 'seqscan', 'bitmapscan', 'hashjoin', 'mergejoin']
   .map((plan) => `SET LOCAL enable_${plan} = off;`)
   .join('');
 
+/** By uids. */
 export interface Owner {
   port: number;
   member: number;
@@ -52,16 +53,16 @@ export class RoutesRepository {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 
-  /** Removes the routes of ports that have gone, or gone to another member. */
-  async keepOnly(owners: Owner[]): Promise<void> {
-    const members = new Map(owners.map(({ port, member }) => [port, member]));
-    await this.database.write(this.prisma, async (transaction: Prisma.TransactionClient) => {
-      for (const { port, member } of await transaction.route.groupBy({ by: ['port', 'member'] })) {
-        if (members.get(port) !== member) {
-          await transaction.route.deleteMany({ where: { port, member } });
-        }
-      }
-    });
+  /** Of the stored routes. */
+  async owners(): Promise<Owner[]> {
+    const groups = await this.prisma.route.groupBy({ by: ['port', 'member'] });
+    return groups.map(({ port, member }) => ({ port, member }));
+  }
+
+  async removeAll(owner: Owner): Promise<void> {
+    await this.database.write(this.prisma, (transaction: Prisma.TransactionClient) =>
+      transaction.route.deleteMany({ where: { ...owner } }),
+    );
   }
 
   /** Each route may come once. `allNew` says that none is expected to have a row yet. */

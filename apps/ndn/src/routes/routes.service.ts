@@ -3,13 +3,13 @@ import { Injectable } from '@nestjs/common';
 import { Subject } from 'rxjs';
 import { type Exchange, portsOf } from '@fixp/model';
 import { manifest } from '@fixp/ndn/manifest';
-import { notFound, DesiredEntries } from '@fixp/plane-kit';
+import { notFound, DesiredEntries, Roster } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { getOrCreate } from '@fixp/util';
 import { EdgesService } from '../edges/edges.service.js';
 import { type FibUpdate, RoutingTable } from '../routing/routing-table.js';
 import { PortRoutes, type RouteContext } from './port-routes.js';
-import { RoutesRepository } from './routes.repository.js';
+import { type Owner, RoutesRepository } from './routes.repository.js';
 
 /** A change to more entries than this is sent as bulk, which smaller changes overtake. */
 const bulkEntries = 200;
@@ -21,6 +21,8 @@ export class RoutesService {
   readonly changes = new Subject<void>();
   private loadedExchange: Exchange | undefined;
   private readonly byId = new Map<number, PortRoutes>();
+  /** Ports that may have rows, but are not in service. */
+  private suspended: Owner[] | undefined;
   private readonly context: RouteContext;
 
   constructor(
@@ -69,29 +71,40 @@ export class RoutesService {
   }
 
   async configure(exchange: Exchange): Promise<void> {
-    const memberIds = new Map(exchange.members.map(({ name, id }) => [name, id]));
-    const wanted = portsOf(exchange, manifest).map((port) => ({
-      port,
-      owner: { port: port.id, member: memberIds.get(port.member) ?? 0 },
-    }));
-    const members = new Map(wanted.map(({ owner }) => [owner.port, owner.member]));
-    if (!this.loadedExchange) {
-      await this.context.repository.keepOnly(wanted.map(({ owner }) => owner));
+    const { repository } = this.context;
+    const wanted = new Map(portsOf(exchange, manifest).map((port) => [port.uid, port]));
+    const isFirst = !this.loadedExchange;
+    const suspended = (this.suspended ??= await repository.owners());
+    for (const routes of this.ports.filter(({ owner }) => !wanted.has(owner.port))) {
+      await routes.close();
+      this.byId.delete(routes.port.id);
+      suspended.push(routes.owner);
     }
-    for (const routes of this.ports) {
-      if (members.get(routes.owner.port) !== routes.owner.member) {
-        await routes.close();
-        this.byId.delete(routes.owner.port);
+    const roster = new Roster(exchange);
+    const members = new Map(exchange.ports.map(({ uid, memberUid }) => [uid, memberUid]));
+    for (const owner of suspended) {
+      // In release 0.1.0 a port kept its id when it passed to another member.
+      const isAnothers = (members.get(owner.port) ?? owner.member) !== owner.member;
+      if (isAnothers || roster.hasForgottenPort(owner.port)) {
+        await repository.removeAll(owner);
       }
     }
-    for (const { port, owner } of wanted) {
-      const create = (): PortRoutes => new PortRoutes(port, owner, this.context);
-      const routes = getOrCreate(this.byId, port.id, create);
-      if (!this.loadedExchange) {
+    const stored = new Set(suspended.map(({ port }) => port));
+    for (const port of wanted.values()) {
+      const owner = { port: port.uid, member: port.memberUid };
+      const routes = getOrCreate(
+        this.byId,
+        port.id,
+        () => new PortRoutes(port, owner, this.context),
+      );
+      if (isFirst || stored.has(port.uid)) {
         await routes.load();
       }
       await routes.configure(port);
     }
+    this.suspended = suspended.filter(
+      ({ port }) => !wanted.has(port) && !roster.hasForgottenPort(port),
+    );
     this.loadedExchange = exchange;
   }
 

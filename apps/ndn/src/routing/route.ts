@@ -56,7 +56,7 @@ export interface RouteChange extends RouteKey, Lease {
 export interface RoutedPort {
   id: number;
   switch: string;
-  /** The member's id. */
+  /** The member's uid. */
   member: number;
 }
 

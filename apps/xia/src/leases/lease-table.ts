@@ -1,10 +1,10 @@
+import type { Owner } from '@fixp/plane-kit';
 import { getOrCreate } from '@fixp/util';
 import type { Xid } from '@fixp/xia/xip';
 
-export interface Lease {
+export interface Lease extends Owner {
   xid: Xid;
   port: string;
-  member: string;
   seconds: number;
   /** In milliseconds since 1970. */
   expiresAt: number;
@@ -15,7 +15,7 @@ export interface LeaseChange {
   removed: Lease[];
 }
 
-/** The leases in force, by XID and by port. */
+/** Leases by XID and by port. */
 export class LeaseTable {
   private readonly byXid = new Map<Xid, Lease[]>();
   private readonly byPort = new Map<string, Map<Xid, Lease>>();
@@ -43,7 +43,9 @@ export class LeaseTable {
 
   /** The leases that `other` lacks, or holds for another member. */
   missingFrom(other: LeaseTable): Lease[] {
-    return this.filter(({ port, xid, member }) => other.ofPort(port).get(xid)?.member !== member);
+    return this.filter(
+      ({ port, xid, memberUid }) => other.ofPort(port).get(xid)?.memberUid !== memberUid,
+    );
   }
 
   /** Adds or renews. */

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Roster } from '@fixp/plane-kit';
 import { Database } from '@fixp/service-kit';
 import { groupBy, inBatches } from '@fixp/util';
 import { parseXid } from '@fixp/xia/xip';
@@ -15,10 +16,10 @@ export class LeasesRepository {
     this.prisma = new PrismaClient({ adapter: database.adapter });
   }
 
-  async load(): Promise<Lease[]> {
+  async load(roster: Roster): Promise<Lease[]> {
     const rows = await this.prisma.lease.findMany();
     return rows.map((row) => ({
-      ...row,
+      ...roster.identify(row),
       xid: parseXid(row.xid),
       expiresAt: row.expiresAt.getTime(),
     }));

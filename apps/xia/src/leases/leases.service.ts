@@ -4,7 +4,8 @@ import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
 import type { Exchange } from '@fixp/model';
 import { ControlWatch, invalidField, LeaseGrace, LeaseSweeper } from '@fixp/plane-kit';
-import { type Plane, RecentRefusals, StoredState, TopologyFeed } from '@fixp/plane-kit';
+import { type Owner, type Plane, RecentRefusals, StoredState } from '@fixp/plane-kit';
+import { TopologyFeed, whenReady } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { parseXid, typeOf, type Xid, XidType } from '@fixp/xia/xip';
@@ -15,6 +16,7 @@ import { checkAnnouncement, checkLimits } from './announcements.js';
 import { type Lease, type LeaseChange, LeaseTable } from './lease-table.js';
 import { LeasesRepository } from './leases.repository.js';
 import { Nonces } from './nonces.js';
+import { splitLeases } from './suspension.js';
 
 const defaultLeaseSeconds = 300;
 const maxLeaseSeconds = 86_400;
@@ -23,7 +25,10 @@ const maxPerRequest = 1000;
 /** Grants and ends the leases of announced routes. */
 @Injectable()
 export class LeasesService implements Plane {
-  readonly refusals = new RecentRefusals<v1.XiaRefusal & { port: string; member: string }>();
+  readonly refusals = new RecentRefusals<v1.XiaRefusal & Owner & { port: string }>();
+  /** Leases that the revision does not allow. A rollback may, so they stay stored. */
+  private suspended = new LeaseTable();
+  private latest: Site | undefined;
   private readonly nonces = new Nonces();
   private readonly state = new StoredState(() => this.reload());
   private readonly grace = new LeaseGrace({ maxGraceMs: 60_000, maxSilenceMs: 5000 });
@@ -39,13 +44,30 @@ export class LeasesService implements Plane {
 
   async configure(exchange: Exchange): Promise<void> {
     const site = new Site(exchange);
-    if (!this.routing.isConfigured) {
-      // The first turn loads the leases, which the first entries must include.
-      await this.state.exclusive(() => this.metrics.watch(this.routing));
+    const isFirst = !this.routing.isConfigured;
+    this.latest = site;
+    // The first turn loads the leases, which the first entries must include.
+    const { installed } = await this.state.exclusive(() => {
+      this.adopt(
+        this.select((leases) => leases.filter(() => true)),
+        site,
+      );
+      this.refusals.follow(site.roster);
+      return { installed: this.routing.configure(site) };
+    });
+    if (isFirst) {
+      this.metrics.watch(this.routing);
       this.sweeper.start(() => this.endLapsed());
     }
-    await this.routing.configure(site);
-    await this.endDisallowed(site);
+    await installed;
+    const { roster } = site;
+    await this.end((leases) =>
+      leases.filter(
+        (lease) =>
+          !roster.remembersPort(lease) &&
+          (roster.hasMember(lease.memberUid) || roster.hasForgottenMember(lease.memberUid)),
+      ),
+    );
   }
 
   challenge(port: XiaPort): v1.CreateXiaChallengeResponse {
@@ -80,7 +102,7 @@ export class LeasesService implements Plane {
     this.metrics.countAnnouncements(put.length, refusals);
     put.forEach(({ xid }) => this.refusals.forget(port.name, xid));
     for (const refusal of refusals) {
-      this.refusals.note(refusal.xid, { ...refusal, port: port.name, member: port.member });
+      this.refusals.note(refusal.xid, { ...refusal, ...holderOf(port) });
     }
     return { refusals, leaseSeconds: seconds };
   }
@@ -89,7 +111,9 @@ export class LeasesService implements Plane {
     checkCount('xids', texts.length);
     const xids = [...new Set(texts.map(readXid))];
     const withdrawn = await this.end((leases) =>
-      xids.flatMap((xid) => leases.ofPort(port.name).get(xid) ?? []),
+      xids
+        .flatMap((xid) => leases.ofPort(port.name).get(xid) ?? [])
+        .filter(({ memberUid }) => memberUid === port.memberUid),
     );
     return { withdrawn };
   }
@@ -101,7 +125,7 @@ export class LeasesService implements Plane {
     seconds: number,
     refusals: v1.XiaRefusal[],
   ): LeaseChange {
-    const holder = { port: sender.name, member: sender.member };
+    const holder = holderOf(sender);
     const port = this.routing.site.portOf(holder);
     if (!port) {
       throw new StatusError(
@@ -115,30 +139,19 @@ export class LeasesService implements Plane {
     const put = granted.map((xid) => ({ xid, ...holder, seconds, expiresAt }));
     // A host is in one place: its HID moves to where it was last announced.
     const moved = put.filter((lease) => typeOf(lease.xid) === XidType.HID);
-    return { put, removed: moved.flatMap((lease) => this.routing.leases.onOtherPorts(lease)) };
-  }
-
-  /** Ends the leases that a revision no longer allows. */
-  private async endDisallowed(site: Site): Promise<void> {
-    const kept = new Map<string, number>();
-    const isDisallowed = (lease: Lease): boolean => {
-      const port = site.portOf(lease);
-      if (!port || site.reservationAgainst(lease.member, lease.xid)) {
-        return true;
-      }
-      const count = (kept.get(port.name) ?? 0) + 1;
-      kept.set(port.name, count);
-      return count > port.settings.limit;
+    return {
+      put,
+      removed: this.select((leases) => moved.flatMap((lease) => leases.onOtherPorts(lease))),
     };
-    await this.end((leases) => leases.filter(isDisallowed));
   }
 
   private async endLapsed(): Promise<void> {
     const ports = await this.renewablePorts();
     const now = Date.now();
     this.grace.observe(ports, now);
-    const hasLapsed = ({ port, expiresAt, seconds }: Lease): boolean =>
-      expiresAt <= now && this.grace.hasLapsed(port, { expiresAt, lengthMs: seconds * 1000 }, now);
+    const hasLapsed = ({ expiresAt, seconds, port, memberUid }: Lease): boolean =>
+      expiresAt <= now &&
+      this.grace.hasLapsed(scopeOf(port, memberUid), { expiresAt, lengthMs: seconds * 1000 }, now);
     if (ports.length > 0) {
       this.metrics.expired.inc(await this.end((leases) => leases.filter(hasLapsed)));
     }
@@ -153,7 +166,7 @@ export class LeasesService implements Plane {
     const switches = this.topology.current?.switches ?? [];
     const reachable = new Set(switches.filter((state) => state.reachable).map(({ name }) => name));
     return [...site.ports.values()].flatMap((port) =>
-      reachable.has(port.switch) ? port.name : [],
+      reachable.has(port.switch) ? scopeOf(port.name, port.memberUid) : [],
     );
   }
 
@@ -161,9 +174,13 @@ export class LeasesService implements Plane {
   private async end(select: (leases: LeaseTable) => Lease[]): Promise<number> {
     const { removed } = await this.commit(() => ({
       put: [],
-      removed: select(this.routing.leases),
+      removed: this.select(select),
     }));
     return removed.length;
+  }
+
+  private select(among: (leases: LeaseTable) => Lease[]): Lease[] {
+    return [this.routing.leases, this.suspended].flatMap(among);
   }
 
   private commit(decide: () => LeaseChange): Promise<LeaseChange> {
@@ -173,6 +190,7 @@ export class LeasesService implements Plane {
       return {
         save: xids.length > 0 ? () => this.repository.save(change) : undefined,
         install: async () => {
+          [...change.removed, ...change.put].forEach((lease) => this.suspended.remove(lease));
           change.removed.forEach((lease) => this.routing.leases.remove(lease));
           change.put.forEach((lease) => this.routing.leases.put(lease));
           await this.routing.refresh(xids);
@@ -182,16 +200,32 @@ export class LeasesService implements Plane {
     });
   }
 
+  private adopt(leases: Lease[], site: Site): void {
+    const { inForce, suspended } = splitLeases(leases, site);
+    this.routing.leases = inForce;
+    this.suspended = suspended;
+  }
+
   private async reload(): Promise<void> {
-    const stored = new LeaseTable();
-    (await this.repository.load()).forEach((lease) => stored.put(lease));
+    const site = this.routing.isConfigured ? this.routing.site : whenReady(this.latest);
+    const rows = await this.repository.load(site.roster);
     const before = this.routing.leases;
-    this.routing.leases = stored;
+    this.adopt(rows, site);
+    const stored = this.routing.leases;
     if (this.routing.isConfigured) {
       const changed = [...before.missingFrom(stored), ...stored.missingFrom(before)];
       void this.routing.refresh(changed.map((lease) => lease.xid));
     }
   }
+}
+
+function holderOf({ name: port, member, memberUid }: XiaPort): Owner & { port: string } {
+  return { port, member, memberUid };
+}
+
+/** While a port is another member's, its earlier member cannot renew. */
+function scopeOf(port: string, memberUid: number): string {
+  return `${memberUid} ${port}`;
 }
 
 function checkCount(field: string, count: number): void {

@@ -3,8 +3,8 @@ import {
   invalidField,
   notFound,
   type PublicCall,
+  requireOwnPort,
   rpcArguments,
-  visibleMember,
 } from '@fixp/plane-kit';
 import { RoutingService } from '../routing/routing.service.js';
 import type { XiaPort } from '../routing/site.js';
@@ -22,12 +22,13 @@ export class PortGuard implements CanActivate {
   canActivate(context: ExecutionContext): boolean {
     const [{ port: name }, call] = rpcArguments<{ port: string }>(context);
     const port = this.routing.site.ports.get(name);
-    if (!port) {
-      throw name === ''
-        ? invalidField('port', 'Name the port, as in edge-a/1')
-        : notFound(`No port called ${name} is enabled for XIA`);
+    if (name === '') {
+      throw invalidField('port', 'Name the port, as in edge-a/1');
     }
-    visibleMember(call, port.member);
+    requireOwnPort(call, name, port);
+    if (!port) {
+      throw notFound(`No port called ${name} is enabled for XIA`);
+    }
     Object.assign(call, { port });
     return true;
   }

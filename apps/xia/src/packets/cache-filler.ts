@@ -38,7 +38,7 @@ export class CacheFiller {
   /** Starts from a chunk's first segment. Each port is asked for one chunk at a time. */
   async start(packet: XipPacket, origin: Neighbour): Promise<void> {
     const { cache, site } = this.routing;
-    const { name: port, member } = origin.port;
+    const { name: port, memberUid } = origin.port;
     const queue = getOrCreate(this.queues, port, () => ({
       fetches: new Map(),
       mutex: new Mutex(),
@@ -49,7 +49,7 @@ export class CacheFiller {
       !segment ||
       !source ||
       segment.chunkLength > site.router.cacheBytes ||
-      cache.has(segment.cid, { port, member }) ||
+      cache.has(segment.cid, { port, memberUid }) ||
       queue.fetches.has(segment.cid) ||
       queue.fetches.size >= maxWaitingPerPort
     ) {
@@ -79,7 +79,7 @@ export class CacheFiller {
     };
     try {
       const chunk = await fetch.run({ ask, window: 32, roundMs: 500, maxSilentRounds: 4 });
-      cache.add(chunk, { port: origin.port.name, member: origin.port.member });
+      cache.add(chunk, { port: origin.port.name, memberUid: origin.port.memberUid });
       this.metrics.cacheFills.inc({ result: 'stored' });
     } catch (error) {
       const result = error instanceof ChunkMismatchError ? 'mismatch' : 'timeout';

@@ -41,9 +41,9 @@ export class PacketsService {
     private readonly routing: RoutingService,
   ) {}
 
-  async receive({ port: { name }, frame, reason }: PuntedFrame): Promise<void> {
+  async receive({ port: { name, uid }, frame, reason }: PuntedFrame): Promise<void> {
     const port = this.routing.isConfigured && this.routing.site.ports.get(name);
-    if (!port) {
+    if (!port || port.uid !== uid) {
       return;
     }
     try {
@@ -114,6 +114,7 @@ export class PacketsService {
     // The switch applied peering policy to the edge that it took, which need not be the intent.
     const isAllowed = cache
       .suppliersOf(cid)
+      .flatMap((supplier) => site.portOf(supplier) ?? [])
       .some(({ member }) => site.policy.allows(member, neighbour.port.member));
     const chunk = isAllowed ? cache.use(cid) : undefined;
     const segments = chunk ? segmentsFor(request, chunk) : [];

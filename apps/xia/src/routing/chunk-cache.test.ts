@@ -7,14 +7,14 @@ test('the cache stays within its size, and drops the least recently used', () =>
   const [first, second, third, huge] = ['aaaa', 'bbbb', 'cccc', 'd'.repeat(11)].map((text) =>
     Buffer.from(text),
   );
-  const supplier = { port: 's1/1', member: 'north' };
+  const supplier = { port: 's1/1', memberUid: 1 };
   cache.resize(10);
   cache.add(first, supplier);
   cache.add(second, supplier);
   expect(cache.use(cidOf(first))).toBe(first);
   cache.add(third, supplier);
   cache.add(huge, supplier);
-  cache.add(third, { port: 's1/2', member: 'south' });
+  cache.add(third, { port: 's1/2', memberUid: 2 });
   expect(
     [first, second, third, huge].map((chunk) => cache.suppliersOf(cidOf(chunk)).length),
   ).toEqual([1, 0, 2, 0]);

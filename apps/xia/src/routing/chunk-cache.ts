@@ -4,7 +4,7 @@ import { cidOf, type Xid } from '@fixp/xia/xip';
 
 interface Supplier {
   port: string;
-  member: string;
+  memberUid: number;
 }
 
 interface CachedChunk {
@@ -35,8 +35,10 @@ export class ChunkCache {
     return this.chunks.peek(cid)?.suppliers ?? [];
   }
 
-  has(cid: Xid, { port, member }: Supplier): boolean {
-    return this.suppliersOf(cid).some((known) => known.port === port && known.member === member);
+  has(cid: Xid, { port, memberUid }: Supplier): boolean {
+    return this.suppliersOf(cid).some(
+      (known) => known.port === port && known.memberUid === memberUid,
+    );
   }
 
   /** Also makes the chunk the most recently used. */

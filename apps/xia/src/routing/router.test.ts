@@ -356,7 +356,7 @@ test("a cached chunk takes only cacheable requests, and only from its supplier's
   const destination = dagTo(cidOf(chunk), [domain]);
   const request = { destination, source, nextHeader: NextHeader.CacheableRequest };
   expect(exits(1, request)).toEqual([4]);
-  tables.cache.add(chunk, { port: 's1/2', member: 'm2' });
+  tables.cache.add(chunk, { port: 's1/2', memberUid: 2 });
   expect([exits(1, request), exits(3, request), exits(1, { destination })]).toEqual([
     [cpu],
     [4],

@@ -1,4 +1,5 @@
 import { type Exchange, PeeringPolicy, type PlanePort, portsOf } from '@fixp/model';
+import { Roster } from '@fixp/plane-kit';
 import { getOrCreate, groupBy } from '@fixp/util';
 import { manifest, ownXidsOf, type Router, routerOf, type XiaSettings } from '@fixp/xia/manifest';
 import { isExclusive, type Xid } from '@fixp/xia/xip';
@@ -10,6 +11,7 @@ export class Site {
   readonly router: Router;
   readonly ownXids: Xid[];
   readonly policy: PeeringPolicy;
+  readonly roster: Roster;
   readonly ports: Map<string, XiaPort>;
   readonly portsByMember: Map<string, XiaPort[]>;
   /** The switches that have XIA ports. */
@@ -21,6 +23,7 @@ export class Site {
     const ports = portsOf(exchange, manifest);
     this.router = routerOf(exchange);
     this.ownXids = ownXidsOf(this.router);
+    this.roster = new Roster(exchange);
     this.policy = new PeeringPolicy(exchange, manifest.name);
     this.ports = new Map(ports.map((port) => [port.name, port]));
     this.portsByMember = groupBy(ports, (port) => port.member);
@@ -40,9 +43,9 @@ export class Site {
   }
 
   /** Undefined once the port is gone, is another member's, or is not enabled for XIA. */
-  portOf({ port: name, member }: { port: string; member: string }): XiaPort | undefined {
+  portOf({ port: name, memberUid }: { port: string; memberUid: number }): XiaPort | undefined {
     const port = this.ports.get(name);
-    return port?.member === member ? port : undefined;
+    return port?.memberUid === memberUid ? port : undefined;
   }
 
   /** The ports for which `member`'s default policy may not hold: its own, and its listed peers'. */
@@ -58,7 +61,7 @@ export class Site {
     }
     const owner = this.staticRoutes.get(xid)?.[0].member ?? member;
     return owner !== member && isExclusive(xid)
-      ? `the exchange file gives it to ${owner}`
+      ? 'the exchange file gives it to another member'
       : undefined;
   }
 }

@@ -1,6 +1,5 @@
 import { randomBytes } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { status } from '@grpc/grpc-js';
 import { parse } from 'yaml';
 import { v1 } from '@fixp/api';
 import { FixpClient } from '@fixp/client';
@@ -237,9 +236,8 @@ describe('on the ring', () => {
         'easts s2/1',
         'pair s2/1',
       ]);
-      const denied = { code: status.PERMISSION_DENIED };
-      await expect(own.deleteEtarchEntity({ title: 'north' })).rejects.toMatchObject(denied);
-      await expect(own.deleteEtarchWorkspace({ title: 'pair' })).rejects.toMatchObject(denied);
+      expect(await own.deleteEtarchEntity({ title: 'north' })).toEqual({ deleted: false });
+      expect(await own.deleteEtarchWorkspace({ title: 'pair' })).toEqual({ deleted: false });
       expect(await own.deleteEtarchEntity({ title: 'south' })).toEqual({ deleted: true });
       expect(await copiesOf(north, 'all')).toEqual([0, 0, 1]);
     } finally {

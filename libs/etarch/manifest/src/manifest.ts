@@ -13,7 +13,7 @@ export const manifest: Manifest<object, EtarchSection> = {
   tables: ['FixpIngress.etarch.workspaces', 'FixpIngress.etarch.senders'],
   portSchema: z.strictObject({}),
   memberKeys: [],
-  section: { key: 'etarch', schema: sectionSchema },
+  section: { key: 'etarch', schema: sectionSchema, byMember: 'members' },
   validate,
   services: [
     {

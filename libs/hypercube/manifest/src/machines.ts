@@ -14,13 +14,19 @@ export interface Machine {
   cube: string;
   port: string;
   member: string;
+  memberUid: number;
   mac: string;
   addresses: string[];
 }
 
 /** The machines that the exchange file lists for a port. */
-export function machinesOf({ cube, name: port, member, settings }: HypercubePort): Machine[] {
-  const place = { cube, port, member };
+export function machinesOf({ settings, ...port }: HypercubePort): Machine[] {
+  const place = {
+    cube: port.cube,
+    port: port.name,
+    member: port.member,
+    memberUid: port.memberUid,
+  };
   return settings.machines.map(({ mac, ip }) => ({ name: '', ...place, mac, addresses: ip }));
 }
 

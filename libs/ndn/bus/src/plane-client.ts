@@ -1,10 +1,10 @@
 import { status } from '@grpc/grpc-js';
 import type { busV1 } from '@fixp/api';
 import { type Name, nameBytes } from '@fixp/ndn/p4nf';
-import { type Bus, type Log, StatusError } from '@fixp/service-kit';
+import { type Bus, ExchangeFeed, type Log, StatusError } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import { EdgeState } from './edge-state.js';
-import type { EdgeConfig, FaceId, Match } from './types.js';
+import type { EdgeConfig, EdgePort, FaceId, Match } from './types.js';
 import {
   closeFaceCall,
   helloIntervalMs,
@@ -25,7 +25,7 @@ export interface PlaneClientOptions {
   switch: string;
   /** Called with each new config, one call at a time. It returns any problems. */
   configure(config: EdgeConfig): Promise<string[]>;
-  /** Called after each whole snapshot. */
+  /** Called after each whole snapshot, and when a port that may have routes comes into service. */
   onSnapshot?(): void;
 }
 
@@ -33,6 +33,8 @@ export interface PlaneClientOptions {
 export class PlaneClient extends EdgeState {
   private session = { epoch: 0n, id: '', next: 0n };
   private problems: string[] = [];
+  private readonly feed: ExchangeFeed;
+  private portsInService: EdgePort[] | undefined;
   private readonly closedFaces = new Set<FaceId>();
   private readonly configurer = new Rerunner(() => this.configure());
   private readonly closer = new Rerunner(() => this.reportClosedFaces());
@@ -40,6 +42,12 @@ export class PlaneClient extends EdgeState {
   constructor(private readonly options: PlaneClientOptions) {
     super();
     options.bus.serve(updateCall(options.switch), (update) => this.receive(update));
+    this.feed = new ExchangeFeed(options.bus);
+    this.feed.onChange(() => {
+      if (this.config && this.remainingPorts(this.config).length !== this.portsInService?.length) {
+        void this.configurer.run();
+      }
+    });
     setInterval(() => this.sendHello(), helloIntervalMs);
     this.sendHello();
   }
@@ -83,8 +91,11 @@ export class PlaneClient extends EdgeState {
 
   /** Withdraws all the routes of a face, as soon as the plane is reachable. */
   closeFace({ port, face }: FaceId): void {
-    this.closedFaces.add({ port, face });
-    this.retryClosedFaces();
+    // A port that leaves keeps its routes, for a rollback.
+    if (this.portsInService?.some(({ id }) => id === port) ?? true) {
+      this.closedFaces.add({ port, face });
+      this.retryClosedFaces();
+    }
   }
 
   private async receive(update: busV1.NdnUpdate): Promise<busV1.NdnUpdateReply> {
@@ -106,11 +117,28 @@ export class PlaneClient extends EdgeState {
   }
 
   private async configure(): Promise<void> {
-    if (this.config) {
-      this.problems = await this.options
-        .configure(this.config)
-        .catch((error: unknown) => [messageOf(error)]);
+    if (!this.config) {
+      return;
     }
+    const ports = this.remainingPorts(this.config);
+    const before = new Set((this.portsInService ?? ports).map(({ id }) => id));
+    this.portsInService = ports;
+    this.problems = await this.options
+      .configure({ ...this.config, ports })
+      .catch((error: unknown) => [messageOf(error)]);
+    if (ports.some(({ id }) => !before.has(id))) {
+      this.options.onSnapshot?.();
+    }
+  }
+
+  /** A port that has left its member is closed at once, even while the plane is away. */
+  private remainingPorts({ revision, ports }: EdgeConfig): EdgePort[] {
+    const { current } = this.feed;
+    if (!current || current.revision <= revision) {
+      return ports;
+    }
+    const ids = new Set(current.ports.map(({ id }) => id));
+    return ports.filter(({ id }) => ids.has(id));
   }
 
   private sendHello(): void {

@@ -7,7 +7,7 @@ import { IdAllocator, type Ids } from './ids.js';
 import type { Layout, Placed, PlacedPort } from './layout.js';
 import { defaultMtu, maxMtu } from './limits.js';
 
-type WithoutId<Item> = Omit<Item, 'id'>;
+type WithoutId<Item> = Omit<Item, 'id' | 'uid'>;
 
 export function buildExchange(
   document: ExchangeDocument,
@@ -21,7 +21,7 @@ export function buildExchange(
   const drain = new Set(document.drain);
   const isDrained = (...names: string[]): true | undefined =>
     names.some((name) => drain.has(name)) || undefined;
-  const exchange: Exchange = {
+  const exchange: Omit<Exchange, 'departed'> = {
     name: document.name,
     revision: 0,
     switches: [...layout.switches.values()].map(({ name, entry }): Switch => {
@@ -29,7 +29,13 @@ export function buildExchange(
       // BMv2 is device 0 unless it is told otherwise.
       return entry.p4runtime
         ? { name, deviceId: entry.deviceId ?? 0, address: entry.p4runtime, outside: true, drained }
-        : { name, deviceId: devices.idOf(name), address: entry.server, outside: false, drained };
+        : {
+            name,
+            deviceId: devices.identify(name).id,
+            address: entry.server,
+            outside: false,
+            drained,
+          };
     }),
     links: layout.links.map(([first, second]) => ({
       ends: [linkEnd(first, layout), linkEnd(second, layout)],
@@ -38,21 +44,28 @@ export function buildExchange(
       ),
     })),
     members: Object.entries(document.members ?? {}).map(([name, entry]) => ({
-      id: members.idOf(name),
+      ...members.identify(name),
       ...member(name, entry, manifests),
     })),
     ports: [
       ...layout.ports.map((port) => memberPort(port, manifests)),
       ...manifests.flatMap((manifest) => servicePorts(layout, manifest)),
-    ].map((port) => ({ id: ports.idOf(port.name), ...port })),
+    ].map((port) => ({
+      ...ports.identify(port.name),
+      ...port,
+      memberUid: port.member === undefined ? undefined : members.identify(port.member).uid,
+    })),
     sections: Object.fromEntries(
       manifests.map(({ name, section }) => [name, section && document[section.key]]),
     ),
   };
+  const ids = { members: members.table, ports: ports.table, devices: devices.table };
+  const latestUid = { member: ids.members.latest, port: ids.ports.latest };
+  const departed = { members: [], ports: [], latestUid };
   return {
     // The round trip drops the keys whose values are undefined.
-    exchange: JSON.parse(JSON.stringify(exchange)) as Exchange,
-    ids: { members: members.table, ports: ports.table, devices: devices.table },
+    exchange: JSON.parse(JSON.stringify({ ...exchange, departed })) as Exchange,
+    ids,
   };
 }
 
@@ -70,7 +83,7 @@ function linkEnd({ name, entry }: Placed<AttachmentEntry>, layout: Layout): Link
 }
 
 function member(name: string, entry: MemberEntry, planes: readonly Manifest[]): WithoutId<Member> {
-  const { peering = {}, ports: _ports, ...details } = entry;
+  const { peering = {}, ports: _ports, formerly: _formerly, ...details } = entry;
   const rules = planes.flatMap((plane): [string, Peering][] => {
     const { only, except } = (peering[plane.name] as Peering | undefined) ?? peering;
     return only || except ? [[plane.name, { only, except }]] : [];

@@ -7,6 +7,7 @@ import { checkConnections } from './checks/connections.js';
 import { checkDrain } from './checks/drain.js';
 import { checkPeering } from './checks/peering.js';
 import { checkPorts } from './checks/ports.js';
+import { checkRenames } from './checks/renames.js';
 import { checkSizes } from './checks/sizes.js';
 import { checkSwitches } from './checks/switches.js';
 import { coerce } from './coerce.js';
@@ -16,6 +17,7 @@ import { layOut } from './layout.js';
 import { maxFileBytes } from './limits.js';
 import { isMapping, valueAt } from './paths.js';
 import { ExchangeFileError } from './problems.js';
+import { followRenames, renameReferences } from './references.js';
 import { parseWith } from './schema-problems.js';
 import { exchangeSchema } from './schema.js';
 import { YamlValues } from './yaml-values.js';
@@ -86,6 +88,9 @@ export function compileDocument(
       throw new ExchangeFileError(standing);
     }
   };
+  for (const form of [canonical, coerced.value as ExchangeDocument]) {
+    renameReferences(form, manifests, followRenames(canonical));
+  }
   const layout = layOut(canonical, manifests);
   refuse([...checkSizes(canonical, layout)]);
   refuse([
@@ -93,6 +98,7 @@ export function compileDocument(
     ...checkSwitches(layout, manifests),
     ...checkPorts(layout),
     ...checkDrain(canonical, layout),
+    ...checkRenames(canonical),
     ...checkPeering(canonical, manifests),
     ...checkConnections(layout, manifests),
   ]);

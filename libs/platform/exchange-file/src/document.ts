@@ -27,6 +27,7 @@ export interface AttachmentEntry {
 export type LinkEntry = [string, string] | Record<string, AttachmentEntry>;
 
 export interface MemberEntry {
+  formerly?: string;
   description?: string;
   asn?: number;
   url?: string;

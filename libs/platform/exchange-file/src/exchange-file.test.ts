@@ -282,8 +282,10 @@ test('ids stay with their names, and a freed one is not given out next', () => {
   const first = withMembers('a, b, constructor', noIds);
   const second = withMembers('b', first.ids);
   expect(idsOf(withMembers('d, b, a', second.ids))).toBe('d4 b2 a5');
-  const nearTheEnd = { ...second.ids, members: { ...second.ids.members, latest: 0xfffe } };
-  expect(idsOf(withMembers('x, y, z', nearTheEnd))).toBe('x65535 y1 z3');
+  const nearTheEnd = { ...second.ids, members: { ...second.ids.members, latest: 0xfffd } };
+  expect(idsOf(withMembers('x, y, z', nearTheEnd))).toBe('x65534 y1 z3');
+  const { members } = withMembers('x, y, z', nearTheEnd).exchange;
+  expect(members.map(({ uid }) => uid)).toEqual([65534, 65537, 65539]);
 });
 
 test('a damaged file is accepted or refused with lines, and never crashes the reader', () => {

@@ -1,38 +1,43 @@
-/** Member and port ids are 16 bits wide in the pipeline. */
-const maxId = 0xffff;
+/** Ids are 16 bits wide in the pipeline, where the lowest and the highest stand for no member. */
+const idCount = 0x1_0000;
 
-interface IdTable {
-  /** The id given out last. */
+export interface IdTable {
+  /** The uid given out last. */
   latest: number;
-  byName: [name: string, id: number][];
+  byName: [name: string, uid: number][];
+  /** Uids that no name has now, and whose ids must stay free for their return. */
+  reserved?: number[];
 }
 
-/** The ids of one revision, which the next one starts from. It is plain JSON. */
+/** The uids of one revision, which the next one starts from. It is plain JSON. */
 export type Ids = Record<'members' | 'ports' | 'devices', IdTable>;
 
 const none = { latest: 0, byName: [] };
 export const noIds: Ids = { members: none, ports: none, devices: none };
 
 /**
- * Keeps the id of each name that stays. New names take the ids in rotation, so that a freed id is
- * given out again as late as possible: frames and entries that carry it are long gone by then.
+ * Keeps the uid of each name that has one, and gives new names rising uids. An id is the low bits
+ * of its uid, so it comes round again as late as possible: frames that carry it are long gone.
  */
 export class IdAllocator {
   private readonly before: Map<string, number>;
-  private readonly taken: Set<number>;
+  private readonly takenIds = new Set([0, idCount - 1]);
   private readonly given = new Map<string, number>();
   private latest: number;
 
-  constructor(previous: IdTable) {
-    this.before = new Map(previous.byName);
-    this.taken = new Set(this.before.values());
-    this.latest = previous.latest;
+  constructor({ latest, byName, reserved = [] }: IdTable) {
+    this.before = new Map(byName);
+    this.latest = latest;
+    for (const uid of [...this.before.values(), ...reserved]) {
+      this.takenIds.add(uid % idCount);
+      this.latest = Math.max(this.latest, uid);
+    }
   }
 
-  idOf(name: string): number {
-    const id = this.given.get(name) ?? this.before.get(name) ?? this.nextFree();
-    this.given.set(name, id);
-    return id;
+  identify(name: string): { uid: number; id: number } {
+    const uid = this.given.get(name) ?? this.before.get(name) ?? this.nextFree();
+    this.given.set(name, uid);
+    return { uid, id: uid % idCount };
   }
 
   get table(): IdTable {
@@ -40,13 +45,13 @@ export class IdAllocator {
   }
 
   private nextFree(): number {
-    if (this.taken.size >= maxId) {
-      throw new Error(`More than ${maxId} ids are in use`);
+    if (this.takenIds.size >= idCount) {
+      throw new Error(`More than ${idCount - 2} ids are in use`);
     }
     do {
-      this.latest = (this.latest % maxId) + 1;
-    } while (this.taken.has(this.latest));
-    this.taken.add(this.latest);
+      this.latest += 1;
+    } while (this.takenIds.has(this.latest % idCount));
+    this.takenIds.add(this.latest % idCount);
     return this.latest;
   }
 }

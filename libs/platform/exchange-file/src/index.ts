@@ -6,3 +6,10 @@ export { type Ids, noIds } from './ids.js';
 export { maxFileBytes } from './limits.js';
 export { formatPath, isMapping, setAt, valueAt } from './paths.js';
 export { describeProblems, ExchangeFileError, type LocatedProblem } from './problems.js';
+export {
+  peeringLists,
+  type Rename,
+  renamedKeys,
+  renamedPeers,
+  renameReferences,
+} from './references.js';

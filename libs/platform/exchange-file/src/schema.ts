@@ -83,6 +83,7 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     ...perPlane(({ portSchema }) => portSchema),
   });
   const member = z.object({
+    formerly: value.displayName.optional(),
     description: value.freeText.optional(),
     asn: value.asn.optional(),
     url: value.webAddress.optional(),

@@ -2,7 +2,13 @@ export { invalidField, notFound, permissionDenied, whenReady } from './calls/err
 export { forwardedCall, forwardTimeoutMs } from './calls/forwarded-call.js';
 export { glassPage } from './calls/glass-page.js';
 export { MemberGuard } from './calls/member.guard.js';
-export { requireMember, visibleMember } from './calls/members.js';
+export {
+  actsFor,
+  requireMember,
+  requireOwnPort,
+  requireSameMember,
+  visibleMember,
+} from './calls/members.js';
 export { type Page, pageFrom, pageOf, type PageRequest, readPageRequest } from './calls/paging.js';
 export { type PublicCall, Rpc, rpcArguments, type RpcServer } from './calls/rpc.js';
 export { StreamQueue } from './calls/stream-queue.js';
@@ -22,6 +28,7 @@ export { Packets } from './packets.js';
 export { OnPunt, PlaneServer, type PuntedFrame } from './plane-server.js';
 export { RecentRefusals } from './recent-refusals.js';
 export type { Plane } from './revisions.controller.js';
+export { type Owner, Roster } from './roster.js';
 export { runPlane } from './run-plane.js';
 export { type StateChange, StoredState } from './stored-state.js';
 export { maxFirstContactMs, Outages } from './topology/outages.js';

@@ -4,7 +4,9 @@ import type { Port, Role } from '@fixp/model';
 import { Bus, ExchangeFeed, packetInTopic } from '@fixp/service-kit';
 import { BusServer, handler, StatusFilter } from '@fixp/service-kit/nest';
 import type { BusContext, HandlerDecorator, RouteHandler } from '@fixp/service-kit/nest';
+import { AppliedRevision } from './applied-revision.js';
 import { forwardedCall, forwardTimeoutMs } from './calls/forwarded-call.js';
+import { requireSameMember } from './calls/members.js';
 import type { PublicCall, RpcServer } from './calls/rpc.js';
 
 export interface PuntedFrame {
@@ -26,6 +28,7 @@ export class PlaneServer extends BusServer implements RpcServer {
     bus: Bus,
     filter: StatusFilter,
     private readonly feed: ExchangeFeed,
+    private readonly applied: AppliedRevision,
   ) {
     super(bus, filter);
   }
@@ -33,12 +36,18 @@ export class PlaneServer extends BusServer implements RpcServer {
   serveRpc(method: AnyMethod, route: RouteHandler): void {
     const call = forwardedCall(this.bus.name, method);
     const unpack = (
-      { request, role, ...caller }: busV1.ForwardedCall,
+      { request, role, ...rest }: busV1.ForwardedCall,
       signal: AbortSignal,
-    ): [unknown, PublicCall & BusContext] => [
-      method.requestDeserialize(request),
-      { caller: { ...caller, role: role as Role }, signal, subject: call.subject },
-    ];
+    ): [unknown, PublicCall & BusContext] => {
+      const caller = { ...rest, role: role as Role };
+      // The plane's state is that of one of these two, and listings go by the member's name.
+      for (const exchange of [this.applied.current, this.feed.current]) {
+        if (exchange) {
+          requireSameMember(caller, exchange);
+        }
+      }
+      return [method.requestDeserialize(request), { caller, signal, subject: call.subject }];
+    };
     if (method.responseStream) {
       this.bus.serveStream(call, (sent, signal) => route.stream(...unpack(sent, signal)));
       return;

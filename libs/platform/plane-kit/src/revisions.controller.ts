@@ -4,6 +4,7 @@ import type { Exchange } from '@fixp/model';
 import { Bus, ExchangeFeed, Log, planeSettleCall, settleCall } from '@fixp/service-kit';
 import { BusCall } from '@fixp/service-kit/nest';
 import { Changes, messageOf, Rerunner, settlesWithin } from '@fixp/util';
+import { AppliedRevision } from './applied-revision.js';
 import { PLANE } from './tokens.js';
 import { DesiredEntries } from './entries/desired-entries.js';
 
@@ -34,6 +35,7 @@ export class RevisionsController implements OnApplicationBootstrap {
     private readonly feed: ExchangeFeed,
     private readonly log: Log,
     private readonly desired: DesiredEntries,
+    private readonly applied: AppliedRevision,
   ) {}
 
   onApplicationBootstrap(): void {
@@ -56,6 +58,7 @@ export class RevisionsController implements OnApplicationBootstrap {
     this.failure = undefined;
     this.configured = exchange.revision;
     this.desired.startSync();
+    this.applied.set(exchange);
     this.changes.notify();
   }
 
@@ -70,6 +73,9 @@ export class RevisionsController implements OnApplicationBootstrap {
     }
     if (!(await settlesWithin(this.desired.flushed(), remaining()))) {
       return { problems: [`The fabric has not taken the entries of the ${name} plane`] };
+    }
+    if (!(await this.applied.untilReported(remaining()))) {
+      return { problems: [`The fabric has not opened a port that has a new member to ${name}`] };
     }
     const request = { revision, timeoutMs: remaining() };
     const { problems } = await this.bus.request(planeSettleCall(name), request, {

@@ -2,6 +2,7 @@ import { Global, Module, type Type } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
 import type { Manifest } from '@fixp/model';
 import { runService } from '@fixp/service-kit';
+import { AppliedRevision } from './applied-revision.js';
 import { DesiredEntries } from './entries/desired-entries.js';
 import { ControlWatch } from './leases/control-watch.js';
 import { LeaseSweeper } from './leases/lease-sweeper.js';
@@ -31,6 +32,7 @@ export function runPlane({ manifest, imports, plane }: PlaneOptions): Promise<vo
     providers: [
       { provide: MANIFEST, useValue: manifest },
       { provide: PLANE, inject: [ModuleRef], useFactory: findPlane },
+      AppliedRevision,
       PlaneServer,
       ...kit,
     ],

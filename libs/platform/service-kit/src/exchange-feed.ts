@@ -1,4 +1,4 @@
-import type { Exchange } from '@fixp/model';
+import { type Exchange, withIdentities } from '@fixp/model';
 import type { Bus } from './bus/bus.js';
 import { revisionTopic } from './subjects.js';
 
@@ -12,7 +12,7 @@ export class ExchangeFeed {
       if (this.current && number <= this.current.revision) {
         return;
       }
-      const exchange = JSON.parse(exchangeJson) as Exchange;
+      const exchange = withIdentities(JSON.parse(exchangeJson) as Exchange);
       this.current = exchange;
       for (const listener of [...this.listeners]) {
         listener(exchange);

@@ -36,5 +36,6 @@ export {
   settleCall,
   topologyTopic,
   traceCall,
+  appliedCall,
   syncCall,
 } from './subjects.js';

@@ -55,6 +55,14 @@ export function planeSettleCall(plane: string): SettleCall {
   return settleCall(`fabric.plane.${plane}`);
 }
 
+export function appliedCall(plane: string): Call<busV1.AppliedRequest, busV1.AppliedReply> {
+  return {
+    subject: `fixp.fabric.plane.${plane}.applied`,
+    request: busV1.AppliedRequest,
+    reply: busV1.AppliedReply,
+  };
+}
+
 export function syncCall(plane: string): Call<busV1.WishRequest, busV1.WishReply> {
   return {
     subject: `fixp.fabric.plane.${plane}.wish`,

@@ -1,3 +1,4 @@
+import type { Departed } from './identity.js';
 import type { Manifest } from './manifest.js';
 
 /** One revision of an exchange: validated, in canonical spelling, with ids. It is plain JSON. */
@@ -9,6 +10,7 @@ export interface Exchange {
   links: Link[];
   members: Member[];
   ports: Port[];
+  departed: Departed;
   /** The planes' top-level sections of the exchange file, by plane name. */
   sections: Record<string, unknown>;
 }
@@ -49,9 +51,13 @@ export interface Peering {
 }
 
 export interface Member {
-  /** From 1, and the same in every revision that has the member. 0 stands for the exchange. */
+  /** Its identity, by which stored state names it. A rename keeps it, and it is never reused. */
+  uid: number;
+  /** Its 16-bit number in the pipeline, which stays with the `uid`. 0 stands for the exchange. */
   id: number;
   name: string;
+  /** The name by which rows of release 0.1.0 refer to it, if it was a member then. */
+  legacyName?: string;
   /** By plane name. The exchange file's rule for all architectures is already spread over these. */
   peering: Record<string, Peering>;
   /** Descriptive fields that play no part in forwarding, such as `description` and `asn`. */
@@ -59,7 +65,9 @@ export interface Member {
 }
 
 export interface Port {
-  /** From 1, and the same in every revision that has the port. */
+  /** Its identity, by which stored state names it. Each member that has the port gets another. */
+  uid: number;
+  /** Its 16-bit number in the pipeline, from 1, which stays with the `uid`. */
   id: number;
   /** `switch/number`. */
   name: string;
@@ -67,6 +75,9 @@ export interface Port {
   number: number;
   /** Absent on a service port, which belongs to a plane's helper process. */
   member?: string;
+  memberUid?: number;
+  /** Entries that were made before this revision may be meant for an earlier member of the port. */
+  vacatedIn?: number;
   description?: string;
   /** Absent on a service port of FIXP's own switch, and optional on an outside switch. */
   attachment?: Attachment;
@@ -87,6 +98,7 @@ export interface Port {
 /** A member's port as one plane sees it. */
 export interface PlanePort<Settings> extends Port {
   member: string;
+  memberUid: number;
   settings: Settings;
 }
 
@@ -112,8 +124,10 @@ export function portsOf<Settings>(
 ): PlanePort<Settings>[] {
   return exchange.ports.flatMap((port) => {
     const settings = port.planes[manifest.name] as Settings | undefined;
-    const { member } = port;
-    return settings === undefined || member === undefined ? [] : [{ ...port, member, settings }];
+    const { member, memberUid = 0 } = port;
+    return settings === undefined || member === undefined
+      ? []
+      : [{ ...port, member, memberUid, settings }];
   });
 }
 

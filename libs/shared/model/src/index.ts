@@ -32,3 +32,9 @@ export { takenEthertypes, whyEthertypeIsNotFree } from './ethertypes.js';
 export { parsedString } from './parsed-string.js';
 export { type PathStep, ShortestPaths } from './paths.js';
 export { bucketOf, isActive, macsOf, portStates } from './port-settings.js';
+export {
+  type Departed,
+  type DepartedMember,
+  type DepartedPort,
+  withIdentities,
+} from './identity.js';

@@ -38,7 +38,12 @@ export interface Manifest<Settings = unknown, Section = unknown> {
    */
   hasUntrustedTeam?: boolean;
   /** Its top-level key, if it has one. */
-  section?: { key: string; schema: ZodType<Section> };
+  section?: {
+    key: string;
+    schema: ZodType<Section>;
+    /** A key of the section whose own keys are members' names. They follow a rename or removal. */
+    byMember?: string;
+  };
   /** The switches and links that its section adds to the exchange. */
   expand?(section: Section): Additions;
   /** Checks that need the whole exchange, such as a search for duplicate addresses. */
@@ -91,6 +96,7 @@ export interface Caller {
   role: Role;
   /** Set for the member role. */
   member?: string;
+  memberUid?: number;
   /** Set for the team role. */
   architecture?: string;
 }

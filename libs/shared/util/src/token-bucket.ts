@@ -21,4 +21,9 @@ export class TokenBucket {
     this.tokens -= cost;
     return true;
   }
+
+  /** How long after a refused `take` there will be `cost` tokens. */
+  waitMs(cost: number): number {
+    return Math.ceil(((cost - this.tokens) * 1000) / this.perSecond);
+  }
 }

@@ -131,7 +131,7 @@ describe('announcements', () => {
     expect((await refusalOf(east, byAnotherKey)).reason).toMatch('not the hash of the key');
     await expect(announce(east.routes, [{ xid: offer.xid }])).rejects.toThrow('needs a proof');
     await expect(announce(east.routes, [{ xid: southDomain }])).rejects.toThrow(
-      'gives it to south',
+      'gives it to another member',
     );
     expect(await routesTo(offer.xid)).toEqual([]);
 

@@ -22,6 +22,9 @@ export interface WriteOptions extends ListingOptions {
 export const overwriteHelp = 'undo what members and teams have changed themselves';
 export const keptHeading = "Members' and teams' own changes, kept although the file lacks them:";
 
+export const undoneHeading =
+  'Their changes that are undone, since the file is not valid with them:';
+
 /** Adds the flags of a command that makes a revision. */
 export function writing(command: Command): Command {
   return listing(
@@ -42,12 +45,18 @@ export async function write(
   if (!outcome) {
     throw new Error('The exchange did not say what the write did');
   }
-  const { revision, changed, changes, kept, problems } = outcome;
+  const { revision, changed, changes, kept, undone, problems } = outcome;
   if (options.json) {
-    printJson({ ...outcome, changes: changes.map(changeView), kept: kept.map(ownChangeView) });
+    printJson({
+      ...outcome,
+      changes: changes.map(changeView),
+      kept: kept.map(ownChangeView),
+      undone: undone.map(ownChangeView),
+    });
   } else {
     printChanges(changes);
     printOwnChanges(keptHeading, kept);
+    printOwnChanges(undoneHeading, undone);
   }
   if (problems.length > 0) {
     const heading = `Revision ${revision} is stored, but the switches do not have all of it:`;

@@ -1,0 +1,3 @@
+ALTER TABLE "entities" ADD COLUMN "member_uid" INTEGER;
+
+ALTER TABLE "workspaces" ADD COLUMN "member_uid" INTEGER;
