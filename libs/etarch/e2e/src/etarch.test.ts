@@ -69,7 +69,7 @@ test.each([0, 60])("the original's frames, padded to %i bytes, get its answers",
     return north.end.next(isAnswer);
   };
   expect(await answerTo(register)).toEqual(success);
-  expect(await answerTo(register)).toEqual(failure);
+  expect(await answerTo(register)).toEqual(success);
   expect(await answerTo(attach)).toEqual(failure);
   expect(await answerTo(create)).toEqual(withId(success, 1));
   expect([...south.end.frames, ...east.end.frames]).toEqual([]);
