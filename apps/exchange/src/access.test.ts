@@ -116,7 +116,7 @@ describe('every RPC against every role', () => {
   const ownRoles = {
     operator: `Apply Rollback CreateMember DeleteMember CreatePort DeletePort CreateToken
       ListTokens RevokeToken ListAuditEntries`,
-    'operator read-only': 'Plan ListRevisions GetRevision',
+    'operator read-only': 'Plan ListRevisions GetRevision GetBirdConfig',
     'operator member': 'UpdateMember SetPeering CapturePort',
     'operator team member': 'UpdatePort',
     'operator team member read-only': `Settle WatchRevisions GetStatus WatchTopology ListCounters

@@ -5,6 +5,7 @@ import { AccessModule } from './access/access.module.js';
 import { CaptureModule } from './capture/capture.module.js';
 import { ExchangeFilter } from './exchange.filter.js';
 import { FrontDoor } from './front-door/front-door.js';
+import { ExportsModule } from './exports/exports.module.js';
 import { FrontDoorModule } from './front-door/front-door.module.js';
 import { MembersModule } from './members/members.module.js';
 import { PlaneRegistry } from './planes/plane-registry.js';
@@ -32,6 +33,7 @@ export function exchangeService(manifests: readonly Manifest[], env = process.en
       PlanesModule,
       RevisionsModule,
       StatusModule,
+      ExportsModule,
       TraceModule,
     ],
     providers: shared,

@@ -1,5 +1,6 @@
 import { Module } from '@nestjs/common';
 import { AccessModule } from '../access/access.module.js';
+import { ExportsModule } from '../exports/exports.module.js';
 import { CallsService } from './calls.service.js';
 import { FrontDoor } from './front-door.js';
 import { GrpcServer } from './grpc-server.js';
@@ -7,7 +8,7 @@ import { HttpServer } from './http-server.js';
 import { JsonApi } from './json-api.js';
 
 @Module({
-  imports: [AccessModule],
+  imports: [AccessModule, ExportsModule],
   providers: [CallsService, FrontDoor, GrpcServer, HttpServer, JsonApi],
 })
 export class FrontDoorModule {}

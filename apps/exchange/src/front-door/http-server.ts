@@ -6,11 +6,13 @@ import { type BeforeApplicationShutdown, Injectable } from '@nestjs/common';
 import serveStatic from 'serve-static';
 import { splitAddress } from '@fixp/service-kit';
 import { assetPath, messageOf } from '@fixp/util';
+import { ExportsService } from '../exports/exports.service.js';
 import { Settings } from '../settings.js';
 import { JsonApi } from './json-api.js';
 import type { Route } from './transport.js';
 
 const apiPrefix = '/api/';
+const ixfPath = '/ixf.json';
 const shutdownGraceMs = 1000;
 
 /** There are no CORS headers and no cookies, so another site can neither call nor read the API. */
@@ -27,7 +29,7 @@ const securityHeaders = new Map([
   ['cross-origin-resource-policy', 'same-origin'],
 ]);
 
-/** Serves the JSON API and the console's files. */
+/** Serves the JSON API, the console's files and the public IX-F export. */
 @Injectable()
 export class HttpServer implements BeforeApplicationShutdown {
   private readonly files = serveStatic(assetPath('console'), { redirect: false });
@@ -36,6 +38,7 @@ export class HttpServer implements BeforeApplicationShutdown {
   constructor(
     private readonly api: JsonApi,
     private readonly settings: Settings,
+    private readonly exports: ExportsService,
   ) {}
 
   async listen(methods: Route[]): Promise<void> {
@@ -77,6 +80,13 @@ export class HttpServer implements BeforeApplicationShutdown {
     if (path.startsWith(apiPrefix)) {
       const method = methods.find(({ name }) => path === apiPrefix + name);
       void this.api.answer(method, request, response);
+      return;
+    }
+    const isRead = request.method === 'GET' || request.method === 'HEAD';
+    const ixf = isRead && path === ixfPath && this.exports.publicIxf();
+    if (ixf) {
+      response.writeHead(200, { 'content-type': 'application/json', 'content-length': ixf.length });
+      response.end(ixf);
       return;
     }
     // The console routes its pages in the browser.

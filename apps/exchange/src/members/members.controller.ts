@@ -75,13 +75,22 @@ export class MembersController {
 }
 
 function describe(snapshot: Snapshot, member: Member, caller: Caller): v1.Member {
-  const { description, asn, url, listed, peering } = memberEntry(snapshot.canonical, member);
+  const {
+    description,
+    asn,
+    url,
+    listed,
+    peering,
+    maxPrefixes = 0,
+  } = memberEntry(snapshot.canonical, member);
   const details = v1.Member.create({ name: member.name, description, asn, url, unlisted: !listed });
   if (caller.role === 'member' && caller.member !== member.name) {
     return details;
   }
   return {
     ...details,
+    prefixes: member.prefixes ?? [],
+    maxPrefixes,
     peering: rulesOf(peering).filter(
       ({ architecture }) => architecture === '' || seesArchitecture(caller, architecture),
     ),

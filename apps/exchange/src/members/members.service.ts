@@ -11,7 +11,7 @@ import { requireUnchanged } from '../revisions/refusals.js';
 import { findMember, givenKeys, memberEntry, portsOfMembers } from './lookup.js';
 import { peeringEntryOf } from './peering-rules.js';
 
-type Details = Partial<Pick<v1.Member, 'description' | 'asn' | 'url' | 'unlisted'>>;
+type Details = Partial<Pick<v1.Member, 'description' | 'asn' | 'url' | 'unlisted' | 'maxPrefixes'>>;
 
 /** Turns each write to a member into an edit of the exchange file. */
 @Injectable()
@@ -32,7 +32,7 @@ export class MembersService {
       waitSeconds,
       change(document) {
         const ports = valueAt(document, [...path, 'ports']);
-        setAt(document, path, { ...detailsOf(member), peering, ports });
+        setAt(document, path, { ...detailsOf(member, member.prefixes), peering, ports });
       },
       precondition({ document }) {
         if (valueAt(document, path)) {
@@ -50,7 +50,13 @@ export class MembersService {
       if (changesAsn && call.caller.role !== 'operator') {
         throw permissionDenied('Only an operator may change an AS number');
       }
-      return detailsOf(request);
+      if (
+        (request.prefixes ?? request.maxPrefixes) !== undefined &&
+        call.caller.role !== 'operator'
+      ) {
+        throw permissionDenied("Only an operator may change a member's prefixes or their limit");
+      }
+      return detailsOf(request, request.prefixes?.prefixes);
     });
   }
 
@@ -107,9 +113,13 @@ export class MembersService {
   }
 }
 
-function detailsOf({ description, asn, url, unlisted }: Details): MemberEntry {
+function detailsOf(
+  { description, asn, url, unlisted, maxPrefixes }: Details,
+  prefixes?: string[],
+): MemberEntry {
   return {
-    ...givenKeys({ description, asn, url }),
+    ...givenKeys({ description, asn, url, maxPrefixes }),
+    ...(prefixes && { prefixes: prefixes.length > 0 ? prefixes : undefined }),
     ...(unlisted === undefined ? {} : { listed: unlisted ? false : undefined }),
   };
 }

@@ -1,18 +1,13 @@
 import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type PublicCall, Rpc } from '@fixp/plane-kit';
-import { RevisionsService } from '../revisions/revisions.service.js';
-import { ixfExport } from './ixf-export.js';
 import { StatusService } from './status.service.js';
 
 const api = v1.ExchangeServiceService;
 
 @Controller()
 export class StatusController {
-  constructor(
-    private readonly status: StatusService,
-    private readonly revisions: RevisionsService,
-  ) {}
+  constructor(private readonly status: StatusService) {}
 
   @Rpc(api.getStatus)
   getStatus(_: unknown, call: PublicCall): Promise<v1.GetStatusResponse> {
@@ -22,11 +17,5 @@ export class StatusController {
   @Rpc(api.watchTopology)
   watchTopology(_: unknown, call: PublicCall): AsyncIterable<v1.WatchTopologyResponse> {
     return this.status.watchTopology(call);
-  }
-
-  @Rpc(api.getIxfExport)
-  async getIxfExport(): Promise<v1.GetIxfExportResponse> {
-    const exported = ixfExport(await this.revisions.latest(), new Date());
-    return { json: JSON.stringify(exported, undefined, 2) };
   }
 }

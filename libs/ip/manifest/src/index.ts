@@ -1,1 +1,2 @@
 export { type IpSettings, manifest } from './manifest.js';
+export { type IpSection, peeringAddressesOf } from './section.js';

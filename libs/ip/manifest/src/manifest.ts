@@ -8,8 +8,10 @@ import {
   parsedString,
   portsOf,
   type Problem,
+  sectionOf,
 } from '@fixp/model';
 import { parseMac } from '@fixp/util';
+import { type IpSection, sectionSchema, validateSection } from './section.js';
 
 const address = parsedString(canonicalHostAddress);
 
@@ -17,7 +19,7 @@ const portSchema = z.strictObject({ addresses: z.array(address).default([]) });
 
 export type IpSettings = z.output<typeof portSchema>;
 
-export const manifest: Manifest<IpSettings> = {
+export const manifest: Manifest<IpSettings, IpSection> = {
   name: 'ip',
   title: 'IP',
   architecture: 1,
@@ -25,6 +27,7 @@ export const manifest: Manifest<IpSettings> = {
   linkScope: () => [0x0806, 0x86dd],
   tables: ['FixpIngress.ip.macs', 'FixpIngress.ip.neighbours.addresses'],
   portSchema,
+  section: { key: 'ip', schema: sectionSchema },
   validate,
   canonicalSearch: canonicalAddressStart,
   services: [],
@@ -71,5 +74,5 @@ function validate(exchange: Exchange): Problem[] {
       owners.set(claimed, owner ?? port.name);
     });
   }
-  return problems;
+  return [...problems, ...validateSection(exchange, sectionOf(exchange, manifest), ports)];
 }

@@ -83,12 +83,12 @@ function linkEnd({ name, entry }: Placed<AttachmentEntry>, layout: Layout): Link
 }
 
 function member(name: string, entry: MemberEntry, planes: readonly Manifest[]): WithoutId<Member> {
-  const { peering = {}, ports: _ports, formerly: _formerly, ...details } = entry;
+  const { peering = {}, ports: _ports, formerly: _formerly, prefixes, ...details } = entry;
   const rules = planes.flatMap((plane): [string, Peering][] => {
     const { only, except } = (peering[plane.name] as Peering | undefined) ?? peering;
     return only || except ? [[plane.name, { only, except }]] : [];
   });
-  return { name, peering: Object.fromEntries(rules), details };
+  return { name, peering: Object.fromEntries(rules), prefixes, details };
 }
 
 function memberPort(port: PlacedPort, manifests: readonly Manifest[]): WithoutId<Port> {

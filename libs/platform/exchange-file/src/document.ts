@@ -3,7 +3,7 @@ import type { Peering } from '@fixp/model';
 /** An exchange file as JSON. Its other keys are the planes' sections. */
 export interface ExchangeDocument {
   name: string;
-  ixf?: { id?: number; name?: string; url?: string; country?: string };
+  ixf?: { id?: number; name?: string; url?: string; country?: string; public?: boolean };
   switches?: Record<string, SwitchEntry>;
   links?: LinkEntry[];
   /** Switches, and links by either end, that traffic is to keep off. */
@@ -32,6 +32,8 @@ export interface MemberEntry {
   asn?: number;
   url?: string;
   listed?: boolean;
+  prefixes?: string[];
+  maxPrefixes?: number;
   peering?: PeeringEntry;
   ports?: Record<string, PortEntry>;
 }

@@ -12,6 +12,9 @@ export const maxPorts = 20_000;
 /** The numbers above this belong to helpers, recirculation and the CPU. */
 export const maxPortNumber = 479;
 
+/** Several times the Internet's whole table. */
+export const maxPrefixLimit = 10_000_000;
+
 /** In bits a second. */
 export const minBitRate = 8000;
 export const maxBitRate = 10e12;

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { isHostName } from '@fixp/frames';
 import { type Manifest, portStates } from '@fixp/model';
 import type { ExchangeDocument } from './document.js';
-import { defaultMtu, maxMtu, minMtu } from './limits.js';
+import { defaultMtu, maxMtu, maxPrefixLimit, minMtu } from './limits.js';
 import * as value from './value-schemas.js';
 
 const vxlan = z
@@ -34,6 +34,7 @@ const ixf = z.object({
   id: z.int().min(0).optional(),
   name: value.freeText.optional(),
   url: value.webAddress.optional(),
+  public: z.boolean().optional(),
   country: z
     .string()
     .regex(/^[A-Z]{2}$/, 'this is not a country code; write two capitals, as in BR')
@@ -88,6 +89,8 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     asn: value.asn.optional(),
     url: value.webAddress.optional(),
     listed: z.boolean().default(true),
+    prefixes: z.array(value.prefixRange).optional(),
+    maxPrefixes: z.int().min(1).max(maxPrefixLimit).optional(),
     peering: z.object({ ...peeringRule, ...perPlane(() => z.object(peeringRule)) }).prefault({}),
     ports: z.record(value.portName, port).prefault({}),
   });

@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import ipaddr from 'ipaddr.js';
 import { z } from 'zod';
 import { isHostName } from '@fixp/frames';
-import { parsedString } from '@fixp/model';
+import { formatPrefixRange, parsedString, parsePrefixRange } from '@fixp/model';
 import { formatBitRate, maxAsn, tryParseAsn, tryParseBitRate } from '@fixp/notation';
 import { formatMac, parseMac, escapeControls } from '@fixp/util';
 import { maxBitRate, maxPortNumber, minBitRate } from './limits.js';
@@ -69,6 +69,8 @@ export const asn = z.union([
     return number;
   }),
 ]);
+
+export const prefixRange = parsedString((text) => formatPrefixRange(parsePrefixRange(text)));
 
 export const bitRate = parsedString((text) => {
   const rate = tryParseBitRate(text);

@@ -6,6 +6,7 @@ import { manifests as realManifests } from './index.js';
 const present = realManifests.map(({ name }) => name);
 const examples = Object.entries({
   'ip-xia': ['ip', 'xia'],
+  'route-server': ['ip'],
   'xia-dissertation': ['xia'],
   ndn: ['ndn'],
   etarch: ['etarch'],

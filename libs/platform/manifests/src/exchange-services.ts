@@ -21,6 +21,7 @@ export const exchangeServices: PublicService[] = [
       watchTopology: everyone,
       listCounters: everyone,
       getIxfExport: everyone,
+      getBirdConfig: staff,
     },
   },
   {

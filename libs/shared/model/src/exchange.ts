@@ -60,6 +60,8 @@ export interface Member {
   legacyName?: string;
   /** By plane name. The exchange file's rule for all architectures is already spread over these. */
   peering: Record<string, Peering>;
+  /** What it may announce to the BGP route server, as `formatPrefixRange` spells it. */
+  prefixes?: string[];
   /** Descriptive fields that play no part in forwarding, such as `description` and `asn`. */
   details: Record<string, string | number | boolean>;
 }

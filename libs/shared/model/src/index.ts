@@ -38,3 +38,12 @@ export {
   type DepartedPort,
   withIdentities,
 } from './identity.js';
+export {
+  canonicalPrefix,
+  familyOf,
+  formatPrefixRange,
+  isIpv6LinkLocal,
+  isNetworkOrBroadcast,
+  parsePrefixRange,
+  prefixHolds,
+} from './prefixes.js';

@@ -1,0 +1,2 @@
+export { birdConfiguration } from './bird.js';
+export { type RouteServer, routeServerOf } from './route-server.js';
