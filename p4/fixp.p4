@@ -35,6 +35,7 @@ struct headers_t {
 
 struct metadata_t {
     frame_t frame;
+    upper_layer_t upper;
     walk_t ndn;
     guest_key_t guest;
     // Architectures: metadata
@@ -89,7 +90,7 @@ parser FixpParser(packet_in packet, out headers_t hdr, inout metadata_t meta,
 
     state parse_payload {
         transition select(meta.frame.ethertype) {
-            ETHERTYPE_IPV4: accept;
+            ETHERTYPE_IPV4: parse_neighbour;
             ETHERTYPE_ARP: parse_neighbour;
             ETHERTYPE_IPV6: parse_neighbour;
             ETHERTYPE_XIP: parse_xia;
@@ -101,7 +102,7 @@ parser FixpParser(packet_in packet, out headers_t hdr, inout metadata_t meta,
     }
 
     state parse_neighbour {
-        neighbour.apply(packet, hdr.neighbour, meta.frame.ethertype);
+        neighbour.apply(packet, hdr.neighbour, meta.upper, meta.frame.ethertype);
         transition accept;
     }
 
@@ -152,7 +153,7 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
             meta.frame.step = Step_t.DROP;
             meta.frame.drop_reason = DropReason_t.NO_ROUTE;
             if (meta.frame.architecture == Architecture_t.IP) {
-                ip.apply(hdr.ethernet, hdr.neighbour, meta.frame, standard);
+                ip.apply(hdr.ethernet, hdr.neighbour, meta.upper, meta.frame, standard);
             }
             if (meta.frame.architecture == Architecture_t.XIA) {
                 xia.apply(hdr.ethernet, hdr.xia, meta.frame, standard);
@@ -164,7 +165,8 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
                 etarch.apply(hdr.ethernet, meta.frame);
             }
             if (meta.frame.architecture == Architecture_t.HYPERCUBE) {
-                hypercube.apply(hdr.ethernet, hdr.fabric, hdr.neighbour, meta.frame, standard);
+                hypercube.apply(hdr.ethernet, hdr.fabric, hdr.neighbour, meta.upper, meta.frame,
+                                standard);
             }
             if (meta.frame.architecture == Architecture_t.GUEST) {
                 guest.apply(hdr.ethernet, meta.guest, meta.frame);
@@ -181,11 +183,15 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
 control FixpEgress(inout headers_t hdr, inout metadata_t meta,
                    inout standard_metadata_t standard) {
     Delivery() delivery;
+    IpEgress() ip;
     XiaEgress() xia;
     NdnEgress() ndn;
     // Architectures: egress controls
 
     apply {
+        if (meta.frame.architecture == Architecture_t.IP) {
+            ip.apply(hdr.packet_in, meta.frame, standard);
+        }
         if (meta.frame.architecture == Architecture_t.XIA) {
             xia.apply(hdr.packet_in, meta.frame, standard);
         }

@@ -71,7 +71,7 @@ groups:
       - alert: FixpPortMisbehaves
         expr: >-
           sum by (member, port, reason) (rate(fixp_port_drops_total{
-            reason=~"forged_source_mac|forged_neighbour|fabric_header_from_member|punt_rate_exceeded|link_scope_rate_exceeded"
+            reason=~"forged_source_mac|forged_neighbour|hidden_neighbour_message|fabric_header_from_member|punt_rate_exceeded|link_scope_rate_exceeded"
           }[5m])) > 1
         for: 10m
         labels: { severity: warning }

@@ -53,6 +53,12 @@ enum bit<8> DropReason_t {
     OWN_ADDRESS = 26,
     // An ARP message or neighbour advertisement claims another host's address.
     FORGED_NEIGHBOUR = 27,
+    // A member sent a router advertisement, a redirect or a unicast router solicitation.
+    ROUTER_DISCOVERY = 28,
+    // A neighbour discovery message is fragmented, or behind another extension header.
+    HIDDEN_NEIGHBOUR_MESSAGE = 29,
+    // A packet with hop limit 255 has extension headers that could hide neighbour discovery.
+    UNREADABLE_HEADER_CHAIN = 30,
 
     // xia: 40 to 55.
 

@@ -1,17 +1,8 @@
-// ARP (RFC 826) and neighbour discovery (RFC 4861), answered in the switch so that they need
-// neither flooding nor a controller.
+// What the peering LAN and cubes share of ARP and neighbour discovery. The switch answers both
+// itself, so that they need neither flooding nor a controller.
+#include "neighbour_headers.p4"
 
-const bit<16> ETHERTYPE_IPV4 = 0x0800;
-const bit<16> ETHERTYPE_ARP = 0x0806;
-const bit<16> ETHERTYPE_IPV6 = 0x86DD;
-
-// Hardware type Ethernet, protocol IPv4, and their address lengths.
-const bit<48> ARP_IPV4_OVER_ETHERNET = 0x000108000604;
-const bit<16> ARP_REQUEST = 1;
-const bit<16> ARP_REPLY = 2;
-const bit<8> PROTOCOL_ICMPV6 = 58;
-const bit<8> NEIGHBOUR_SOLICITATION = 135;
-const bit<8> NEIGHBOUR_ADVERTISEMENT = 136;
+const bit<8> ADVERTISEMENT_ROUTER = 0x80;
 const bit<8> ADVERTISEMENT_SOLICITED = 0x40;
 const bit<8> ADVERTISEMENT_OVERRIDE = 0x20;
 // Option type 2, one unit of eight bytes long.
@@ -24,108 +15,98 @@ const bit<96> IPV4_MAPPED_PREFIX = 0xFFFF;
 
 #define MAX_NEIGHBOURS 1048576
 
-header arp_t {
-    bit<48> format;
-    bit<16> operation;
-    mac_t sender_mac;
-    bit<32> sender_address;
-    mac_t target_mac;
-    bit<32> target_address;
+// False for nearly all of IPv4, which then costs the guard nothing.
+#define NEEDS_NEIGHBOUR_GUARD(frame, upper) \
+    (frame.ethertype != ETHERTYPE_IPV4 || upper.icmp_type != 0)
+
+enum bit<3> NeighbourKind_t {
+    // The frame tells a host's neighbour cache nothing.
+    NONE = 0,
+    // It has been dropped.
+    REFUSED = 1,
+    // A request, solicitation or answer for one host.
+    UNICAST = 2,
+    // It asks everyone who has `asked`.
+    QUESTION = 3,
+    // The same, from an IPv6 host that is about to take that address.
+    DUPLICATE_TEST = 4,
+    // It tells everyone where `claimed` is.
+    ANNOUNCEMENT = 5
 }
 
-header ipv6_t {
-    bit<32> version_class_and_flow;
-    bit<16> payload_length;
-    bit<8> next_header;
-    bit<8> hop_limit;
-    bit<128> source;
-    bit<128> destination;
+// An IPv4 address is written as ::ffff:a.b.c.d.
+struct neighbour_message_t {
+    NeighbourKind_t kind;
+    // The address that the sender gives as its own.
+    bit<128> claimed;
+    bit<128> asked;
 }
 
-header discovery_t {
-    bit<8> kind;
-    bit<8> code;
-    bit<16> checksum;
-    bit<8> flags;
-    bit<24> reserved;
-    bit<128> target;
-}
-
-header target_mac_option_t {
-    bit<16> kind_and_length;
-    mac_t mac;
-}
-
-struct neighbour_headers_t {
-    arp_t arp;
-    ipv6_t ipv6;
-    discovery_t discovery;
-    // Valid only in an advertisement that the switch has made.
-    target_mac_option_t option;
-}
-
-parser NeighbourParser(packet_in packet, inout neighbour_headers_t hdr, in bit<16> ethertype) {
-    state start {
-        transition select(ethertype) {
-            ETHERTYPE_ARP: parse_arp;
-            default: peek_next_header;
+// Drops whatever could change a host's neighbour cache or routes unchecked, and reads the rest.
+// The caller checks that `claimed` is the sender's.
+control NeighbourGuard(in ethernet_t ethernet, in neighbour_headers_t hdr, in upper_layer_t upper,
+                       in bool is_truncated, inout frame_t frame, out neighbour_message_t message) {
+    apply {
+        message = { NeighbourKind_t.NONE, 0, 0 };
+        DropReason_t refusal = DropReason_t.NONE;
+        bool to_everyone = ethernet.destination[40:40] == 1;
+        bool is_discovery = upper.icmp_type >= ROUTER_SOLICITATION && upper.icmp_type <= REDIRECT;
+        if (frame.ethertype == ETHERTYPE_IPV4) {
+            if (upper.icmp_type == ICMP_REDIRECT || upper.icmp_type == ICMP_ROUTER_ADVERTISEMENT) {
+                refusal = DropReason_t.ROUTER_DISCOVERY;
+            }
+        } else if (upper.is_chained) {
+            // What lies past the payload's end is padding, and a later fragment would replace it.
+            if (!upper.is_known || upper.chain_bytes >= hdr.ipv6.payload_length) {
+                if (hdr.ipv6.hop_limit == DISCOVERY_HOP_LIMIT) {
+                    refusal = DropReason_t.UNREADABLE_HEADER_CHAIN;
+                }
+            } else if (is_discovery) {
+                refusal = DropReason_t.HIDDEN_NEIGHBOUR_MESSAGE;
+            }
+        } else if (is_truncated ||
+                   (hdr.arp.isValid() && hdr.arp.format != ARP_IPV4_OVER_ETHERNET) ||
+                   (hdr.discovery.isValid() &&
+                    (hdr.ipv6.hop_limit != DISCOVERY_HOP_LIMIT || hdr.discovery.code != 0))) {
+            refusal = DropReason_t.MALFORMED_NEIGHBOUR_MESSAGE;
+        } else if (hdr.arp.isValid()) {
+            message.claimed = IPV4_MAPPED_PREFIX ++ hdr.arp.sender_address;
+            message.asked = IPV4_MAPPED_PREFIX ++ hdr.arp.target_address;
+            if (hdr.arp.sender_mac != ethernet.source) {
+                refusal = DropReason_t.FORGED_NEIGHBOUR;
+            } else if (!to_everyone) {
+                message.kind = NeighbourKind_t.UNICAST;
+            } else if (hdr.arp.operation == ARP_REQUEST && message.claimed != message.asked) {
+                message.kind = NeighbourKind_t.QUESTION;
+            } else {
+                message.kind = NeighbourKind_t.ANNOUNCEMENT;
+            }
+        } else if (hdr.discovery.isValid()) {
+            message.claimed = hdr.discovery.target;
+            message.asked = hdr.discovery.target;
+            if (hdr.discovery.kind == NEIGHBOUR_ADVERTISEMENT) {
+                message.kind = to_everyone ? NeighbourKind_t.ANNOUNCEMENT : NeighbourKind_t.UNICAST;
+            } else if (to_everyone && hdr.ipv6.source == 0) {
+                message.kind = NeighbourKind_t.DUPLICATE_TEST;
+            } else {
+                // A solicitation updates its receiver's cache for the source address.
+                message.claimed = hdr.ipv6.source;
+                message.kind = to_everyone ? NeighbourKind_t.QUESTION : NeighbourKind_t.UNICAST;
+            }
+        } else if (is_discovery && !(to_everyone && upper.icmp_type == ROUTER_SOLICITATION)) {
+            // A router solicitation updates caches too. Hosts multicast theirs, which go nowhere.
+            refusal = DropReason_t.ROUTER_DISCOVERY;
+        }
+        if (refusal != DropReason_t.NONE) {
+            message.kind = NeighbourKind_t.REFUSED;
+            drop_frame(frame, refusal);
         }
     }
-
-    state parse_arp {
-        packet.extract(hdr.arp);
-        transition accept;
-    }
-
-    // IPv6 other than ICMP is only payload to the exchange.
-    state peek_next_header {
-        transition select(packet.lookahead<bit<56>>()[7:0]) {
-            PROTOCOL_ICMPV6: parse_ipv6;
-            default: accept;
-        }
-    }
-
-    state parse_ipv6 {
-        packet.extract(hdr.ipv6);
-        transition select(packet.lookahead<bit<8>>()) {
-            NEIGHBOUR_SOLICITATION: parse_discovery;
-            NEIGHBOUR_ADVERTISEMENT: parse_discovery;
-            default: accept;
-        }
-    }
-
-    state parse_discovery {
-        packet.extract(hdr.discovery);
-        transition accept;
-    }
 }
 
-// Answers broadcast and multicast requests, and drops spoofed claims to an address. `handled` is
-// false for a frame that the caller should forward, such as valid unicast ARP and discovery.
-// Addresses are unique within one `domain`.
-control Neighbours(inout ethernet_t ethernet, inout neighbour_headers_t hdr, inout frame_t frame,
-                   in standard_metadata_t standard, in bit<16> domain, out bool handled) {
-    bit<128> address = 0;
-    mac_t owner = 0;
-
-    action owned_by(mac_t mac) {
-        owner = mac;
-    }
-
-    // Who has each address. An IPv4 address is written as ::ffff:a.b.c.d.
-    table addresses {
-        key = {
-            domain: exact @name("domain");
-            address: exact @name("address");
-        }
-        actions = {
-            owned_by;
-            @defaultonly NoAction;
-        }
-        const default_action = NoAction();
-        size = MAX_NEIGHBOURS;
-    }
-
+// Turns a question into the answer that the host at `owner` would give.
+control NeighbourAnswer(inout ethernet_t ethernet, inout neighbour_headers_t hdr,
+                        inout frame_t frame, in mac_t owner, in bit<8> router_flag) {
     action answer_arp() {
         bit<32> asked = hdr.arp.target_address;
         hdr.arp.operation = ARP_REPLY;
@@ -140,7 +121,7 @@ control Neighbours(inout ethernet_t ethernet, inout neighbour_headers_t hdr, ino
         hdr.ipv6.source = hdr.discovery.target;
         hdr.ipv6.payload_length = ADVERTISEMENT_PAYLOAD_BYTES;
         hdr.discovery.kind = NEIGHBOUR_ADVERTISEMENT;
-        hdr.discovery.flags = ADVERTISEMENT_SOLICITED | ADVERTISEMENT_OVERRIDE;
+        hdr.discovery.flags = router_flag | ADVERTISEMENT_SOLICITED | ADVERTISEMENT_OVERRIDE;
         hdr.discovery.reserved = 0;
         hdr.option.setValid();
         hdr.option.kind_and_length = OPTION_TARGET_MAC;
@@ -150,54 +131,21 @@ control Neighbours(inout ethernet_t ethernet, inout neighbour_headers_t hdr, ino
     }
 
     apply {
-        handled = false;
-        if (standard.parser_error != error.NoError ||
-            (hdr.arp.isValid() && hdr.arp.format != ARP_IPV4_OVER_ETHERNET) ||
-            (hdr.discovery.isValid() && (hdr.ipv6.hop_limit != 255 || hdr.discovery.code != 0))) {
-            drop_frame(frame, DropReason_t.MALFORMED_NEIGHBOUR_MESSAGE);
-            handled = true;
-        } else if (hdr.arp.isValid() || hdr.discovery.isValid()) {
-            bool to_everyone = ethernet.destination[40:40] == 1;
-            bool asks;
+        if (owner == ethernet.source) {
+            drop_frame(frame, DropReason_t.OWN_ADDRESS);
+        } else {
+            ethernet.destination = ethernet.source;
+            ethernet.source = owner;
+            answer_frame(frame);
             if (hdr.arp.isValid()) {
-                asks = to_everyone && hdr.arp.operation == ARP_REQUEST;
-                bit<32> ipv4 = asks ? hdr.arp.target_address : hdr.arp.sender_address;
-                address = IPV4_MAPPED_PREFIX ++ ipv4;
+                answer_arp();
             } else {
-                asks = to_everyone && hdr.discovery.kind == NEIGHBOUR_SOLICITATION;
-                address = hdr.discovery.target;
-                // A unicast solicitation updates its receiver's cache for the source address.
-                if (!asks && hdr.discovery.kind == NEIGHBOUR_SOLICITATION) {
-                    address = hdr.ipv6.source;
-                }
-            }
-            bool known = addresses.apply().hit;
-            if (!asks) {
-                if (known && owner != ethernet.source) {
-                    drop_frame(frame, DropReason_t.FORGED_NEIGHBOUR);
-                    handled = true;
-                }
-            } else {
-                handled = true;
-                if (!known) {
-                    drop_frame(frame, DropReason_t.UNKNOWN_NEIGHBOUR);
-                } else if (owner == ethernet.source) {
-                    drop_frame(frame, DropReason_t.OWN_ADDRESS);
-                } else {
-                    ethernet.destination = ethernet.source;
-                    ethernet.source = owner;
-                    answer_frame(frame);
-                    if (hdr.arp.isValid()) {
-                        answer_arp();
-                    } else {
-                        advertise();
-                        // A host that is testing for duplicates has no address to answer to yet.
-                        if (hdr.ipv6.destination == 0) {
-                            ethernet.destination = MAC_ALL_NODES;
-                            hdr.ipv6.destination = IPV6_ALL_NODES;
-                            hdr.discovery.flags = ADVERTISEMENT_OVERRIDE;
-                        }
-                    }
+                advertise();
+                // A host that is testing for duplicates has no address to answer to yet.
+                if (hdr.ipv6.destination == 0) {
+                    ethernet.destination = MAC_ALL_NODES;
+                    hdr.ipv6.destination = IPV6_ALL_NODES;
+                    hdr.discovery.flags = router_flag | ADVERTISEMENT_OVERRIDE;
                 }
             }
         }

@@ -1,12 +1,14 @@
+#include "neighbours.p4"
+
 #define MAX_CUBE_RULES 4096
 #define MAX_NODE_MACHINES 65536
 
 // One node of a hypercube (REUNI, section 3.2). The upper 32 bits of a MAC name a node, and each
 // node that a frame passes looks them up again.
 control HypercubeIngress(inout ethernet_t ethernet, in fabric_t fabric,
-                         inout neighbour_headers_t neighbour, inout frame_t frame,
-                         in standard_metadata_t standard) {
-    Neighbours() neighbours;
+                         inout neighbour_headers_t neighbour, in upper_layer_t upper,
+                         inout frame_t frame, in standard_metadata_t standard) {
+    CubeNeighbours() neighbours;
 
     bit<16> cube = 0;
     bit<32> destination_node = 0;
@@ -87,8 +89,8 @@ control HypercubeIngress(inout ethernet_t ethernet, in fabric_t fabric,
         if (!fabric.isValid()) {
             if (!sources.apply().hit) {
                 handled = true;
-            } else if (frame.ethertype == ETHERTYPE_ARP || frame.ethertype == ETHERTYPE_IPV6) {
-                neighbours.apply(ethernet, neighbour, frame, standard, cube, handled);
+            } else if (NEEDS_NEIGHBOUR_GUARD(frame, upper)) {
+                neighbours.apply(ethernet, neighbour, upper, frame, standard, cube, handled);
             }
         }
         if (!handled) {

@@ -1,9 +1,11 @@
+#include "neighbours.p4"
+
 #define MAX_IP_PORTS 65536
 
-// A peering LAN: one MAC for each port, no learning and no flooding.
+// A peering LAN: every MAC comes from the exchange file, and none is learned.
 control IpIngress(inout ethernet_t ethernet, inout neighbour_headers_t neighbour,
-                  inout frame_t frame, in standard_metadata_t standard) {
-    Neighbours() neighbours;
+                  in upper_layer_t upper, inout frame_t frame, in standard_metadata_t standard) {
+    LanNeighbours() neighbours;
 
     action forward(next_t next) {
         forward_frame(frame, next);
@@ -28,16 +30,8 @@ control IpIngress(inout ethernet_t ethernet, inout neighbour_headers_t neighbour
 
     apply {
         bool handled = false;
-        if (frame.ethertype == ETHERTYPE_ARP || frame.ethertype == ETHERTYPE_IPV6) {
-            // The LAN is a single domain.
-            bit<16> domain = 0;
-            neighbours.apply(ethernet, neighbour, frame, standard, domain, handled);
-            if (frame.drop_reason == DropReason_t.OWN_ADDRESS && neighbour.arp.isValid() &&
-                neighbour.arp.sender_address == neighbour.arp.target_address &&
-                neighbour.arp.sender_mac == ethernet.source) {
-                // Gratuitous ARP for the sender's own address.
-                flood_frame(frame);
-            }
+        if (NEEDS_NEIGHBOUR_GUARD(frame, upper)) {
+            neighbours.apply(ethernet, neighbour, upper, frame, standard, handled);
         }
         if (!handled) {
             if (ethernet.destination[40:40] == 1) {

@@ -14,6 +14,7 @@ export interface PortMeter {
 /** Frames a second, and in one burst, that one port may send for one architecture. */
 const fixedLimits = {
   'FixpIngress.forwarding.punts': { cir: 1000, cburst: 500, pir: 1000, pburst: 500 },
+  'FixpIngress.ip.neighbours.copies': { cir: 20, cburst: 20, pir: 20, pburst: 20 },
   'FixpIngress.link_scope.rates': { cir: 500, cburst: 250, pir: 500, pburst: 250 },
 };
 

@@ -1,48 +1,16 @@
 import fc from 'fast-check';
-import { parseExchangeFile } from '@fixp/exchange-file';
 import { arpMessage, neighbourMessage, udpFrame } from '@fixp/frames';
 import { manifest } from '@fixp/ip/manifest';
-import { Architecture } from '@fixp/pipeline';
-import { PipelineHarness } from '@fixp/pipeline-harness';
 import { DesiredTables } from '@fixp/plane-kit';
-import { parseMac } from '@fixp/util';
 import { hostsOf, lanEntries } from './lan.js';
-
-const macOf = (number) => `02:00:00:00:00:0${number}`;
-const v4 = (number) => ({ mac: macOf(number), address: `192.0.2.${number}` });
-const v6 = (number) => ({ mac: macOf(number), address: `2001:db8::${number}` });
-
-function exchangeOf(addressesByPort) {
-  const members = Object.entries(addressesByPort).map(([number, addresses]) => [
-    `m${number}`,
-    {
-      ports: {
-        [`s/${number}`]: { interface: `e${number}`, mac: macOf(number), ip: { addresses } },
-      },
-    },
-  ]);
-  const file = { name: 'lan', switches: { s: {} }, members: Object.fromEntries(members) };
-  return parseExchangeFile(JSON.stringify(file, null, 1), [manifest]).exchange;
-}
+import { exchangeOf, macOf, TestLan, threeRouters, v4, v6 } from './lan.test-support.js';
 
 let bench;
-beforeEach(() => {
-  bench = new PipelineHarness();
-  for (const port of [1, 2, 3]) {
-    const ethertypes = manifest.ethertypes({ addresses: [] });
-    bench.addMember({
-      port,
-      architecture: Architecture.IP,
-      ethertypes,
-      mac: parseMac(macOf(port)),
-    });
-  }
-  const addresses = Object.fromEntries(
-    [1, 2, 3].map((port) => [port, [v4(port).address, v6(port).address]]),
-  );
-  bench.install(lanEntries(hostsOf(exchangeOf(addresses))));
+beforeEach(async () => {
+  bench = (await new TestLan().configure(threeRouters())).harness;
 });
 
+const router = { ...v6(2), isRouter: true };
 const data = Buffer.from('data');
 
 test.each([
@@ -56,7 +24,7 @@ test.each([
   expect(bench.send(1, frame)).toEqual([{ port: 2, frame }]);
 });
 
-const linkLocal = { mac: macOf(2), address: 'fe80::ff:fe00:2' };
+const linkLocal = { ...router, address: 'fe80::ff:fe00:2' };
 
 test.each([
   [
@@ -67,7 +35,7 @@ test.each([
   [
     'a solicitation',
     neighbourMessage('solicitation', v6(1), { address: v6(2).address }),
-    neighbourMessage('advertisement', v6(2), v6(1)),
+    neighbourMessage('advertisement', router, v6(1)),
   ],
   [
     'a solicitation for a link-local address',
@@ -84,11 +52,11 @@ test('a host that tests a taken address is told so, unsolicited and to all nodes
     { mac: macOf(1), address: '::' },
     { address: v6(2).address },
   );
-  const expected = neighbourMessage('advertisement', v6(2), {
+  const expected = neighbourMessage('advertisement', router, {
     mac: '33:33:00:00:00:01',
     address: 'ff02::1',
   });
-  expect(expected[58]).toBe(0x20);
+  expect(expected[58]).toBe(0xa0);
   expect(bench.send(1, probe)).toEqual([{ port: 1, frame: expected }]);
 });
 

@@ -1,40 +1,39 @@
 import { v1 } from '@fixp/api';
 import { udpFrame } from '@fixp/frames';
-import { canonicalHostAddress, type PeeringPolicy } from '@fixp/model';
+import { canonicalHostAddress } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
-import type { Host } from './lan.js';
+import type { Host, Neighbour } from './lan.js';
+import type { Lan } from './lan.service.js';
 
 /** No port has it, so a trace toward an unknown address shows the miss. */
 const nobodysMac = '00:00:00:00:00:00';
 
-export function routesOf(hosts: Host[]): v1.GlassRoute[] {
-  return hosts.flatMap(({ member, port, mac, addresses }) =>
-    addresses.map((destination) =>
-      v1.GlassRoute.create({
-        destination,
-        member,
-        port,
-        origin: 'static',
-        state: v1.GlassRouteState.GLASS_ROUTE_STATE_ACCEPTED,
-        detail: mac,
-      }),
-    ),
+export function routesOf(neighbours: Neighbour[]): v1.GlassRoute[] {
+  return neighbours.map(({ address, origin, host: { member, port, macs } }) =>
+    v1.GlassRoute.create({
+      destination: address,
+      member,
+      port,
+      origin,
+      state: v1.GlassRouteState.GLASS_ROUTE_STATE_ACCEPTED,
+      detail: macs.join(' or '),
+    }),
   );
 }
 
 export function resolve(
-  hosts: Host[],
-  policy: PeeringPolicy,
+  { hosts, neighbours, policy }: Lan,
   { destination, fromMember }: v1.ResolveRequest,
 ): Partial<v1.ResolveResponse> {
   const address = readAddress(destination);
-  const owner = hosts.find(({ addresses }) => addresses.includes(address));
+  const neighbour = neighbours.get(address);
+  const owner = neighbour?.host;
   const sender = hosts.find(({ member }) => member === fromMember);
   if (fromMember && !sender) {
     return { explanation: `${fromMember} has no ip port.` };
   }
-  const sample = sender && sampleOf(sender, { mac: owner?.mac ?? nobodysMac, address });
+  const sample = sender && sampleOf(sender, { mac: owner?.macs[0] ?? nobodysMac, address });
   if (!owner) {
     return { ...sample, explanation: `No member has ${address}.` };
   }
@@ -46,15 +45,15 @@ export function resolve(
   }
   return {
     ...sample,
-    routes: routesOf([{ ...owner, addresses: [address] }]),
-    explanation: `${address} is ${owner.member}'s, at ${owner.mac} on ${owner.port}.`,
+    routes: routesOf([neighbour]),
+    explanation: `${address} is ${owner.member}'s, at ${owner.macs.join(' or ')} on ${owner.port}.`,
   };
 }
 
 function sampleOf(sender: Host, to: { mac: string; address: string }): Partial<v1.ResolveResponse> {
   const isIpv6 = to.address.includes(':');
   const own = sender.addresses.find((address) => address.includes(':') === isIpv6);
-  const from = { mac: sender.mac, address: own ?? (isIpv6 ? '::' : '0.0.0.0') };
+  const from = { mac: sender.macs[0], address: own ?? (isIpv6 ? '::' : '0.0.0.0') };
   return { sampleFrame: udpFrame(from, to, Buffer.from('trace')), samplePort: sender.port };
 }
 

@@ -7,7 +7,8 @@ import { waitFor } from '@fixp/util';
 const missing = kit.whyNoNamespaces();
 const machines = {
   'dc-0/1': { mac: '00:00:00:00:00:01', addresses: ['198.51.100.1/24'] },
-  'dc-7/1': { mac: '00:00:00:07:00:01', addresses: ['198.51.100.71/24'] },
+  // It is then set up as the manual says.
+  'dc-7/1': { mac: '02:00:00:00:00:99' },
 };
 const farAddress = '198.51.100.71';
 
@@ -42,6 +43,7 @@ kit.describeIf(!missing, missing)('Linux hosts on opposite corners of a cube', (
       hosts.push(await network.addVethHost(name, settings));
       await relay(port, name);
     }
+    await hosts[1].ip(kit.pageFile('architectures/hypercube.md', 'machine.ip'));
   });
 
   afterAll(async () => {

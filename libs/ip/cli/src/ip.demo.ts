@@ -21,7 +21,7 @@ export const demo: Demo = {
     const arrived: string[] = [];
     for (const family of families) {
       const from = { mac: north.port.mac ?? '', address: family.north };
-      const to = { mac: south.port.mac ?? '', address: family.south };
+      const to = { mac: south.port.mac ?? '', address: family.south, isRouter: true };
       const asked = { address: to.address };
       const [question, answer] =
         family.by === 'ARP'

@@ -25,7 +25,9 @@ export const manifest: Manifest<IpSettings, IpSection> = {
   architecture: 1,
   ethertypes: () => [0x0800, 0x0806, 0x86dd],
   linkScope: () => [0x0806, 0x86dd],
-  tables: ['FixpIngress.ip.macs', 'FixpIngress.ip.neighbours.addresses'],
+  tables: ['macs', 'neighbours.owners', 'neighbours.addresses', 'neighbours.learning'].map(
+    (table) => `FixpIngress.ip.${table}`,
+  ),
   portSchema,
   section: { key: 'ip', schema: sectionSchema },
   validate,

@@ -1,5 +1,12 @@
 export { ethernetFrame, internetChecksum } from './ethernet.js';
-export { arpMessage, type IpHost, neighbourMessage, udpFrame } from './ip.js';
+export {
+  addressAnnouncement,
+  arpMessage,
+  icmpFrame,
+  type IpHost,
+  neighbourMessage,
+  udpFrame,
+} from './ip.js';
 export {
   type Endpoint,
   formatEndpoint,

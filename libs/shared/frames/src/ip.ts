@@ -5,11 +5,14 @@ import { parseMac } from '@fixp/util';
 export interface IpHost {
   mac: string;
   address: string;
+  /** Sets the Router flag of its advertisements. */
+  isRouter?: boolean;
 }
 
 const ethertypes = { ipv4: 0x0800, arp: 0x0806, ipv6: 0x86dd };
 const protocols = {
   udp: { number: 17, hopLimit: 64, checksumAt: 6 },
+  icmp: { number: 1, hopLimit: 64, checksumAt: 2 },
   icmpv6: { number: 58, hopLimit: 255, checksumAt: 2 },
 };
 /** The discard service. */
@@ -19,6 +22,19 @@ const udpPort = 9;
 export function udpFrame(from: IpHost, to: IpHost, payload: Uint8Array): Buffer {
   const segment = Buffer.concat([words(udpPort, udpPort, 8 + payload.length, 0), payload]);
   return ipFrame(from, to, 'udp', segment);
+}
+
+/** An ICMP or ICMPv6 message, as the addresses are. `body` follows the checksum. */
+export function icmpFrame(from: IpHost, to: IpHost, type: number, body: Uint8Array): Buffer {
+  const segment = Buffer.concat([words(type << 8, 0), body]);
+  return ipFrame(from, to, from.address.includes(':') ? 'icmpv6' : 'icmp', segment);
+}
+
+/** The gratuitous ARP or unsolicited advertisement that corrects other hosts' caches. */
+export function addressAnnouncement(host: IpHost): Buffer {
+  return host.address.includes(':')
+    ? neighbourMessage('advertisement', host, { mac: '33:33:00:00:00:01', address: 'ff02::1' })
+    : arpMessage('request', host, { address: host.address });
 }
 
 /** A request with no `to.mac` is broadcast. */
@@ -48,7 +64,8 @@ export function neighbourMessage(
 ): Buffer {
   const isSolicitation = kind === 'solicitation';
   const target = bytesOf(isSolicitation ? to.address : from.address);
-  const flags = to.mac && parseMac(to.mac)[0] & 1 ? 0x2000 : 0x6000;
+  const flags =
+    (to.mac && parseMac(to.mac)[0] & 1 ? 0x2000 : 0x6000) | (from.isRouter ? 0x8000 : 0);
   const segment = Buffer.concat([
     isSolicitation ? words(135 << 8, 0, 0, 0) : words(136 << 8, 0, flags, 0),
     target,
@@ -73,7 +90,9 @@ function ipFrame(
   const { number, hopLimit, checksumAt } = protocols[protocol];
   const addresses = Buffer.concat([bytesOf(from.address), bytesOf(to.address)]);
   const checksum = internetChecksum(
-    Buffer.concat([addresses, words(number, segment.length), segment]),
+    protocol === 'icmp'
+      ? segment
+      : Buffer.concat([addresses, words(number, segment.length), segment]),
   );
   segment.writeUInt16BE(checksum || 0xffff, checksumAt);
   if (addresses.length === 32) {

@@ -4,6 +4,7 @@ export type { CliOptions, CliResult } from './cli.js';
 export { describeIf, hasProgram } from './describe-if.js';
 export { exampleFile, PortMap, withFreePorts } from './exchange-files.js';
 export { Relay } from './relay.js';
+export { pageFile } from './page-file.js';
 export { startServers, type TestServers } from './servers.js';
 export { temporaryFolder } from './temporary-folder.js';
 export { Namespace, whyNoNamespaces } from './namespace.js';
