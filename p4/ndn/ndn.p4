@@ -6,6 +6,7 @@
 #include "shapes.p4"
 #include "crossing.p4"
 #include "adap.p4"
+#include "bilateral.p4"
 
 control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout walk_t walk,
                    inout frame_t frame, in standard_metadata_t standard) {
@@ -15,8 +16,9 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
     Advance() advance;
     NdnCore() core;
     Adap() adap;
+    Bilateral() bilateral;
 
-    action to_npc() {
+    action wrap_for_npc() {
         hdr.p4nf.setValid();
         hdr.p4nf.kind = P4nfKind_t.FRAME;
         hdr.p4nf.matched = 0;
@@ -26,7 +28,6 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
         hdr.p4nf.member = frame.source_member;
         hdr.p4nf.token = 0;
         frame.ethertype = ETHERTYPE_P4NF;
-        forward_frame(frame, (next_t)NPC_PORT);
     }
 
     action to_member() {
@@ -40,7 +41,11 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
         if (ethernet.ethertype == ETHERTYPE_FABRIC) {
             drop_frame(frame, DropReason_t.NDN_UNLABELLED_FRAME);
         } else if (frame.ingress_port != NPC_PORT) {
-            to_npc();
+            bool for_npc;
+            bilateral.apply(ethernet, frame, for_npc);
+            if (for_npc) {
+                wrap_for_npc();
+            }
         } else if (hdr.name.isValid()) {
             if (frame.passes == 0) {
                 shapes.apply(hdr.name, walk);
@@ -90,7 +95,10 @@ control NdnEgress(inout ndn_headers_t hdr, inout walk_t walk, inout frame_t fram
     Advance() advance;
 
     apply {
-        if (standard.egress_port == RECIRCULATION_PORT) {
+        if (standard.egress_port == RECIRCULATION_PORT && hdr.p4nf.kind == P4nfKind_t.FRAME) {
+            // The bilateral peers' copy of a multicast frame.
+            hdr.p4nf.setInvalid();
+        } else if (standard.egress_port == RECIRCULATION_PORT) {
             component_t component;
             next_component.apply(hdr.name, walk, component);
             dfib.apply(component);

@@ -3,7 +3,7 @@ import { ControlParameters, ControlResponse, PrefixAnn } from '@ndn/nfdmgmt';
 import { Data, Interest, Name as NdnName } from '@ndn/packet';
 import { Decoder, Encoder } from '@ndn/tlv';
 import type { PlaneClient } from '@fixp/ndn/bus';
-import type { Face } from '@fixp/ndn/forwarder';
+import type { Face, Forwarder } from '@fixp/ndn/forwarder';
 import { type Name, nameFromBytes, prefixProblem } from '@fixp/ndn/p4nf';
 import { encodeData } from '@fixp/ndn/wire';
 import { StatusError } from '@fixp/service-kit';
@@ -32,6 +32,7 @@ interface Command {
 export async function answerCommand(
   plane: PlaneClient,
   datasets: Datasets,
+  forwarder: Forwarder,
   face: Face,
   wire: Buffer,
 ): Promise<Buffer> {
@@ -41,7 +42,8 @@ export async function answerCommand(
     return segment;
   }
   const command = readCommand(name, wire);
-  const response = command instanceof ControlResponse ? command : await run(plane, face, command);
+  const response =
+    command instanceof ControlResponse ? command : await run(plane, forwarder, face, command);
   return encodeData({
     name: nameFromBytes(name.value),
     freshnessMs: replyFreshnessMs,
@@ -92,7 +94,12 @@ function readAnnouncement(wire: Buffer): ControlParameters {
   });
 }
 
-async function run(plane: PlaneClient, face: Face, command: Command): Promise<ControlResponse> {
+async function run(
+  plane: PlaneClient,
+  forwarder: Forwarder,
+  face: Face,
+  command: Command,
+): Promise<ControlResponse> {
   const { verb, prefix, parameters } = command;
   const { name, faceId, origin = RouteOrigin.App, cost = 0, expirationPeriod } = parameters;
   const problem = prefixProblem(prefix);
@@ -108,6 +115,10 @@ async function run(plane: PlaneClient, face: Face, command: Command): Promise<Co
     if (verb === 'unregister') {
       await plane.unregister(route);
       return new ControlResponse(200, 'Success', new ControlParameters(echoed));
+    }
+    const obstacle = forwarder.local.whyUnreachable(prefix, face.port);
+    if (obstacle) {
+      return new ControlResponse(403, `The route is refused: ${obstacle}`);
     }
     face.hasRoutes = true;
     const refusal = await plane.register({ ...route, cost, lifetimeMs: expirationPeriod });

@@ -43,7 +43,8 @@ export class Npc {
       now: () => performance.now(),
       sendFrame: (frame, offset, length) => this.attachment.port?.send(frame, offset, length),
       reopen: (port, name) => this.listeners.reopen(port, name),
-      onCommand: (face, interest) => answerCommand(this.plane, this.datasets, face, interest),
+      onCommand: (face, interest) =>
+        answerCommand(this.plane, this.datasets, this.forwarder, face, interest),
       onLocal: (packet) => bus.publish(localInTopic, { ...packet, standing: false }),
       onError: (error) => errorRate.take() && log.error({ error }, 'Could not handle a packet'),
     });

@@ -194,6 +194,7 @@ describeOnBmv2('BMv2 and the embedded switch, given the same entries', () => {
     }
     const neverSeen = dropReasons.map(({ name }) => name).filter((name) => !totals.drops[name]);
     expect(neverSeen.sort()).toEqual([
+      'link_scope_rate_exceeded',
       'none',
       'port_disabled',
       'port_quarantined',

@@ -2,7 +2,14 @@ import fc from 'fast-check';
 import { v1 } from '@fixp/api';
 import { dataFrame, dtsAddress } from '@fixp/etarch/etcp';
 import { loadDropCases, east, everyone, north, onLink, south } from '@fixp/exchange-harness';
-import { arpMessage, ethernetFrame, neighbourMessage, udpFrame } from '@fixp/frames';
+import {
+  addressAnnouncement,
+  arpMessage,
+  ethernetFrame,
+  icmpFrame,
+  neighbourMessage,
+  udpFrame,
+} from '@fixp/frames';
 import { splitPortName } from '@fixp/model';
 import { ndnEthertype, p4nfBytes, P4nfKind, writeP4nf } from '@fixp/ndn/p4nf';
 import { encodeP4xia, encodeXid, encodeXip, Ethertype, hashedXid, XidType } from '@fixp/xia/xip';
@@ -35,11 +42,26 @@ export function extend(file) {
   own[north.port].ndn.routes = [names[0], names[2], names[3]];
   own[p4xia.port] = { vxlan: vxlan(101), mac: p4xia.mac, xia: { dialect: 'p4xia' } };
   file.members.east.ports[east.port].ndn.routes.push(names[2]);
+  own[north.port].ndn.bilateral = true;
+  file.members.east.ports[east.port].ndn.bilateral = true;
   file.members.east.peering.xia = { only: ['north'] };
   for (const [index, { port, mac, address, v6 }] of machines.entries()) {
     const hypercube = { machines: [{ mac, ip: [address, v6] }] };
     file.members.lab.ports[port] = { vxlan: vxlan(102 + index), hypercube };
   }
+}
+
+/** Destination options, a first fragment's header and an authentication header. */
+function withExtensionHeaders(frame) {
+  const chain = ['2c01', '00'.repeat(14), '3300000100000000', '3a02', '00'.repeat(14)].join('');
+  const result = Buffer.concat([
+    frame.subarray(0, 54),
+    Buffer.from(chain, 'hex'),
+    frame.subarray(54),
+  ]);
+  result.writeUInt16BE(result.length - 54, 18);
+  result[20] = 60;
+  return result;
 }
 
 function ipFrames(hosts) {
@@ -53,6 +75,11 @@ function ipFrames(hosts) {
         arpMessage('reply', from, to),
         neighbourMessage('solicitation', from6, { address: to6.address }),
         neighbourMessage('advertisement', from6, to6),
+        neighbourMessage('solicitation', { ...from6, address: 'fe80::1' }, { address: 'fe80::2' }),
+        addressAnnouncement(from6),
+        icmpFrame(from, to, 8, payload),
+        withExtensionHeaders(icmpFrame(from6, to6, 128, payload)),
+        withExtensionHeaders(neighbourMessage('advertisement', from6, to6)),
       ].map((frame) => ({ port: from.port, frame }));
     }),
   );
@@ -92,6 +119,7 @@ function flatFrames() {
       ethernetFrame(everyone, mac, 0x1234, payload),
       ethernetFrame(everyone, mac, 0x1234, payload.subarray(1)),
       ethernetFrame(everyone, mac, ndnEthertype, payload),
+      ethernetFrame(east.mac, mac, ndnEthertype, payload),
     ].map((frame) => ({ port, frame })),
   );
 }

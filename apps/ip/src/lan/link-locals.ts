@@ -33,7 +33,10 @@ export class LinkLocalRules {
   private readonly listed: Set<string>;
   private readonly madeFromMacs = new Map<string, Host>();
 
-  constructor(hosts: Host[], private readonly roster: Roster) {
+  constructor(
+    hosts: Host[],
+    private readonly roster: Roster,
+  ) {
     this.hosts = new Map(hosts.map((host) => [host.portUid, host]));
     this.listed = new Set(hosts.flatMap(({ addresses }) => addresses));
     for (const host of hosts) {

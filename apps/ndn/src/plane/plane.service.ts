@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import type { Exchange } from '@fixp/model';
 import { type Plane, DesiredEntries } from '@fixp/plane-kit';
 import { AdapService } from '../adap/adap.service.js';
+import { bilateralEntries } from '../edges/bilateral-entries.js';
 import { coreEntries } from '../edges/core-entries.js';
 import { EdgesService } from '../edges/edges.service.js';
 import { NdvrService } from '../ndvr/ndvr.service.js';
@@ -20,6 +21,7 @@ export class PlaneService implements Plane {
 
   async configure(exchange: Exchange): Promise<void> {
     void this.desired.replace('core', coreEntries(exchange));
+    void this.desired.replace('bilateral', bilateralEntries(exchange));
     await this.routes.configure(exchange);
     await this.adap.configure(exchange);
     this.edges.configure(exchange);

@@ -7,8 +7,7 @@ import { waitFor } from '@fixp/util';
 const missing = kit.whyNoNamespaces();
 const machines = {
   'dc-0/1': { mac: '00:00:00:00:00:01', addresses: ['198.51.100.1/24'] },
-  // It is then set up as the manual says.
-  'dc-7/1': { mac: '02:00:00:00:00:99' },
+  'dc-7/1': { mac: '00:00:00:07:00:01', addresses: ['198.51.100.71/24'] },
 };
 const farAddress = '198.51.100.71';
 
@@ -40,7 +39,8 @@ kit.describeIf(!missing, missing)('Linux hosts on opposite corners of a cube', (
     exchange = await startExchange(kit.exampleFile('hypercube.yaml'), options);
     for (const [port, settings] of Object.entries(machines)) {
       const name = `host${hosts.length}`;
-      hosts.push(await network.addVethHost(name, settings));
+      const isBare = port === 'dc-7/1';
+      hosts.push(await network.addVethHost(name, isBare ? { mac: '02:00:00:00:00:99' } : settings));
       await relay(port, name);
     }
     await hosts[1].ip(kit.pageFile('architectures/hypercube.md', 'machine.ip'));

@@ -236,6 +236,16 @@ describe('ndn.yaml', () => {
     ]);
   });
 
+  test.each([
+    ['/localhop/ndn/nlsr', 'set bilateral'],
+    ['/localhost/service', 'never leave the node'],
+  ])('%s is refused with the reason, since no Interest could come', async (prefix, reason) => {
+    expect(await command(await client('north', 'tcp'), 'rib/register', prefix)).toMatchObject({
+      statusCode: 403,
+      statusText: expect.stringContaining(reason),
+    });
+  });
+
   test("one member's flood meets its quota, and another still gets answers", async () => {
     const { pitQuota } = defaultLimits;
     const [flooder, south] = [await datagrams('north'), await client('south', 'udp')];

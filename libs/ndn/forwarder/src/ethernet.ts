@@ -1,10 +1,9 @@
+import { npcMac } from '@fixp/ndn/p4nf';
 import type { Transport } from '@fixp/ndn/wire';
 import { formatMac, parseMac } from '@fixp/util';
 import type { PortState } from './face.js';
 import type { SwitchLink } from './switch-link.js';
 
-/** The source of the NPC's frames, until a peer addresses it by another. */
-export const npcMac = '02:00:00:00:86:24';
 export const ndnGroupMac = '01:00:5e:00:17:aa';
 
 const macBytes = 6;

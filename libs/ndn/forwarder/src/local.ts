@@ -82,6 +82,17 @@ export class LocalPackets {
     return true;
   }
 
+  /** Why no Interest could ever follow a route for this prefix to the port, if none could. */
+  whyUnreachable(prefix: Name, port: PortState): string | undefined {
+    if (prefix.startsWith(localhost)) {
+      return 'Interests under /localhost never leave the node that makes them';
+    }
+    return prefix.startsWith(localhop) && !this.isForPlane(prefix, port)
+      ? 'the exchange is a hop, so it forwards no Interest under /localhop; ' +
+          "set bilateral on both members' ports, and make a face to the peer's MAC"
+      : undefined;
+  }
+
   /** False unless the plane asked this port for it. */
   takeData(face: Face, data: DataView, now: number): boolean {
     if (!this.fromPlane.has(face.port) || take(this.fromPlane, face.port, data, now).length === 0) {

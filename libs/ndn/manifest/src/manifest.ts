@@ -2,6 +2,7 @@ import { v1 } from '@fixp/api';
 import { type Manifest, portsOf } from '@fixp/model';
 import { ndnEthertype, npcPort, p4nfEthertype } from '@fixp/ndn/p4nf';
 import { type NdnSection, type NdnSettings, portSchema, sectionSchema } from './settings.js';
+import { validateBilateral } from './validate-bilateral.js';
 import { validateFaces } from './validate.js';
 
 export const manifest: Manifest<NdnSettings, NdnSection> = {
@@ -10,7 +11,9 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
   isOwnDestination: (text) => /[/.]/.test(text),
   architecture: 4,
   ethertypes: () => [ndnEthertype],
+  linkScope: ({ bilateral }) => (bilateral ? [ndnEthertype] : []),
   tables: [
+    'FixpIngress.ndn.bilateral.*',
     'FixpIngress.ndn.core.*',
     'FixpIngress.ndn.adap.groups',
     'FixpIngress.ndn.adap.rebuilds',
@@ -23,9 +26,12 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
   ],
   portSchema,
   // A member may opt in. What it may announce, and where the NPC listens, is the operator's to say.
-  memberKeys: ['ndvr'],
+  memberKeys: ['ndvr', 'bilateral'],
   section: { key: 'ndn', schema: sectionSchema },
-  validate: (exchange) => validateFaces(portsOf(exchange, manifest)),
+  validate: (exchange) => {
+    const ports = portsOf(exchange, manifest);
+    return [...validateFaces(ports), ...validateBilateral(ports)];
+  },
   helper: {
     app: 'npc',
     port: npcPort,

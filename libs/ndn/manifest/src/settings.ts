@@ -51,6 +51,8 @@ export const portSchema = z.strictObject({
   limit: z.int().min(0).max(maxRoutes).default(100_000),
   /** Whether the route server runs NDVR on the port. */
   ndvr: z.boolean().optional(),
+  /** Whether the port exchanges frames with its peers' bilateral ports, past the NPC. */
+  bilateral: z.boolean().optional(),
 });
 
 export const sectionSchema = z.strictObject({

@@ -1,6 +1,8 @@
 import { ConvertedName, maxComponents, noBound } from './converted-name.js';
 
 export const ndnEthertype = 0x8624;
+/** The source of the NPC's frames, until a peer addresses it by another. */
+export const npcMac = '02:00:00:00:86:24';
 /** IEEE 802's second local experimental ethertype. Only an NPC may send it. */
 export const p4nfEthertype = 0x88b6;
 /** The service port of each edge's NPC. */

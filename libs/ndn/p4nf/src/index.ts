@@ -2,6 +2,7 @@ export { ConvertedName, maxComponentBytes, maxComponents, noBound } from './conv
 export {
   lookupBytes,
   ndnEthertype,
+  npcMac,
   npcPort,
   p4nfBytes,
   p4nfEthertype,

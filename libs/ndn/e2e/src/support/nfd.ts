@@ -92,6 +92,7 @@ function settingsFor(socket: string, { udpPort = 6363 }: NfdOptions): string {
           type any
         }
       }
+      readvertise_nlsr yes
       auto_prefix_propagate {
         cost 15
       }
