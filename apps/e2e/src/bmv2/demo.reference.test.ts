@@ -101,6 +101,29 @@ for (const [name, isOutside] of [
       expect([code, stdout]).toEqual([0, expect.stringContaining('ip_unknown_mac')]);
     });
 
+    if (!isOutside('core-1')) {
+      test('a detour passes one BMv2 and ends at another, with the fabric stopped', async () => {
+        await asMembers([south.port, north.port], async (ends) => {
+          const streams = Array.from({ length: 8 }, (_, flow) => {
+            const from = { ...south, address: `10.0.0.${flow}` };
+            return new SteadyTraffic(...ends, (bytes) => udpFrame(from, north, bytes), 20);
+          });
+          await Promise.all(streams.map((stream) => stream.flowing()));
+          const carried = async () => (await exchange.traffic('core-1/1', 'ip')).framesOut;
+          const before = await carried();
+          await waitFor('traffic on the link', async () => (await carried()) > before);
+          await exchange.process('fabric').stop();
+          await exchange.cut('core-1/1');
+          for (const report of await Promise.all(streams.map((stream) => stream.stop()))) {
+            expect(report).toMatchObject({ lost: 0, duplicated: 0 });
+          }
+        });
+        await exchange.mend('core-1/1');
+        await exchange.process('fabric').start();
+        await exchange.settle();
+      });
+    }
+
     test("a cube's traffic goes round a BMv2 that has died", async () => {
       const from = { mac: '00:00:00:00:00:01', address: '198.51.100.1' };
       const to = { mac: '00:00:00:07:00:01', address: '198.51.100.71' };
