@@ -29,16 +29,22 @@ function membersAt(hosts, settings) {
 }
 
 describe('under traffic of every architecture', () => {
-  let cables, harness;
+  let namespace, leave, cables, harness;
 
+  // The link between the edges is over interfaces where that is possible, and the cube's is VXLAN.
   beforeAll(async () => {
-    cables = await openCables(2);
+    namespace = whyNoNamespaces() ? undefined : await Namespace.create();
+    leave = namespace?.enter();
+    const edges = namespace ? InterfaceCable.open(namespace, 'edges') : TunnelCable.open();
+    cables = [await edges, await TunnelCable.open()];
     harness = await startWithCables(...cables);
   }, timeLimitMs);
 
   afterAll(async () => {
     await harness?.stop();
-    cables.forEach((cable) => cable.close());
+    await Promise.all(cables.map((cable) => cable.close()));
+    leave?.();
+    await namespace?.close();
   });
 
   const countsOf = (reports, field) => Object.values(reports).map((report) => report[field]);
@@ -64,21 +70,20 @@ describe('under traffic of every architecture', () => {
     harness.exchange.process('fabric').signal('SIGSTOP');
     try {
       const stopTraffic = await startTraffic(harness, 5);
-      cables.forEach((cable) => cable.cut());
+      await Promise.all(cables.map((cable) => cable.cut()));
       // This resolves only once each stream flows again.
       const reports = await stopTraffic();
       expect(countsOf(reports, 'duplicated')).toEqual(none);
 
       const stopAgain = await startTraffic(harness, 5);
-      const isUsed = cables.map(() => false);
-      cables.forEach((cable, index) => {
-        // Members' frames have an architecture in the fabric header, and probes have none.
-        cable.passes = (datagram) => {
-          isUsed[index] ||= datagram[8 + 14 + 8] !== 0;
-          return true;
-        };
-      });
-      await waitFor('traffic on the mended links', () => isUsed.every(Boolean));
+      await cables[0].mend();
+      let isUsed = false;
+      // Members' frames have an architecture in the fabric header, and probes have none.
+      cables[1].passes = (datagram) => {
+        isUsed ||= datagram[8 + 14 + 8] !== 0;
+        return true;
+      };
+      await waitFor("traffic on the cube's mended link", () => isUsed);
       const mending = await stopAgain();
       expect([countsOf(mending, 'lost'), countsOf(mending, 'duplicated')]).toEqual([none, none]);
     } finally {

@@ -61,7 +61,7 @@ export class TunnelCable implements Cable {
   }
 }
 
-/** Two interfaces, `NAME0` and `NAME1`, joined through a Linux bridge that learns nothing. */
+/** Two interfaces, `NAME0` and `NAME1`, whose peers pass every frame on to each other. */
 export class InterfaceCable implements Cable {
   private constructor(
     private readonly namespace: Namespace,
@@ -76,15 +76,15 @@ export class InterfaceCable implements Cable {
     { silent = true, mtu = 1756 } = {},
   ): Promise<InterfaceCable> {
     await namespace.ip(
-      `link add ${name} up type bridge`,
       ...[0, 1].flatMap((side) => [
         `link add ${name}${side} mtu ${mtu} type veth peer name ${name}-${side} mtu ${mtu}`,
-        `link set ${name}-${side} master ${name} up`,
-        `link set ${name}-${side} type bridge_slave learning off`,
+        `link set ${name}-${side} up`,
         `link set ${name}${side} up`,
       ]),
     );
-    return new InterfaceCable(namespace, name, silent);
+    const cable = new InterfaceCable(namespace, name, silent);
+    await cable.join();
+    return cable;
   }
 
   between(first: string, second: string): object {
@@ -92,18 +92,30 @@ export class InterfaceCable implements Cable {
   }
 
   cut(): Promise<void> {
-    return this.setInnerEnds(this.isSilent ? 'type bridge_slave isolated on' : 'down');
+    return this.onPeers((peer) =>
+      this.isSilent ? `tc qdisc delete dev ${peer} clsact` : `ip link set ${peer} down`,
+    );
   }
 
   mend(): Promise<void> {
-    return this.setInnerEnds(this.isSilent ? 'type bridge_slave isolated off' : 'up');
+    return this.isSilent ? this.join() : this.onPeers((peer) => `ip link set ${peer} up`);
   }
 
-  async close(): Promise<void> {
-    await this.namespace.ip(...['0', '1', ''].map((end) => `link delete ${this.name}${end}`));
+  close(): Promise<void> {
+    return this.onPeers((peer) => `ip link delete ${peer}`);
   }
 
-  private async setInnerEnds(setting: string): Promise<void> {
-    await this.namespace.ip(...[0, 1].map((side) => `link set ${this.name}-${side} ${setting}`));
+  /** A bridge would not do: it drops NDN's frames, which have no source MAC. */
+  private join(): Promise<void> {
+    return this.onPeers(
+      (peer, other) =>
+        `tc qdisc add dev ${peer} clsact && tc filter add dev ${peer} ingress ` +
+        `u32 match u32 0 0 action mirred egress redirect dev ${other}`,
+    );
+  }
+
+  private async onPeers(command: (peer: string, other: string) => string): Promise<void> {
+    const [first, second] = [0, 1].map((side) => `${this.name}-${side}`);
+    await this.namespace.run('sh', '-c', `${command(first, second)} && ${command(second, first)}`);
   }
 }

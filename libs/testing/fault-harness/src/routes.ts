@@ -87,8 +87,7 @@ export async function startTraffic(
       return { name, stream: new SteadyTraffic(...ends, frameWith, intervalMs) };
     }),
   );
-  await Promise.all(streams.map(({ stream }) => stream.flowing()));
-  return async () => {
+  const stop = async (): Promise<Record<string, TrafficReport>> => {
     const reports = streams.map(async ({ name, stream }) => {
       const report = await stream.stop().catch((cause: unknown) => {
         throw new Error(`The ${name} traffic no longer arrives`, { cause });
@@ -97,4 +96,10 @@ export async function startTraffic(
     });
     return Object.fromEntries(await Promise.all(reports));
   };
+  // If one never flows, `stop` ends the others and names it.
+  await Promise.all(streams.map(({ stream }) => stream.flowing())).catch(async (error: unknown) => {
+    await stop();
+    throw error;
+  });
+  return stop;
 }
