@@ -196,7 +196,7 @@ control FixpEgress(inout headers_t hdr, inout metadata_t meta,
             xia.apply(hdr.packet_in, meta.frame, standard);
         }
         if (meta.frame.architecture == Architecture_t.NDN) {
-            ndn.apply(hdr.ndn, meta.ndn, meta.frame, standard);
+            ndn.apply(hdr.ndn, meta.frame, standard);
         }
         // Architectures: egress
         if (standard.egress_port == RECIRCULATION_PORT) {

@@ -1,5 +1,5 @@
-// The steps of the CoFIB's longest-prefix match (Rosa, sections 5.3 and 5.5). Ingress and egress
-// each match at most one component in a pass. libs/ndn/cofib computes the entries.
+// The steps of the CoFIB's longest-prefix match (Rosa, sections 5.3 and 5.5). Each of two stages
+// matches at most one component in a pass. libs/ndn/cofib computes the entries.
 
 #define MAX_COMPONENTS_OF_A_LENGTH 16777216
 #define MAX_CONFLICTING_PATHS 16777216

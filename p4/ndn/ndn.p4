@@ -3,6 +3,7 @@
 #include "p4nf.p4"
 #include "cofib.p4"
 #include "placement.p4"
+#include "dfib.p4"
 #include "shapes.p4"
 #include "crossing.p4"
 #include "adap.p4"
@@ -11,9 +12,7 @@
 control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout walk_t walk,
                    inout frame_t frame, in standard_metadata_t standard) {
     Shapes() shapes;
-    NextComponent() next_component;
-    IngressComponents() dfib;
-    Advance() advance;
+    Dfib() dfib;
     NdnCore() core;
     Adap() adap;
     Bilateral() bilateral;
@@ -51,12 +50,7 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
                 shapes.apply(hdr.name, walk);
             }
             if (walk.position < walk.most) {
-                component_t component;
-                next_component.apply(hdr.name, walk, component);
-                dfib.apply(component);
-                if (!component.elsewhere) {
-                    advance.apply(component, walk);
-                }
+                dfib.apply(hdr.name, walk);
             }
             if (walk.position < walk.most) {
                 recirculate_frame(frame);
@@ -88,23 +82,11 @@ control NdnIngress(inout ethernet_t ethernet, inout ndn_headers_t hdr, inout wal
     }
 }
 
-control NdnEgress(inout ndn_headers_t hdr, inout walk_t walk, inout frame_t frame,
-                  in standard_metadata_t standard) {
-    NextComponent() next_component;
-    EgressComponents() dfib;
-    Advance() advance;
-
+control NdnEgress(inout ndn_headers_t hdr, inout frame_t frame, in standard_metadata_t standard) {
     apply {
         if (standard.egress_port == RECIRCULATION_PORT && hdr.p4nf.kind == P4nfKind_t.FRAME) {
             // The bilateral peers' copy of a multicast frame.
             hdr.p4nf.setInvalid();
-        } else if (standard.egress_port == RECIRCULATION_PORT) {
-            component_t component;
-            next_component.apply(hdr.name, walk, component);
-            dfib.apply(component);
-            if (!component.elsewhere) {
-                advance.apply(component, walk);
-            }
         } else if (standard.egress_port == NPC_PORT) {
             // An edge set may hold the edge that asked. Delivery would leave that copy out.
             frame.step = Step_t.ANSWER;

@@ -34,11 +34,11 @@ header p4nf_t {
 
 // The leading components of a name. What a shorter name does not fill is 0.
 header p4nf_name_t {
-    // A component that does not fit comes next.
+    // The name goes on past what fits.
     bit<1> cut;
     bit<3> reserved;
     bit<4> count;
-    // The length of each component in five bits, the first highest.
+    // The length of each component in five bits, the first highest. A longer one has 31.
     bit<40> shape;
     // A component itself up to four bytes, else its CRC-32.
     bit<32> key0;

@@ -1,6 +1,6 @@
 // Which stage holds each component table. `fixp ndn fib NAMES --placement FILE` writes this.
 
-control IngressComponents(inout component_t component) {
+control FirstComponents(inout component_t component) {
     action found(cad_t cad) {
         component.cad = cad;
     }
@@ -20,7 +20,7 @@ control IngressComponents(inout component_t component) {
 }
 
 
-control EgressComponents(inout component_t component) {
+control SecondComponents(inout component_t component) {
     action found(cad_t cad) {
         component.cad = cad;
     }

@@ -26,7 +26,7 @@ test('the root, a short prefix on the switch and a longer one in the CFIB each g
     '/br/closed': stranger,
   };
   Object.entries(routes).forEach(([uri, member]) => network.route(member, [parseName(uri)], true));
-  expect(network.table.cofib.cfibSize).toBe(2);
+  expect(network.table.cofib.cfibSize).toBe(1);
   const reached = [];
   for (const uri of [
     '/pt',
@@ -40,7 +40,7 @@ test('the root, a short prefix on the switch and a longer one in the CFIB each g
     reached.push(await network.ask(parseName(uri)));
   }
   expect(reached).toEqual(['2', '3', '5', '3', '4', '3', '3']);
-  expect([network.slowLookups, network.refusals]).toEqual([4, 1]);
+  expect([network.slowLookups, network.refusals]).toEqual([2, 1]);
 });
 
 test('an Interest reaches the members that a trie gives, through inserts, updates and removals', async () => {

@@ -178,8 +178,22 @@ describe('the CoFIB', () => {
     ]);
   });
 
+  test('matches components of any length itself', () => {
+    const [file, huge] = ['ubuntu-24.04.1-live-server-amd64.iso', 'x'.repeat(700)];
+    const { lookUp } = edgeWith({ '/br': 'a', [`/br/${file}`]: 'b', [`/br/${huge}/z`]: 'c' });
+    const asked = [`${file}/seg=1`, `${file}2`, file.slice(0, 31), `${huge}/z`, `${huge}x/z`];
+    expect([...asked, huge + huge].map((rest) => lookUp(`/br/${rest}`))).toEqual([
+      '2 at b',
+      '1 at a',
+      '1 at a',
+      '3 at c',
+      '1 at a',
+      '1 at a',
+    ]);
+  });
+
   test('asks the plane only where a CFIB prefix might match', () => {
-    const [long, other] = ['x'.repeat(32), 'y'.repeat(40)];
+    const [long, other] = ['1/2/3/4/5/6/7', '1/2/3/4/5/6/8'];
     const [first, second] = collidingLabels;
     const { lookUp } = edgeWith({
       '/br': 'b',
@@ -223,6 +237,6 @@ describe('the CoFIB', () => {
           .length + 1,
     );
     const counted = shapes.map((lengths) => passesOf(builtPlacement, lengths));
-    expect(traced).toEqual(counted.map(({ matching, portPass }) => matching + Number(portPass)));
+    expect(traced).toEqual(counted);
   });
 });

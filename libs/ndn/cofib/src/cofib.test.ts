@@ -81,7 +81,15 @@ describe('the packed tables', () => {
 
 describe('the CoFIB', () => {
   test('has the same entries for the same prefixes, whatever came before', () => {
-    const label = fc.constantFrom('a', 'b', 'com', 'facom', ...collidingLabels, 'x'.repeat(32));
+    const label = fc.constantFrom(
+      'a',
+      'b',
+      'com',
+      'facom',
+      ...collidingLabels,
+      'x'.repeat(32),
+      'a/b/c/d/e/f/g',
+    );
     const change = fc.tuple(
       fc.array(label, { maxLength: 3 }).map((labels) => parseName(`/${labels.join('/')}`)),
       fc.subarray(['a', 'b']).map(edgeSetOf),
@@ -158,19 +166,26 @@ describe("the thesis's algorithms", () => {
   });
 
   test.each([
-    [[], 1, false],
-    [[3], 1, false],
-    [[20], 1, true],
-    [[3, 20], 1, true],
-    [[3, 3], 2, false],
-    [[20, 3], 2, false],
-    [[20, 20, 3, 20], 3, true],
-  ])('lengths %j take %i passes', (lengths, matching, portPass) => {
-    expect(passesOf(linearPlacement, lengths)).toEqual({ matching, portPass });
+    [[], 1],
+    [[3], 1],
+    [[20], 1],
+    [[3, 20], 1],
+    [[3, 3], 2],
+    [[20, 3], 2],
+    [[20, 20, 3, 20], 3],
+  ])('lengths %j take %i passes', (lengths, passes) => {
+    expect(passesOf(linearPlacement, lengths)).toBe(passes);
+  });
+
+  test('the search saves passes over all prefixes, even if fewer then take one', () => {
+    const alternating = ['a', 'b'].map((letter) => `/${letter}${letter}/ccc`.repeat(4));
+    const report = reportOn(names('/xxx/yy', ...alternating));
+    expect(report.ingress.searched).toContain(2);
+    expect(report.passes.searched).toEqual([0, 1 / 3, 0, 2 / 3]);
   });
 
   test('a report counts bytes as the thesis does', () => {
-    const report = reportOn(names('/br/ufu/facom', '/br/ufu', '/com/ufu', `/br/${'x'.repeat(32)}`));
+    const report = reportOn(names('/br/ufu/facom', '/br/ufu', '/com/ufu', '/br'.repeat(9)));
     expect(report.tables.filter(({ entries }) => entries > 0)).toEqual([
       { table: 'T2', entries: 1, bytes: 5 },
       { table: 'T3', entries: 2, bytes: 12 },
@@ -204,12 +219,12 @@ describe("the thesis's algorithms", () => {
       writeFileSync(join(folder, 'ndn', 'placement.p4'), placementSource(placement));
       const { tables } = compileFile(join(folder, 'fixp.p4')).p4info;
       rmSync(folder, { recursive: true });
-      const lengthsOf = (control: string) =>
+      const lengthsOf = (stage: string) =>
         tables.flatMap(({ preamble }) =>
-          preamble.name.split(`${control}.ndn.dfib.t`).slice(1).map(Number),
+          preamble.name.split(`.ndn.dfib.${stage}.t`).slice(1).map(Number),
         );
-      expect(lengthsOf('FixpIngress')).toEqual(lengthsIn(placement, 'ingress'));
-      expect(lengthsOf('FixpEgress')).toEqual(lengthsIn(placement, 'egress'));
+      expect(lengthsOf('first')).toEqual(lengthsIn(placement, 'first'));
+      expect(lengthsOf('second')).toEqual(lengthsIn(placement, 'second'));
     },
   );
 });

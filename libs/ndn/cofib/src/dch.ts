@@ -176,7 +176,7 @@ export class Dch {
   }
 
   private stageKey(length: number): number {
-    return stageOf(this.placement, length) === 'ingress' ? 1 : 2;
+    return stageOf(this.placement, length) === 'first' ? 1 : 2;
   }
 }
 

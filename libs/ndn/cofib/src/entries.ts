@@ -4,12 +4,12 @@ import { getOrCreate } from '@fixp/util';
 import { type Placement, placementOf, type Stage, stageOf, tableLengths } from './placement.js';
 import type { CofibTables } from './tables.js';
 
-const controls = { ingress: 'FixpIngress.ndn', egress: 'FixpEgress.ndn' };
+const control = 'FixpIngress.ndn';
 
 /** The placement that the pipeline was built with. */
 export const builtPlacement: Placement = placementOf(
   tableLengths.filter((length) =>
-    schema.tables.some(({ name }) => name === `${controls.ingress}.dfib.t${length}`),
+    schema.tables.some(({ name }) => name === `${control}.dfib.first.t${length}`),
   ),
 );
 
@@ -17,21 +17,21 @@ export const builtPlacement: Placement = placementOf(
 export class CofibEntries implements CofibTables {
   private readonly pending = new Map<TableSchema, Map<string, Entry | undefined>>();
   private readonly components = tableLengths.map((length) =>
-    schema.table(`${controls[stageOf(builtPlacement, length)]}.dfib.t${length}`),
+    schema.table(`${control}.dfib.${stageOf(builtPlacement, length)}.t${length}`),
   );
 
   constructor(private readonly onEdgeSet?: CofibTables['edgeSet']) {}
 
   edgeSet(output: number, edges: readonly string[] | undefined): void {
     this.onEdgeSet?.(output, edges);
-    const table = schema.table(`${controls.ingress}.core.edge_sets`);
+    const table = schema.table(`${control}.core.edge_sets`);
     const value = edges && table.packValue('to_edges', { next: 0, edges: edges.length });
     const next = edges && toPorts(edges.map((edge) => `${edge}/${npcPort}`));
     this.record(table, table.packKey({ output }), value, next);
   }
 
   conflict(stage: Stage, path: number, index: number | undefined): void {
-    const table = schema.table(`${controls[stage]}.advance.hct`);
+    const table = schema.table(`${control}.dfib.after_${stage}.hct`);
     const value = index === undefined ? undefined : table.packValue('on_path', { index });
     this.record(table, table.packKey({ path }), value);
   }
@@ -43,13 +43,13 @@ export class CofibEntries implements CofibTables {
   }
 
   shape(shape: number, components: number, present: boolean): void {
-    const table = schema.table(`${controls.ingress}.shapes.dpst`);
+    const table = schema.table(`${control}.shapes.dpst`);
     const key = table.packKey({ shape: { value: shape, prefixLength: 5 * components } });
     this.record(table, key, present ? table.packValue('at_most', { components }) : undefined);
   }
 
   cutShape(shape: number, digest: number, present: boolean): void {
-    const table = schema.table(`${controls.ingress}.shapes.cpst`);
+    const table = schema.table(`${control}.shapes.cpst`);
     const value = present ? table.packValue('in_cfib') : undefined;
     this.record(table, table.packKey({ shape, digest }), value);
   }

@@ -15,7 +15,8 @@ import { RecordTable } from './record-table.js';
  */
 export function extractCanonical(prefixes: readonly Name[], onStep?: () => void): Name[] {
   const converted = new ConvertedName();
-  const fitting = prefixes.filter((prefix) => !converted.fromName(prefix).cut);
+  const fits = (prefix: Name): boolean => !converted.fromName(prefix).cut && !converted.hasLong;
+  const fitting = prefixes.filter(fits);
   const histogram = new PositionHistogram();
   const components = fitting.map((prefix) => {
     onStep?.();
@@ -30,7 +31,7 @@ export function extractCanonical(prefixes: readonly Name[], onStep?: () => void)
   const coverCfib = new NameTable();
   const sendToCfib = (prefix: Name): void =>
     prefixesOf(prefix).forEach((shorter) => coverCfib.set(shorter, 1));
-  prefixes.filter((prefix) => converted.fromName(prefix).cut).forEach(sendToCfib);
+  prefixes.filter((prefix) => !fits(prefix)).forEach(sendToCfib);
   for (const index of lightestFirst) {
     onStep?.();
     if (histogram.isCanonical(components[index])) {

@@ -21,6 +21,6 @@ describeIf(existsSync(folder), '../shared/data is absent')('the OpenDNS lists', 
     expect(report.bytesPerPrefix).toBeLessThanOrEqual(7.5);
     expect(report.onePass.searched).toBeGreaterThanOrEqual(0.85);
     expect(report.onePass.thesis).toBeGreaterThan(report.onePass.linear);
-    expect(report.ingress.searched).toEqual(lengthsIn(builtPlacement, 'ingress'));
+    expect(report.ingress.searched).toEqual(lengthsIn(builtPlacement, 'first'));
   });
 });

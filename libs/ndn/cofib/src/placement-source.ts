@@ -4,8 +4,8 @@ import { lengthsIn, type Placement, type Stage } from './placement.js';
 export function placementSource(placement: Placement): string {
   return [
     '// Which stage holds each component table. `fixp ndn fib NAMES --placement FILE` writes this.',
-    controlOf('IngressComponents', placement, 'ingress'),
-    controlOf('EgressComponents', placement, 'egress'),
+    controlOf('FirstComponents', placement, 'first'),
+    controlOf('SecondComponents', placement, 'second'),
   ].join('\n');
 }
 

@@ -1,25 +1,26 @@
 import { type ConvertedName, maxComponentBytes } from '@fixp/ndn/p4nf';
 
-export type Stage = 'ingress' | 'egress';
+/** The thesis's ingress and egress. Here both run in ingress, one after the other. */
+export type Stage = 'first' | 'second';
 
-/** Bit n - 1 is set if the table for components of n bytes is in ingress, and clear for egress. */
+/** Bit n - 1 is set if the table for components of n bytes is in the first stage. */
 export type Placement = number;
 
 export const tableLengths = Array.from({ length: maxComponentBytes }, (_, index) => index + 1);
 
-export function placementOf(ingressLengths: Iterable<number>): Placement {
-  return [...ingressLengths].reduce((placement, length) => placement | bitOf(length), 0);
+export function placementOf(firstLengths: Iterable<number>): Placement {
+  return [...firstLengths].reduce((placement, length) => placement | bitOf(length), 0);
 }
 
 export function stageOf(placement: Placement, length: number): Stage {
-  return placement & bitOf(length) ? 'ingress' : 'egress';
+  return placement & bitOf(length) ? 'first' : 'second';
 }
 
 export function lengthsIn(placement: Placement, stage: Stage): number[] {
   return tableLengths.filter((length) => stageOf(placement, length) === stage);
 }
 
-/** Tables 1 to 14 in ingress, and the rest in egress (Rosa, section 5.4.2). */
+/** Tables 1 to 14 in the first stage, and the rest in the second (Rosa, section 5.4.2). */
 export const linearPlacement = placementOf(tableLengths.slice(0, 14));
 
 /** How many prefixes have each shape, which is all that placement depends on. */
@@ -41,21 +42,14 @@ export class ShapeHistogram {
   }
 }
 
-export interface Passes {
-  /** Those in which components are matched. A pass can match one in ingress and one in egress. */
-  matching: number;
-  /** Egress cannot choose a port, so a match that ends there takes one more pass to do that. */
-  portPass: boolean;
-}
-
-/** What it takes to match a prefix whose components have these lengths. */
-export function passesOf(placement: Placement, lengths: readonly number[]): Passes {
+/** The trips through the pipeline that match a prefix. Each can match a component in each stage. */
+export function passesOf(placement: Placement, lengths: readonly number[]): number {
   let stages = 0;
   for (const length of lengths) {
-    const next = stages % 2 === 0 ? 'ingress' : 'egress';
+    const next = stages % 2 === 0 ? 'first' : 'second';
     stages += stageOf(placement, length) === next ? 1 : 2;
   }
-  return { matching: Math.max(1, Math.ceil(stages / 2)), portPass: stages > 0 && stages % 2 === 0 };
+  return Math.max(1, Math.ceil(stages / 2));
 }
 
 /** Algorithm 6: pairs of length and position, the commonest first, go to each stage in turn. */
@@ -72,26 +66,27 @@ export function thesisPlacement(histogram: ShapeHistogram): Placement {
     .sort((first, second) => second[1] - first[1] || first[0] - second[0])
     .forEach(([cell], rank) => {
       if (!stages.has(cell >> 3)) {
-        stages.set(cell >> 3, rank % 2 === 0 ? 'ingress' : 'egress');
+        stages.set(cell >> 3, rank % 2 === 0 ? 'first' : 'second');
       }
     });
-  return placementOf(tableLengths.filter((length) => stages.get(length) === 'ingress'));
+  return placementOf(tableLengths.filter((length) => stages.get(length) === 'first'));
 }
 
 /**
- * Moves one table at a time while that matches more prefixes in one pass, or as many in fewer
- * passes overall. It starts from the thesis's two placements too, so it is never worse than they.
+ * Moves one table at a time while that saves passes over all the prefixes, or matches more in one
+ * pass. It starts from the thesis's two placements too, so it never takes more passes than they.
  */
 export function searchPlacement(histogram: ShapeHistogram): Placement {
   const { shapes } = histogram;
+  const total = shapes.reduce((sum, { prefixes }) => sum + prefixes, 0);
   const scoreOf = (placement: Placement): number => {
-    let [inOnePass, passes] = [0, 0];
+    let [inOnePass, allPasses] = [0, 0];
     for (const { lengths, prefixes } of shapes) {
-      const { matching, portPass } = passesOf(placement, lengths);
-      inOnePass += matching === 1 ? prefixes : 0;
-      passes += (matching + Number(portPass)) * prefixes;
+      const passes = passesOf(placement, lengths);
+      inOnePass += passes === 1 ? prefixes : 0;
+      allPasses += passes * prefixes;
     }
-    return inOnePass + 1 / (2 + passes / 2 ** 16);
+    return inOnePass / (total + 1) - allPasses;
   };
   const bestOf = (placements: Placement[]): Placement => {
     const scores = placements.map(scoreOf);

@@ -33,9 +33,9 @@ export interface FibReport {
   onePass: ByPlacement<number>;
   /** The shares matched in one pass, in two, and so on. */
   passes: ByPlacement<number[]>;
-  /** The share that takes one more pass, only to pick the output port. */
+  /** The share that takes one more pass, only to pick the port. None does: both stages come before that. */
   portPass: ByPlacement<number>;
-  /** The component tables in ingress, by length. */
+  /** The component tables in the first stage, which is the thesis's ingress, by length. */
   ingress: ByPlacement<number[]>;
   tables: TableMemory[];
 }
@@ -83,14 +83,11 @@ export function reportOn(
   const { shapes } = histogramOf((prefix) => cofib.isOnSwitch(prefix));
   const measured = byPlacement(placements, (placement) => {
     const counts = [0];
-    let portPasses = 0;
     for (const shape of shapes) {
-      const { matching, portPass } = passesOf(placement, shape.lengths);
-      counts[matching - 1] = (counts[matching - 1] ?? 0) + shape.prefixes;
-      portPasses += portPass ? shape.prefixes : 0;
+      const passes = passesOf(placement, shape.lengths);
+      counts[passes - 1] = (counts[passes - 1] ?? 0) + shape.prefixes;
     }
-    const share = (count = 0): number => count / Math.max(1, prefixes.length);
-    return { passes: Array.from(counts, (count) => share(count)), portPass: share(portPasses) };
+    return Array.from(counts, (count = 0) => count / Math.max(1, prefixes.length));
   });
 
   const tables = memory.list();
@@ -99,10 +96,10 @@ export function reportOn(
     canonical: extractCanonical(prefixes, onStep).length,
     onSwitch,
     bytesPerPrefix: onSwitch && tables.reduce((sum, { bytes }) => sum + bytes, 0) / onSwitch,
-    onePass: byPlacement(measured, ({ passes }) => passes[0]),
-    passes: byPlacement(measured, ({ passes }) => passes),
-    portPass: byPlacement(measured, ({ portPass }) => portPass),
-    ingress: byPlacement(placements, (placement) => lengthsIn(placement, 'ingress')),
+    onePass: byPlacement(measured, ([share]) => share),
+    passes: measured,
+    portPass: byPlacement(measured, () => 0),
+    ingress: byPlacement(placements, (placement) => lengthsIn(placement, 'first')),
     tables,
   };
 }
@@ -123,7 +120,7 @@ class MemoryCounter implements CofibTables {
   }
 
   conflict(stage: string, path: number, output: number | undefined): void {
-    this.record('HCT', stage === 'ingress' ? path : -1 - path, output !== undefined);
+    this.record('HCT', stage === 'first' ? path : -1 - path, output !== undefined);
   }
 
   component(length: number, key: number, cad: number | undefined): void {

@@ -46,7 +46,7 @@ function file(south: object | undefined, peering?: object) {
 
 const southAtFirst = { routes: ['/br/south'], allow: ['/org'], limit: 100 };
 const sites = Array.from({ length: 120 }, (_, index) => `site${String(index).padStart(3, '0')}`);
-const longPrefix = `/org/${'x'.repeat(40)}`;
+const longPrefix = '/org/2/3/4/5/6/7/8/9';
 
 let exchange: TestExchange;
 const ndn = () => exchange.client.service(v1.NdnServiceService);

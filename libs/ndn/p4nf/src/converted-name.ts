@@ -1,4 +1,4 @@
-import { genericComponent, type Name } from './names.js';
+import { genericComponent, maxPrefixBytes, type Name } from './names.js';
 
 /** The limits of P4NF (Rosa, section 5.2.1). */
 export const maxComponents = 8;
@@ -15,7 +15,7 @@ const crcTable = Int32Array.from({ length: 256 }, (_, byte) => {
 });
 
 /** Holds every component that can fit, and the type and length of one more. */
-const scratch = Buffer.alloc(maxComponents * (2 + maxComponentBytes) + 6);
+const scratch = Buffer.alloc(maxPrefixBytes + 6);
 
 /**
  * The leading components of a name, as the switch sees them. One instance is refilled for each
@@ -23,9 +23,11 @@ const scratch = Buffer.alloc(maxComponents * (2 + maxComponentBytes) + 6);
  */
 export class ConvertedName {
   count = 0;
-  /** True if a component that does not fit comes next. */
+  /** True if the name goes on, past eight components or the bytes that a prefix can have. */
   cut = false;
-  /** Each component's length, which picks its table. It is 0 from `count` on. */
+  /** True if a component is longer than the thesis allows. It then shares the last table. */
+  hasLong = false;
+  /** Each component's length up to 31, which picks its table. It is 0 from `count` on. */
   readonly lengths = new Uint8Array(maxComponents);
   /** The component itself up to four bytes, else its CRC-32. It is 0 from `count` on. */
   readonly keys = new Uint32Array(maxComponents);
@@ -34,17 +36,21 @@ export class ConvertedName {
   fromBytes(bytes: Uint8Array, start: number, end: number, below = noBound): this {
     let count = 0;
     let at = start;
-    this.cut = false;
+    this.cut = this.hasLong = false;
     while (at < end && count + 1 < below) {
       const lengthAt = at + (bytes[at] < 253 ? 1 : 3);
-      const next = lengthAt + 1 + bytes[lengthAt];
+      const next =
+        bytes[lengthAt] < 253
+          ? lengthAt + 1 + bytes[lengthAt]
+          : lengthAt + 3 + 256 * bytes[lengthAt + 1] + bytes[lengthAt + 2];
       // A typed or empty component counts with its type and length, which set it apart.
       const first = bytes[at] === genericComponent && bytes[lengthAt] > 0 ? at + 2 : at;
-      if (count === maxComponents || next - first > maxComponentBytes) {
+      if (count === maxComponents || next - start > maxPrefixBytes) {
         this.cut = true;
         break;
       }
-      this.lengths[count] = next - first;
+      this.hasLong ||= next - first > maxComponentBytes;
+      this.lengths[count] = Math.min(next - first, maxComponentBytes);
       this.keys[count] = keyOf(bytes, first, next);
       count += 1;
       at = next;

@@ -7,7 +7,7 @@ export type Name = string;
 export const genericComponent = 8;
 const maxPrefixComponents = 32;
 /** Keeps the URI of a prefix within what PostgreSQL can index. */
-const maxPrefixBytes = 768;
+export const maxPrefixBytes = 768;
 
 /** A name that cannot be read. The message gives the cause. */
 export class NameError extends Error {}

@@ -99,8 +99,10 @@ describe('conversion', () => {
   test('takes the leading components that fit', () => {
     expect(convert('/')).toEqual({ cut: false, lengths: [] });
     expect(convert(`/a/${'b'.repeat(31)}`)).toEqual({ cut: false, lengths: [1, 31] });
-    expect(convert(`/a/${'b'.repeat(32)}/c`)).toEqual({ cut: true, lengths: [1] });
-    expect(convert(`/${'b'.repeat(300)}`)).toEqual({ cut: true, lengths: [] });
+    expect(convert(`/a/${'b'.repeat(32)}/c`)).toEqual({ cut: false, lengths: [1, 31, 1] });
+    expect(convert(`/${'b'.repeat(300)}`)).toEqual({ cut: false, lengths: [31] });
+    expect(convert(`/a/${'b'.repeat(761)}/c`)).toEqual({ cut: true, lengths: [1, 31] });
+    expect(convert(`/a/${'b'.repeat(762)}`)).toEqual({ cut: true, lengths: [1] });
     expect(convert('/a'.repeat(8))).toEqual({ cut: false, lengths: Array(8).fill(1) });
     expect(convert('/a'.repeat(9))).toEqual({ cut: true, lengths: Array(8).fill(1) });
   });

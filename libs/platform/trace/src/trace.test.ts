@@ -56,7 +56,7 @@ test('unknown_port is named by the trace and counted by the pipeline', async () 
 test('too_many_passes is named by the trace and counted by the pipeline', async () => {
   const { bench, frame } = npcBench();
   const isCofibMiss = (event) =>
-    event.kind === 'table' && !event.hit && /\.ndn\.(shapes|dfib|advance)\./.test(event.name);
+    event.kind === 'table' && !event.hit && /\.ndn\.(shapes|dfib)\./.test(event.name);
   for (let miss; (miss = bench.target.trace(frame, 480).find(isCofibMiss));) {
     const table = schema.table(miss.name);
     const action = table.actions.find(({ defaultOnly }) => !defaultOnly);

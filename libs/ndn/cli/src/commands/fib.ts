@@ -33,7 +33,7 @@ async function run(path: string, options: FibOptions): Promise<void> {
 }
 
 function printReport(report: FibReport): void {
-  const { prefixes, onSwitch, canonical, passes, portPass, ingress } = report;
+  const { prefixes, onSwitch, canonical, passes, ingress } = report;
   const percent = (share = 0): string => `${(share * 100).toFixed(2)}%`.padStart(7);
   const part = (count: number): string =>
     `${count.toLocaleString('en-US').padStart(10)}  ${percent(count / prefixes)}`;
@@ -47,33 +47,40 @@ function printReport(report: FibReport): void {
   );
 
   const maxPasses = Math.max(...Object.values(passes).map((shares) => shares.length));
-  const rows = Array.from({ length: maxPasses }, (_, index) => ({
-    label: `Matched in ${index + 1}`,
-    linear: passes.linear[index],
-    thesis: passes.thesis[index],
-    searched: passes.searched[index],
-  }));
-  printTable([...rows, { label: 'One more, only to pick the port', ...portPass }], {
+  const rowOf = (label: string, cell: (shares: number[]) => string): Record<string, string> => ({
+    label,
+    linear: cell(passes.linear),
+    thesis: cell(passes.thesis),
+    searched: cell(passes.searched),
+  });
+  const rows = Array.from({ length: maxPasses }, (_, index) =>
+    rowOf(`Matched in ${index + 1}`, (shares) => percent(shares[index])),
+  );
+  printTable([...rows, rowOf('Mean', (shares) => meanPasses(shares).toFixed(2).padStart(7))], {
     PASSES: ({ label }) => label,
-    LINEAR: ({ linear }) => percent(linear),
-    'ALGORITHM 6': ({ thesis }) => percent(thesis),
-    SEARCHED: ({ searched }) => percent(searched),
+    LINEAR: ({ linear }) => linear,
+    'ALGORITHM 6': ({ thesis }) => thesis,
+    SEARCHED: ({ searched }) => searched,
   });
   printLines('');
 
-  const inIngress = new Set(ingress.searched.map((length) => `T${length}`));
+  const stages = new Map(ingress.searched.map((length) => [`T${length}`, 'first'])).set(
+    'HCT',
+    'both',
+  );
   printTable(
     report.tables.filter(({ entries }) => entries > 0),
     {
       TABLE: ({ table }) => table,
       ENTRIES: ({ entries }) => entries,
       BYTES: ({ bytes }) => bytes,
-      'SEARCHED STAGE': ({ table }) =>
-        table === 'HCT'
-          ? 'both'
-          : /^T\d/.test(table) && !inIngress.has(table)
-            ? 'egress'
-            : 'ingress',
+      'SEARCHED STAGE': ({ table }) => stages.get(table) ?? (/^T\d/.test(table) ? 'second' : '-'),
     },
   );
+}
+
+/** Over the prefixes on the switch. */
+function meanPasses(shares: number[]): number {
+  const onSwitch = shares.reduce((sum, share) => sum + share, 0);
+  return onSwitch && shares.reduce((sum, share, index) => sum + share * (index + 1), 0) / onSwitch;
 }
