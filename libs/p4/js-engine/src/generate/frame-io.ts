@@ -60,8 +60,7 @@ export function writeHashInput(writer: ExpressionWriter, input: HashInput): void
 }
 
 export function writeHashResult(writer: ExpressionWriter, hash: StatementOf<'hash'>): void {
-  const add = hash.algorithm === 'csum16' ? 'addSumOf' : 'addBytes';
-  if (hash.payload) writer.add(`hasher.${add}(B,${cursorWord},S[${controlWords.end}]);`);
+  if (hash.payload) writer.add(`hasher.addBytes(B,${cursorWord},S[${controlWords.end}]);`);
   const results =
     hash.algorithm === 'identity' ? ['identity(0)', 'identity(1)'] : [`${hash.algorithm}()`];
   writer.store(

@@ -1,5 +1,6 @@
 import { controlWords, type LoweredProgram, type Stage } from '@fixp/p4/compiler';
 import { Hasher } from '../runtime/hasher.js';
+import { PayloadSum } from '../runtime/payload-sum.js';
 import { readVarbit, writeVarbit } from '../runtime/varbit.js';
 import { WideArithmetic } from '../runtime/wide-arithmetic.js';
 import type { Target } from '../target.js';
@@ -41,12 +42,18 @@ export function generate(
     program.tables.reduce((max, { keyWords }) => Math.max(max, keyWords), 0),
   );
   const scratch = { K, X: wide.left, Y: wide.right, Z: wide.result };
-  const helpers = { wide, hasher: new Hasher(), readVarbit, writeVarbit };
+  const helpers = {
+    wide,
+    hasher: new Hasher(),
+    payload: new PayloadSum(),
+    readVarbit,
+    writeVarbit,
+  };
   const environment = { S: state, ...scratch, ...helpers, tracer, sites };
   // V8 treats `S` as a constant only in code that has one instance, and it shares equal texts.
   const source = `'use strict';/* ${instances++} */var D;
 ${outliner.functions.join('\n')}
-return {bind(device){D=device},resetMetadata(){${reset}},${stages.join()}};`;
+return {bind(device){D=device},resetMetadata(){payload.forget();${reset}},${stages.join()}};`;
   const factory = new Function(...Object.keys(environment), source) as (
     ...values: unknown[]
   ) => GeneratedCode;

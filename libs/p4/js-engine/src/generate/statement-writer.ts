@@ -2,6 +2,7 @@ import type { Statement, StatementOf } from '@fixp/p4/compiler';
 import { ExpressionWriter } from './expression-writer.js';
 import * as externs from './externs.js';
 import * as frameIo from './frame-io.js';
+import { runsToSum, writeInternetChecksum } from './internet-checksum.js';
 import { jump, Outliner, pendingJumps, resolveJumps } from './outliner.js';
 import { writeApplication } from './table-lookup.js';
 import { literal } from './words.js';
@@ -52,7 +53,9 @@ export class StatementWriter {
       }
       case 'machine':
         return this.machine(statement);
-      case 'hash':
+      case 'hash': {
+        const runs = runsToSum(statement);
+        if (runs) return this.written((writer) => writeInternetChecksum(writer, statement, runs));
         return this.outliner.sequence([
           'hasher.reset();',
           ...statement.inputs.map((input) =>
@@ -60,6 +63,7 @@ export class StatementWriter {
           ),
           this.written((writer) => frameIo.writeHashResult(writer, statement)),
         ]);
+      }
       default:
         return this.written((writer) => this.write(writer, statement));
     }

@@ -49,19 +49,6 @@ export class Hasher {
     for (; offset < end; offset++) this.add(frame.getUint8(offset), 8);
   }
 
-  /** For `csum16` alone, and last: appends the sum of some bytes, which is quicker than copying. */
-  addSumOf(frame: DataView, start: number, end: number): void {
-    let sum = 0;
-    let offset = start;
-    for (; offset + 4 <= end; offset += 4) {
-      const word = frame.getInt32(offset);
-      sum += (word >>> 16) + (word & 0xffff);
-    }
-    this.bits = (this.bits + 7) & ~7;
-    this.add(sum, 32);
-    this.addBytes(frame, offset, end);
-  }
-
   /** zlib's CRC-32. */
   crc32(): number {
     return ~this.crc(crc32Tables, -1);
