@@ -1,6 +1,7 @@
 // NDN-ADAP: takes P4NF to other edges by segment routing. See docs/architectures/ndn-adap.md.
 
 #define MAX_ADAP_ROUTES 8192
+#define MAX_PINNED_ROUTES 131072
 #define MAX_REBUILT_ROUTES 1048576
 #define MAX_ADAP_GROUPS 65536
 
@@ -53,6 +54,20 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
         size = MAX_ADAP_ROUTES;
     }
 
+    // The same for the names under a pinned prefix, whose id the NPC gives in place of the route.
+    table pinned_routes {
+        key = {
+            hdr.adap.route: exact @name("prefix");
+            destination: exact @name("destination");
+        }
+        actions = {
+            start_route;
+            @defaultonly NoAction;
+        }
+        const default_action = NoAction();
+        size = MAX_PINNED_ROUTES;
+    }
+
     action rebuild(packed_stack_t stack) {
         pushed = stack;
     }
@@ -103,7 +118,12 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             }
         } else {
             if (destination != 0 && hdr.adap.next_type == AdapType_t.NDN) {
-                routes.apply();
+                if (hdr.adap.route != 0) {
+                    pinned_routes.apply();
+                }
+                if (leads_to == 0) {
+                    routes.apply();
+                }
             }
             // An output may be reassigned to another set of edges before its stack is updated.
             if (pushed == 0 || frame.step != Step_t.FORWARD || leads_to != frame.next) {
@@ -137,7 +157,8 @@ control Adap(inout ndn_headers_t hdr, in adap_destination_t destination, in bool
             if (hdr.stack[0].bottom == 1) {
                 hdr.adap.next_type = AdapType_t.NDN;
             }
-            hdr.stack.pop_front(1);
+            // The same on the wire as a pop, which would move every other instruction.
+            hdr.stack[0].setInvalid();
         }
     }
 }

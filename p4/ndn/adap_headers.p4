@@ -35,7 +35,7 @@ header instruction_t {
         packet.extract(hdr.stack[index]); \
         transition select(hdr.stack[index].bottom) { \
             0: following; \
-            default: parse_p4nf; \
+            default: accept; \
         } \
     }
 

@@ -75,7 +75,16 @@ parser NdnParser(packet_in packet, inout ndn_headers_t hdr) {
         }
     }
 
-    PARSE_INSTRUCTION(0, parse_instruction1)
+    // A switch that passes the packet on by one port needs only its own instruction. A multicast may
+    // have a copy for the NPC, from which the whole stack must be stripped.
+    state parse_instruction0 {
+        packet.extract(hdr.stack[0]);
+        transition select(hdr.stack[0].bottom, hdr.stack[0].multicast) {
+            (0, 1): parse_instruction1;
+            default: accept;
+        }
+    }
+
     PARSE_INSTRUCTION(1, parse_instruction2)
     PARSE_INSTRUCTION(2, parse_instruction3)
     PARSE_INSTRUCTION(3, parse_instruction4)
@@ -85,7 +94,7 @@ parser NdnParser(packet_in packet, inout ndn_headers_t hdr) {
 
     state parse_instruction7 {
         packet.extract(hdr.stack[7]);
-        transition parse_p4nf;
+        transition accept;
     }
 
     state parse_p4nf {

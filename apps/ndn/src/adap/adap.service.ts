@@ -3,12 +3,16 @@ import { Injectable } from '@nestjs/common';
 import { type Exchange, sectionOf } from '@fixp/model';
 import { edgeSetBit, type Network } from '@fixp/ndn/adap';
 import { manifest } from '@fixp/ndn/manifest';
+import { formatName } from '@fixp/ndn/p4nf';
 import { maxFirstContactMs, TopologyFeed, DesiredEntries } from '@fixp/plane-kit';
+import { Metrics } from '@fixp/service-kit';
 import { Changes, Rerunner, settlesWithin } from '@fixp/util';
 import { npcPortsOf } from '../edges/edge-config.js';
 import { RoutingTable } from '../routing/routing-table.js';
 import { LinkMonitor } from './link-monitor.js';
+import { pinsOf } from './pins.js';
 import { type Edge, type StackRoute, StackTables } from './stack-tables.js';
+import { PinTable } from './steering.js';
 
 /** How long packets that an edge sent by an old route may still be on their way. */
 const drainMs = 500;
@@ -16,6 +20,7 @@ const drainMs = 500;
 /** The routes to one destination, and what they were made from. */
 interface Plan {
   network: Network;
+  pins: PinTable;
   ends: string;
   routes: StackRoute[];
 }
@@ -24,6 +29,7 @@ interface Plan {
 @Injectable()
 export class AdapService {
   private exchange: Exchange | undefined;
+  private pins = new PinTable();
   private hasStarted = false;
   private readonly edgeSets = new Map<number, readonly string[]>();
   private readonly monitor = new LinkMonitor();
@@ -40,7 +46,20 @@ export class AdapService {
     routingTable: RoutingTable,
     private readonly topology: TopologyFeed,
     private readonly desired: DesiredEntries,
+    metrics: Metrics,
   ) {
+    metrics.sampled(
+      'fixp_ndn_pinned_path_up',
+      "1 if a path in the exchange file's ndn.paths works, and 0 while its traffic goes another way.",
+      ['prefix', 'path'],
+      () => {
+        const { network } = this.monitor;
+        return this.pins.all.map(({ prefix, path }) => [
+          { prefix: prefix === undefined ? '' : formatName(prefix), path: path.join(' ') },
+          Number(network.carries(path)),
+        ]);
+      },
+    );
     routingTable.onEdgeSet = (output, edges) => {
       if (edges) {
         this.edgeSets.set(edgeSetBit + output, edges);
@@ -58,6 +77,8 @@ export class AdapService {
 
   async configure(exchange: Exchange): Promise<void> {
     this.exchange = exchange;
+    const pins = new PinTable(pinsOf(exchange));
+    this.pins = pins.key === this.pins.key ? this.pins : pins;
     this.checkLinks();
     if (!this.hasStarted) {
       // The fabric removes what is not declared now, though the switches may be using it.
@@ -110,6 +131,8 @@ export class AdapService {
       set: made.map(({ start }) => start),
       remove: left.map(({ start }) => start),
     });
+    // A route with no entries along it has none to wait for.
+    left.filter(({ along }) => along.length === 0).forEach((route) => this.tables.release(route));
     this.retire(left.filter(({ along }) => along.length > 0));
   }
 
@@ -120,6 +143,7 @@ export class AdapService {
       ...(this.isOn ? this.edgeSets : []),
     ]);
     const sources = edges.map((edge) => `${edge.id} ${edge.switch}`).join();
+    const { pins } = this;
     const { network } = this.monitor;
     const made: StackRoute[] = [];
     const left: StackRoute[] = [];
@@ -127,16 +151,21 @@ export class AdapService {
       const targets = wanted.get(destination);
       const plan = this.plans.get(destination);
       const ends = `${sources} to ${targets?.join()}`;
-      if (plan?.network === network && plan.ends === ends) {
+      if (plan?.network === network && plan.pins === pins && plan.ends === ends) {
         continue;
       }
       left.push(...(plan?.routes ?? []));
       this.plans.delete(destination);
       if (targets) {
-        const routes = edges.flatMap(
-          (edge) => this.tables.acquire(network, edge, destination, targets) ?? [],
+        const routes = edges.flatMap((edge) =>
+          pins
+            .steerings(network, edge.switch, targets)
+            .flatMap(
+              (steering) =>
+                this.tables.acquire(network, edge, destination, targets, steering) ?? [],
+            ),
         );
-        this.plans.set(destination, { network, ends, routes });
+        this.plans.set(destination, { network, pins, ends, routes });
         made.push(...routes);
         await yieldTurn();
       }

@@ -4,12 +4,15 @@ import {
   instructionsOf,
   type Network,
   packStack,
+  pinnedPrefixId,
+  type Push,
   pushesFor,
   routeId,
 } from '@fixp/ndn/adap';
-import { npcPort } from '@fixp/ndn/p4nf';
+import { type Name, npcPort } from '@fixp/ndn/p4nf';
 import { tables, toLocalPorts, toPorts } from '@fixp/pipeline';
 import type { DesiredEntry, DesiredEntryKey } from '@fixp/plane-kit';
+import { getOrCreate } from '@fixp/util';
 
 export interface Edge {
   id: number;
@@ -24,12 +27,23 @@ export interface StackRoute {
   /** The entries of its rebuilders and multicast groups. */
   along: DesiredEntry[];
   groups: number[][];
+  /** Its source and route id, by which rebuilders know it. */
+  id: string;
+}
+
+/** What sets a route apart from the shortest paths. */
+export interface Steering {
+  /** Without it, the route is for every name that has no route of its own. */
+  prefix?: Name;
+  paths: (readonly string[])[];
 }
 
 /** Turns trees into entries of `p4/ndn/adap.p4`, and counts the routes that need each. */
 export class StackTables {
   private readonly numbers = new GroupNumbers();
   private readonly uses = new Map<string, number>();
+  /** The stacks that each source's route ids stand for. */
+  private readonly ids = new Map<string, { stacks: string; uses: number }>();
 
   /** Undefined if the route would cross no link, or no group number is left for it. */
   acquire(
@@ -37,8 +51,9 @@ export class StackTables {
     source: Edge,
     destination: number,
     targets: readonly string[],
+    { prefix, paths }: Steering = { paths: [] },
   ): StackRoute | undefined {
-    const tree = network.tree(source.switch, targets, npcPort);
+    const tree = network.tree(source.switch, targets, npcPort, paths);
     const forks = forksOf(tree);
     if (tree.children.length === 0 || !this.numbers.hasRoomFor(forks.length)) {
       return undefined;
@@ -47,18 +62,18 @@ export class StackTables {
     const numbers = new Map(groups.map((ports) => [ports, this.numbers.acquire(ports)]));
     const groupOf = (ports: number[]): number => numbers.get(ports) ?? 0;
     const pushes = pushesFor(tree);
-    const route = routeId(destination, pushes);
+    const { route, id } = this.acquireId(source, destination, pushes);
     const stacks = pushes.map((push) => packStack(instructionsOf(push, groupOf)));
 
-    const start = tables['FixpIngress.ndn.adap.routes'].entry({
-      match: { destination },
-      action: 'start_route',
-      params: {
-        next: toPorts(targets.map((name) => `${name}/${npcPort}`)),
-        route,
-        stack: stacks[0],
-      },
-    });
+    const next = toPorts(targets.map((name) => `${name}/${npcPort}`));
+    const action = { action: 'start_route', params: { next, route, stack: stacks[0] } } as const;
+    const start =
+      prefix === undefined
+        ? tables['FixpIngress.ndn.adap.routes'].entry({ match: { destination }, ...action })
+        : tables['FixpIngress.ndn.adap.pinned_routes'].entry({
+            match: { prefix: pinnedPrefixId(prefix), destination },
+            ...action,
+          });
     const along = [
       ...forks.map((fork) => ({
         switch: fork.switch,
@@ -78,13 +93,34 @@ export class StackTables {
       })),
     ];
     along.forEach((entry) => this.count(entry, 1));
-    return { source: source.switch, start: { switch: source.switch, ...start }, along, groups };
+    return { source: source.switch, start: { switch: source.switch, ...start }, along, groups, id };
   }
 
   /** Returns the entries along the route that no other route needs. */
-  release({ along, groups }: StackRoute): DesiredEntryKey[] {
+  release({ along, groups, id }: StackRoute): DesiredEntryKey[] {
+    const known = this.ids.get(id);
+    if (known && --known.uses === 0) {
+      this.ids.delete(id);
+    }
     groups.forEach((ports) => this.numbers.release(ports));
     return along.filter((entry) => this.count(entry, -1) === 0);
+  }
+
+  private acquireId(
+    source: Edge,
+    destination: number,
+    pushes: Push[],
+  ): { route: number; id: string } {
+    const stacks = JSON.stringify(pushes);
+    for (let attempt = 0; ; attempt += 1) {
+      const route = routeId(destination, pushes, attempt);
+      const id = `${source.id} ${route}`;
+      const known = getOrCreate(this.ids, id, () => ({ stacks, uses: 0 }));
+      if (known.stacks === stacks) {
+        known.uses += 1;
+        return { route, id };
+      }
+    }
   }
 
   private count(entry: DesiredEntryKey, change: number): number {

@@ -1,8 +1,10 @@
 import type { busV1 } from '@fixp/api';
 import { type Exchange, type Port, portsOf, sectionOf } from '@fixp/model';
+import { pinnedPrefixesOf } from '@fixp/ndn/adap';
 import type { EdgeConfig } from '@fixp/ndn/bus';
 import { manifest } from '@fixp/ndn/manifest';
-import { npcPort } from '@fixp/ndn/p4nf';
+import { nameBytes, npcPort } from '@fixp/ndn/p4nf';
+import { pinsOf } from '../adap/pins.js';
 
 /** The service port of each edge's NPC, by switch. Its id is the edge's id. */
 export function npcPortsOf(exchange: Exchange): Map<string, Port> {
@@ -46,6 +48,7 @@ export function edgeConfigs(
         interface: attachment?.kind === 'interface' ? attachment.name : '',
         corePayloadBytes,
         core: sectionOf(exchange, manifest)?.core ?? 'fst',
+        pinnedPrefixes: pinnedPrefixesOf(pinsOf(exchange)).map(nameBytes),
         members,
         ports: ports
           .filter((port) => port.switch === edge)

@@ -1,18 +1,21 @@
 import { Injectable } from '@nestjs/common';
 import type { v1 } from '@fixp/api';
-import { type Caller, type Exchange, PeeringPolicy } from '@fixp/model';
+import { type Caller, type Exchange, PeeringPolicy, sectionOf } from '@fixp/model';
+import { adapBytes, PinnedPrefixes, pinnedPrefixesOf, writeAdap } from '@fixp/ndn/adap';
 import { parseDestination } from '@fixp/ndn/cofib';
 import { manifest } from '@fixp/ndn/manifest';
 import { formatName, lookupBytes, type Name, nameBytes, writeLookup } from '@fixp/ndn/p4nf';
-import { encodeInterest } from '@fixp/ndn/wire';
+import { encodeInterest, spanOf } from '@fixp/ndn/wire';
 import { actsFor, invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
+import { pinsOf } from '../adap/pins.js';
 import { npcPortsOf } from '../edges/edge-config.js';
 import { describeRoute } from '../routes/route-listing.service.js';
 import { RoutesService } from '../routes/routes.service.js';
 import { Verdict } from '../routing/route.js';
 import { RoutingTable } from '../routing/routing-table.js';
 
+const ethernetBytes = 14;
 const sampleNonce = Buffer.from('FIXP').readUInt32BE();
 
 export interface Resolution extends Omit<v1.ResolveResponse, 'routes'> {
@@ -80,11 +83,17 @@ export class LookingGlassService {
       return { sampleFrame: Buffer.alloc(0), samplePort: '' };
     }
     const interest = encodeInterest({ name, nonce: sampleNonce });
-    const sampleFrame = Buffer.concat([Buffer.alloc(lookupBytes), interest]);
+    const lookup = Buffer.alloc(lookupBytes);
     const id = exchange.members.find(({ name }) => name === member)?.id ?? 0;
     const header = { from: npc.id, member: id, token: 0 };
-    writeLookup(sampleFrame, 0, header, nameBytes(name), 0, name.length);
-    return { sampleFrame, samplePort: npc.name };
+    writeLookup(lookup, 0, header, nameBytes(name), 0, name.length);
+    const adap = Buffer.alloc(sectionOf(exchange, manifest)?.core === 'adap' ? adapBytes : 0);
+    if (adap.length > 0) {
+      const pinned = new PinnedPrefixes(pinnedPrefixesOf(pinsOf(exchange)));
+      writeAdap(adap, 0, spanOf(interest), false, pinned);
+    }
+    const [ethernet, p4nf] = [lookup.subarray(0, ethernetBytes), lookup.subarray(ethernetBytes)];
+    return { sampleFrame: Buffer.concat([ethernet, adap, p4nf, interest]), samplePort: npc.name };
   }
 }
 

@@ -39,14 +39,15 @@ const multicastFlag = 0x40_0000;
 const reader = new TlvReader();
 
 /**
- * Writes the header as an NPC sends it, for a valid Interest or Data. The edge switch adds the
- * route, the stack and the checksum.
+ * Writes the header as an NPC sends it, for a valid Interest or Data. Its route is the id of the
+ * name's pinned prefix, or 0. The edge switch replaces that, and adds the stack and the checksum.
  */
 export function writeAdap(
   frame: Buffer,
   at: number,
   { bytes, start, end }: Span,
   cached: boolean,
+  pinned?: { idOf(name: Uint8Array, start: number, end: number): number },
 ): void {
   // A packet's first element is its name.
   reader.read(bytes, start, end);
@@ -58,7 +59,8 @@ export function writeAdap(
   }
   frame[at] = AdapType.Ndn;
   frame[at + 1] = (bytes[start] === Tlv.Data ? dataFlag : 0) | (cached ? cachedFlag : 0);
-  frame.writeUIntBE(0, at + 2, 6);
+  frame[at + 2] = frame[at + 3] = 0;
+  frame.writeUInt32BE(pinned?.idOf(bytes, nameStart, nameEnd) ?? 0, at + 4);
   frame.writeUInt32BE(fnv1a(bytes, nameStart, last), at + 8);
   frame.writeUInt32BE(fnv1a(bytes, last, nameEnd), at + 12);
 }

@@ -47,10 +47,11 @@ export const edgeSetBit = 0x1_0000;
 
 /**
  * The route part of a content id: the destination, under 15 bits that change with the stacks. So
- * the rebuilders of a new tree can be installed beside those of the old one.
+ * the rebuilders of a new tree can be installed beside those of the old one. A further
+ * `attempt` gives another id, for when two trees would share one.
  */
-export function routeId(destination: number, pushes: Push[]): number {
-  const version = fnv1a(Buffer.from(JSON.stringify(pushes))) >>> 17;
+export function routeId(destination: number, pushes: Push[], attempt = 0): number {
+  const version = ((fnv1a(Buffer.from(JSON.stringify(pushes))) >>> 17) + attempt) % 2 ** 15;
   return version * 2 * edgeSetBit + destination;
 }
 

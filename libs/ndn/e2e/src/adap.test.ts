@@ -18,13 +18,13 @@ const tunnel = (number: number) => ({
 });
 
 /** The edges a, b and c round a hub, and a long way from a to b. Both links to b are tapped. */
-function file(core: string) {
+function file(core: string, paths?: object[]) {
   const member = (edge: string, number: number, ndn: object) => ({
     ports: { [`${edge}/1`]: { ...tunnel(number), ndn } },
   });
   return {
     name: 'adap',
-    ndn: { core },
+    ndn: { core, paths },
     switches: Object.fromEntries(['a', 'b', 'c', 'hub', ...detour].map((name) => [name, {}])),
     links: [
       { 'hub/2': tunnel(11), 'b/31': tunnel(12) },
@@ -208,4 +208,32 @@ test('a change of path, or of core, loses nothing', async () => {
     expect(crossings.map(({ adap }) => (adap ? 'adap' : 'fst'))).toEqual([core, core]);
   }
   expect(await traffic.stop()).toMatchObject({ lost: 0, duplicated: 0 });
+});
+
+test('a prefix and a pair of edges follow their pins both ways, and fall back', async () => {
+  const [long, short] = [
+    ['a', ...detour, 'b'],
+    ['b', 'hub', 'a'],
+  ];
+  const waysOf = async (prefix: string) =>
+    (await fetchOne(prefix)).crossings.map(({ from, adap }) => adap && from);
+  const traced = async (name: string) => {
+    const { stdout } = await exchange.cli(['trace', '--from', 'north', name]);
+    expect(stdout).toMatch(/hit +ndn\.adap\.(pinned_)?routes/);
+    return [...stdout.matchAll(/^(\w+), in by/gm)].map(([, name]) => name);
+  };
+  const pins = [{ path: long }, { prefix: '/south/near', path: short }];
+  await exchange.apply(file('adap', pins));
+  expect(await waysOf('/south')).toEqual(['r16/32', 'b/32']);
+  expect(await waysOf('/south/near')).toEqual(['hub/2', 'b/31']);
+  expect(await traced('/south/x')).toEqual(long);
+  expect(await traced('/south/near/x')).toEqual(['a', 'hub', 'b']);
+
+  await exchange.cut('r16/32');
+  await untilStacksUse('hub/2');
+  expect(await waysOf('/south')).toEqual(['hub/2', 'b/31']);
+  const metrics = await fetch(`http://${exchange.process('ndn').spec.http}/metrics`);
+  expect(await metrics.text()).toMatch(/^fixp_ndn_pinned_path_up\{prefix="",.*\} 0$/m);
+  await exchange.mend('r16/32');
+  await untilStacksUse('r16/32');
 });

@@ -88,9 +88,9 @@ export class Forwarder {
     this.local = new LocalPackets(context, options);
   }
 
-  configure({ edgeId, corePayloadBytes, core, ports }: ForwarderConfig): void {
-    this.link.configure(edgeId, corePayloadBytes, core === 'adap');
-    this.faces.configure(ports);
+  configure(config: ForwarderConfig): void {
+    this.link.configure(config);
+    this.faces.configure(config.ports);
   }
 
   /** Takes a frame from the switch's service port. */

@@ -9,6 +9,7 @@ export interface ForwarderConfig {
   corePayloadBytes: number;
   /** `adap` puts the NDN-ADAP header on what goes to the core. */
   core?: string;
+  pinnedPrefixes?: readonly Buffer[];
   ports: readonly MemberPort[];
 }
 

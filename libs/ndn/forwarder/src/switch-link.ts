@@ -1,5 +1,12 @@
-import { adapBytes, writeAdap } from '@fixp/ndn/adap';
-import { lookupBytes, type P4nfHeader, P4nfKind, writeLookup, writeP4nf } from '@fixp/ndn/p4nf';
+import { adapBytes, PinnedPrefixes, writeAdap } from '@fixp/ndn/adap';
+import {
+  lookupBytes,
+  nameFromBytes,
+  type P4nfHeader,
+  P4nfKind,
+  writeLookup,
+  writeP4nf,
+} from '@fixp/ndn/p4nf';
 import {
   type LinkWriter,
   type MarkedSpan,
@@ -11,6 +18,7 @@ import {
 } from '@fixp/ndn/wire';
 import { type Attempt, interestToken, returnToken } from './core-token.js';
 import { Counts } from './counts.js';
+import type { ForwarderConfig } from './plane.js';
 
 const macPairBytes = 12;
 const ethernetBytes = 14;
@@ -31,6 +39,7 @@ export class SwitchLink {
   private readonly frame = Buffer.alloc(adapBytes + lookupBytes + maxLinkBytes);
   private payloadAt = 0;
   private usesAdap = false;
+  private pinned = new PinnedPrefixes();
   /** Puts each link packet behind the headers that `frame` holds. */
   private readonly core = {
     mtu: maxLinkBytes,
@@ -45,8 +54,9 @@ export class SwitchLink {
     private readonly writer: LinkWriter,
   ) {}
 
-  configure(edgeId: number, corePayloadBytes: number, usesAdap: boolean): void {
-    this.usesAdap = usesAdap;
+  configure({ edgeId, corePayloadBytes, core, pinnedPrefixes }: ForwarderConfig): void {
+    this.usesAdap = core === 'adap';
+    this.pinned = new PinnedPrefixes(pinnedPrefixes?.map(nameFromBytes));
     this.edgeId = edgeId;
     this.core.mtu = corePayloadBytes;
   }
@@ -125,7 +135,7 @@ export class SwitchLink {
     this.payloadAt = payloadAt;
     if (this.usesAdap) {
       this.frame.copyWithin(ethernetBytes + adapBytes, ethernetBytes, payloadAt);
-      writeAdap(this.frame, ethernetBytes, packet, cached);
+      writeAdap(this.frame, ethernetBytes, packet, cached, this.pinned);
       this.payloadAt += adapBytes;
     }
     this.writer.send(this.core, packet, token, nack, packet.mark);

@@ -43,3 +43,26 @@ test.each([
 ])('refuses %j', (settings, cause) => {
   expect(() => settingsOf(...settings)).toThrow(cause);
 });
+
+test.each([
+  ['adap', ['a', 'core', 'b'], undefined],
+  ['fst', ['a', 'core', 'b'], 'Only NDN-ADAP'],
+  ['adap', ['a', 'cor', 'b'], 'no switch "cor"'],
+  ['adap', ['a', 'b'], 'No link joins a and b'],
+  ['adap', ['a', 'core', 'a'], 'passes a twice'],
+  ['adap', ['a', 'core'], 'ends at core, which has no NDN port'],
+])('with core %s, the path %j has the fault %j', (core, path, cause) => {
+  const port = (name: string) => ({ interface: name, ndn: {} });
+  const file = {
+    name: 'test',
+    ndn: { core, paths: [{ prefix: '/video', path }] },
+    switches: { a: {}, core: {}, b: {} },
+    links: [
+      ['a/31', 'core/1'],
+      ['core/2', 'b/31'],
+    ],
+    members: { north: { ports: { 'a/1': port('eth0'), 'b/1': port('eth1') } } },
+  };
+  const parsing = expect(() => parseExchangeFile(JSON.stringify(file), [manifest]));
+  void (cause ? parsing.toThrow(cause) : parsing.not.toThrow());
+});

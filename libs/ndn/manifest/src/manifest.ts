@@ -1,9 +1,9 @@
 import { v1 } from '@fixp/api';
-import { type Manifest, portsOf } from '@fixp/model';
+import { type Manifest, portsOf, sectionOf } from '@fixp/model';
 import { ndnEthertype, npcPort, p4nfEthertype } from '@fixp/ndn/p4nf';
 import { type NdnSection, type NdnSettings, portSchema, sectionSchema } from './settings.js';
 import { validateBilateral } from './validate-bilateral.js';
-import { validateFaces } from './validate.js';
+import { validateFaces, validatePaths } from './validate.js';
 
 export const manifest: Manifest<NdnSettings, NdnSection> = {
   name: 'ndn',
@@ -16,6 +16,7 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
     'FixpIngress.ndn.bilateral.*',
     'FixpIngress.ndn.core.*',
     'FixpIngress.ndn.adap.groups',
+    'FixpIngress.ndn.adap.pinned_routes',
     'FixpIngress.ndn.adap.rebuilds',
     'FixpIngress.ndn.adap.routes',
     'FixpIngress.ndn.dfib.*',
@@ -27,7 +28,11 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
   section: { key: 'ndn', schema: sectionSchema },
   validate: (exchange) => {
     const ports = portsOf(exchange, manifest);
-    return [...validateFaces(ports), ...validateBilateral(ports)];
+    return [
+      ...validateFaces(ports),
+      ...validateBilateral(ports),
+      ...validatePaths(exchange, ports, sectionOf(exchange, manifest)),
+    ];
   },
   helper: {
     app: 'npc',

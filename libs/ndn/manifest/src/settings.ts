@@ -6,6 +6,8 @@ import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
 
 /** The size of the component tables in p4/ndn/cofib.p4. */
 const maxRoutes = 2 ** 24;
+/** An NPC compares each packet's name with every pinned prefix. */
+const maxPins = 256;
 const defaultPorts: Record<string, number> = { udp: 6363, tcp: 6363, ws: 9696 };
 
 const prefix = parsedString((text) => formatName(parsePrefix(text.trim())));
@@ -36,6 +38,8 @@ export const ndvrSchema = z.strictObject({
   /** The route server's name. Its first component is its network. */
   router: routerName.default('/fixp/%C1.Router/route-server'),
   helloSeconds: z.int().min(1).max(60).default(1),
+  /** `wired` gives up a router after one missing hello. Without it, `radio`. */
+  timers: z.enum(['radio', 'wired']).optional(),
   /** How long after a control outage a silent neighbour keeps its routes. */
   graceSeconds: z.int().min(1).max(3600).default(30),
 });
@@ -55,9 +59,17 @@ export const portSchema = z.strictObject({
   bilateral: z.boolean().optional(),
 });
 
+const pinSchema = z.strictObject({
+  /** Without it, all NDN traffic between the path's ends. */
+  prefix: prefix.optional(),
+  /** Switches, from one edge to another. The fabric's hop limit allows no more. */
+  path: z.array(z.string()).min(2).max(64),
+});
+
 export const sectionSchema = z.strictObject({
   /** How P4NF crosses the core. */
   core: z.enum(['fst', 'adap']).default('fst'),
+  paths: z.array(pinSchema).max(maxPins).optional(),
   ndvr: ndvrSchema.optional(),
 });
 

@@ -1,5 +1,5 @@
-import type { PlanePort, Problem } from '@fixp/model';
-import type { NdnSettings } from './settings.js';
+import type { Exchange, PlanePort, Problem } from '@fixp/model';
+import type { NdnSection, NdnSettings } from './settings.js';
 
 /** The address that a packet arrives on says whose it is, so no two ports of an edge share one. */
 export function validateFaces(ports: PlanePort<NdnSettings>[]): Problem[] {
@@ -19,4 +19,43 @@ export function validateFaces(ports: PlanePort<NdnSettings>[]): Problem[] {
       };
     }),
   );
+}
+
+/** A pinned path leads over links, from one edge with NDN ports to another. */
+export function validatePaths(
+  { switches, links }: Pick<Exchange, 'switches' | 'links'>,
+  ports: PlanePort<NdnSettings>[],
+  { core, paths = [] }: Partial<NdnSection> = {},
+): Problem[] {
+  if (paths.length > 0 && core !== 'adap') {
+    const cause = 'Only NDN-ADAP can follow a pinned path';
+    return [{ path: ['ndn', 'paths'], cause, fix: 'set "core: adap", or remove the paths' }];
+  }
+  const areLinked = (first: string, second: string): boolean =>
+    links.some(({ ends }) =>
+      [first, second].every((name) => ends.some((end) => end.switch === name)),
+    );
+  const faultAt = (path: string[], at: number): Omit<Problem, 'path'> | undefined => {
+    const name = path[at];
+    if (!switches.some((known) => known.name === name)) {
+      return { cause: `There is no switch "${name}"`, fix: 'name one from "switches"' };
+    }
+    if (path.indexOf(name) < at) {
+      return { cause: `The path passes ${name} twice`, fix: 'leave the loop out' };
+    }
+    if (at > 0 && !areLinked(path[at - 1], name)) {
+      const cause = `No link joins ${path[at - 1]} and ${name}`;
+      return { cause, fix: 'list every switch on the way' };
+    }
+    if ((at === 0 || at === path.length - 1) && !ports.some((port) => port.switch === name)) {
+      const cause = `The path ends at ${name}, which has no NDN port`;
+      return { cause, fix: 'list the edges at both of its ends, or remove it' };
+    }
+    return undefined;
+  };
+  return paths.flatMap(({ path }, index) => {
+    const at = path.findIndex((_, place) => faultAt(path, place));
+    const fault = at < 0 ? undefined : faultAt(path, at);
+    return fault ? { ...fault, path: ['ndn', 'paths', index, 'path', at] } : [];
+  });
 }
