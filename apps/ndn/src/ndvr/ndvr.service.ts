@@ -5,7 +5,14 @@ import type { busV1, v1 } from '@fixp/api';
 import { type Exchange, PeeringPolicy, sectionOf } from '@fixp/model';
 import { helloIntervalMs, localOutTopic, localPrefixesTopic } from '@fixp/ndn/bus';
 import { manifest, type NdvrSettings, ndvrSchema } from '@fixp/ndn/manifest';
-import { keysOf, ndvrPrefix, systemClock, validityProblem } from '@fixp/ndn/ndvr';
+import {
+  defaultTimers,
+  keysOf,
+  ndvrPrefix,
+  systemClock,
+  validityProblem,
+  wiredTimers,
+} from '@fixp/ndn/ndvr';
 import { type Name, nameBytes, parseName } from '@fixp/ndn/p4nf';
 import { LeaseGrace, whenReady } from '@fixp/plane-kit';
 import { Bus, Log } from '@fixp/service-kit';
@@ -111,6 +118,7 @@ export class NdvrService {
   private open(routes: PortRoutes, name: Name, settings: NdvrSettings): NdvrSession {
     const { id: port, switch: edge } = routes.port;
     const helloMs = settings.helloSeconds * 1000;
+    const { slackMs } = settings.timers === 'wired' ? wiredTimers : defaultTimers;
     return new NdvrSession(routes, {
       log: this.log,
       isInGrace: (lastSeenAt) => {
@@ -124,8 +132,8 @@ export class NdvrService {
         name,
         clock: systemClock,
         random: Math.random,
-        // These delays avoid collisions on a shared radio, which a port is not.
-        timers: { helloMs, fetchMs: [0, 20], deferMs: 0, answerMs: [0, 0] },
+        // A port is never a shared radio, so only the patience with a silent router is a choice.
+        timers: { ...wiredTimers, helloMs, slackMs },
         send: (face, packet, kind) =>
           this.bus.publish(localOutTopic(edge), { port, face, packet, standing: kind === 'hello' }),
         faces: () => [],

@@ -46,12 +46,13 @@ kit.describeIf(canRun, `needs root and ${programs.join(', ')}`)("the authors' ND
   const sites = {};
   let folder, network, exchange;
 
-  function file({ peering, routes } = {}) {
+  function file({ peering, routes, timers } = {}) {
     const member = (name, port, more) => ({
       ports: { [port]: { interface: name, ndn: { allow: [`/${name}`], ndvr: true, ...more } } },
     });
     return {
       name: 'ndvr',
+      ndn: { ndvr: { timers } },
       switches: { 'edge-a': {}, 'edge-b': {} },
       links: [['edge-a/31', 'edge-b/31']],
       members: {
@@ -202,6 +203,16 @@ kit.describeIf(canRun, `needs root and ${programs.join(', ')}`)("the authors' ND
     await exchange.apply(file());
     await until('the routes to go', async () => !`${await sites.north.routes()}`.includes('/many'));
     expect(sites.north.router.exitCode).toBeNull();
+  });
+
+  test('with wired timers the route server keeps its adjacencies, and passes changes on', async () => {
+    await exchange.apply(file({ timers: 'wired', routes: ['/wired'] }));
+    await hasRoute('north', '/wired');
+    await pings('north', '/south');
+    const before = await until('south', () => neighborOf('south'));
+    const output = await sites.north.run('ndnping', ['-c', '12', '-i', '500', '/south']);
+    expect(output).toContain('12 packets transmitted, 12 received');
+    expect((await neighborOf('south')).since).toEqual(before.since);
   });
 
   test('a dead router loses its route, and has it back when it starts again', async () => {

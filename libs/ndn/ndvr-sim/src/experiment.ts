@@ -1,5 +1,5 @@
 import { seededRandom } from '@fixp/ndn/cofib';
-import { Network, type Node } from './network.js';
+import { Network, type Node, type TimerSet } from './network.js';
 import { Pings, pingTimeoutMs, type Traffic } from './pings.js';
 import type { Topology } from './topology.js';
 
@@ -17,6 +17,9 @@ export interface Scenario {
   /** Of traffic. */
   seconds: number;
   helloMs: number;
+  timers?: TimerSet;
+  /** From convergence to the traffic. It sets where between two hellos a failure falls. */
+  pauseMs?: number;
   seed: number;
 }
 
@@ -88,7 +91,7 @@ function run(
 ): Run {
   const { clock, nodes } = network;
   const convergedMs = converge(network, maxConvergenceHellos * scenario.helloMs);
-  clock.run(pauseHellos * scenario.helloMs);
+  clock.run(scenario.pauseMs ?? pauseHellos * scenario.helloMs);
 
   const before = { ...network.sent };
   const pings = new Pings(network, { ...scenario, random: seededRandom(scenario.seed + 1) });

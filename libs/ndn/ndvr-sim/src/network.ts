@@ -5,6 +5,7 @@ import {
   type NextHop,
   Router,
   type RouterContext,
+  wiredTimers,
 } from '@fixp/ndn/ndvr';
 import { formatName, parseName } from '@fixp/ndn/p4nf';
 import type { Link, Topology } from './topology.js';
@@ -12,9 +13,13 @@ import { VirtualClock } from './virtual-clock.js';
 
 const validity = { notBefore: 0, notAfter: Date.UTC(2100, 0) };
 
+/** `radio` is the default. */
+export type TimerSet = 'radio' | 'wired';
+
 export interface NetworkOptions {
   multipath: boolean;
   helloMs: number;
+  timers?: TimerSet;
   random(): number;
 }
 
@@ -68,13 +73,13 @@ export class Network {
 
   /** With nothing remembered but its key. */
   start(node: Node): void {
-    const { multipath, helloMs, random } = this.options;
+    const { multipath, helloMs, timers, random } = this.options;
     const anchors = [this.networkKey.certificate];
     node.router ??= new Router({
       name: node.key.certificate.identity,
       clock: this.clock,
       random,
-      timers: { ...defaultTimers, helloMs },
+      timers: { ...(timers === 'wired' ? wiredTimers : defaultTimers), helloMs },
       multipath,
       faces: () => node.links.keys(),
       key: () => node.key,

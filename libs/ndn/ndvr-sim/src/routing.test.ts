@@ -154,3 +154,29 @@ describe('the experiment', () => {
     expect(run()).toEqual(report);
   });
 });
+
+describe('a failure on the shortest path', () => {
+  const topology = topologyOf('ha hb hc ax xy yb yc');
+  const run = (more) =>
+    simulate(topology, {
+      failure: 'single',
+      traffic: 'cbr',
+      seconds: 100,
+      helloMs: 1000,
+      seed: 1,
+      ...more,
+    });
+
+  test('is repaired with wired timers before the others have noticed it', () => {
+    const [radio, wired] = [run({}), run({ timers: 'wired' })];
+    expect(wired.reconvergedMs[0]).toBeLessThan(1600);
+    expect(radio.reconvergedMs[0]).toBeGreaterThan(2000);
+    expect(wired.loss).toBeLessThan(radio.loss / 2);
+  });
+
+  test('loses what is sent until the next hello is missed', () => {
+    const [early, late] = [3000, 25_000].map((pauseMs) => run({ helloMs: 30_000, pauseMs }));
+    expect(early.reconvergedMs[0] - late.reconvergedMs[0]).toBeCloseTo(22_000, -3.5);
+    expect(late.loss).toBeLessThan(early.loss / 3);
+  });
+});

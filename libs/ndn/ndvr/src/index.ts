@@ -9,6 +9,6 @@ export type { Certificate, Key } from './security/certificate.js';
 export type { Validity } from './security/signed-data.js';
 export { chainProblem, validityProblem } from './security/trust.js';
 export { TableSnapshot } from './table-snapshot.js';
-export { defaultTimers } from './timers.js';
+export { defaultTimers, wiredTimers } from './timers.js';
 export { decodeDvInfo, type Entry, infinity, type OwnEntry } from './wire/dv-info.js';
 export { isNetworkName, isRouterName, keysOf, ndvrPrefix, networkOf } from './wire/names.js';

@@ -9,8 +9,6 @@ import { nonceOf, type RouterContext } from './router-context.js';
 import type { OwnEntry } from './wire/dv-info.js';
 import { encodeHello, type Hello, readHello } from './wire/hello.js';
 
-/** A neighbour is lost after this, plus the longer of our hello interval and its own. */
-const slackMs = 2000;
 /** Other routers fetch each version only once, so an unread table gets a new version. */
 const reminderMs = 5000;
 const maxReminders = 3;
@@ -142,7 +140,7 @@ export class NdvrProtocol {
     };
     const gapMs = Math.min(clock.now() - neighbor.lastSeenAt, 2 * timers.helloMs);
     entry.cancelLoss?.();
-    entry.cancelLoss = clock.after(slackMs + Math.max(timers.helloMs, gapMs), check);
+    entry.cancelLoss = clock.after(timers.slackMs + Math.max(timers.helloMs, gapMs), check);
     // With our own digest, the table can differ from ours only in its costs.
     const differs = summary?.digest !== this.snapshot.summary.digest;
     neighbor.onHello(summary, differs && invited.includes(this.uri));

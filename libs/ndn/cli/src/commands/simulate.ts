@@ -13,9 +13,10 @@ import {
 import type { Report, Run, Scenario } from '@fixp/ndn/ndvr-sim';
 import { readTextFile } from '@fixp/util';
 
-interface SimulateOptions extends Pick<Scenario, 'failure' | 'traffic' | 'seed'> {
+interface SimulateOptions extends Pick<Scenario, 'failure' | 'traffic' | 'timers' | 'seed'> {
   duration: number;
   hello: number;
+  pause?: number;
   json?: boolean;
   plot?: string;
 }
@@ -37,6 +38,16 @@ export function addSimulate(ndn: Command): void {
     )
     .option('--duration <time>', 'how long the traffic runs', secondsUpTo(3600), 180)
     .option('--hello <time>', 'the interval between hellos', secondsUpTo(60), 1)
+    .addOption(
+      new Option('--timers <set>', "ndvrd's timers, or quicker ones for wired links")
+        .choices(['radio', 'wired'])
+        .default('radio'),
+    )
+    .option(
+      '--pause <time>',
+      'from convergence to the traffic (default: five hellos)',
+      secondsUpTo(3600),
+    )
     .option('--seed <number>', 'the same seed gives the same result', wholeNumber, 1)
     .option('--plot <file>', 'draw loss over time, as SVG')
     .option('--json', 'print JSON')
@@ -55,12 +66,13 @@ function secondsUpTo(most: number): (text: string) => number {
 
 async function run(path: string, options: SimulateOptions): Promise<void> {
   const { lossChart, parseTopology, simulate, topologyLimits } = await import('@fixp/ndn/ndvr-sim');
-  const { failure, traffic, seed, duration: seconds, hello, plot } = options;
+  const { failure, traffic, timers, seed, duration: seconds, hello, pause, plot } = options;
   const source = path === '-' ? 'standard input' : path;
   const topology = parseTopology(await readTextFile(path, topologyLimits), source, (note) =>
     process.stderr.write(`${note}\n`),
   );
-  const scenario = { failure, traffic, seconds, helloMs: hello * 1000, seed };
+  const pauseMs = pause && pause * 1000;
+  const scenario = { failure, traffic, seconds, helloMs: hello * 1000, timers, pauseMs, seed };
   const report = await withProgress('Simulating', async (progress) =>
     simulate(topology, scenario, (share) => progress.update(Math.round(share * 100), 100)),
   );
