@@ -101,6 +101,35 @@ switchDefaults:
 # An app that this chart was not built with also needs `plane`, whose NATS subjects it shares.
 helpers: {}
 
+# Content gateways, each the member of one VXLAN port: see docs/reference/gateway.md.
+#   web: { port: edge-a/20, tokenSecret: gateway, origins: { /gateway/www: 'https://www.example/' } }
+# `tokenSecret` is a Secret whose key `token` is a token of that member.
+gateways: {}
+
+# For every entry of `gateways`, which may set any of these keys, or those of `defaults`, for itself.
+gatewayDefaults:
+  # The entry of `switches` that has its port. Between nodes, a pod's address is often translated.
+  beside: default
+  # Web folders by NDN prefix, and the prefix of XIA's content.
+  origins: {}
+  xiaPrefix: ''
+  # NDN trust anchors, as in { configMap: anchors, keys: [north.cert] }.
+  anchors: {}
+  cacheMebibytes: 1024
+  # More flags of `fixp gateway`.
+  flags: []
+  # For its keys.
+  storage: { size: 16Mi, className: '' }
+  # Under `exchange.mutualTls`: a Secret with the tls.crt and tls.key of a client.
+  tlsSecret: ''
+  service:
+    type: ClusterIP
+    annotations: {}
+  # Who may reach its HTTP server, and who its end of the tunnel, as NetworkPolicy peers. An empty
+  # list lets anyone. The switch sends from its node's address.
+  httpFrom: []
+  tunnelFrom: []
+
 # An idle pod with the CLI, the admin token and the database's administrator, for backups.
 tools:
   replicas: 0

@@ -17,6 +17,14 @@ const everyOption = {
     near: { app: 'npc', edge: 'edge-a', beside: 'rack' },
     open: { app: 'npc', edge: 'edge-b', hostNetwork: true, httpPort: 9570 },
   },
+  gateways: {
+    web: {
+      ...{ port: 'edge-a/20', tokenSecret: 'gateway', beside: 'rack', tlsSecret: 'client' },
+      origins: { '/gw/www': 'https://www.example/' },
+      anchors: { configMap: 'anchors', keys: ['north.cert'] },
+      flags: ['--timeout=5s'],
+    },
+  },
   nats: { url: 'tls://nats.example:4222' },
   postgresql: { url: 'postgresql://db.example:5432/fixp?sslmode=verify-full' },
   networkPolicy: { apiFrom: [{ ipBlock: { cidr: '192.0.2.0/24' } }] },
@@ -57,6 +65,8 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     [{ nats: { url: 'nats://user:password@host:4222' } }, '/nats/url'],
     [{ helpers: { npc: { app: 'npc', edge: 'a', beside: 'gone' } } }, 'is not in switches'],
     [{ helpers: { one: { app: 'npd', edge: 'a' } } }, 'has no NATS user'],
+    [{ gateways: { web: { port: 'a/1' } } }, 'tokenSecret'],
+    [{ gateways: { web: { port: 'a/1', tokenSecret: 't', beside: 'gone' } } }, 'not in switches'],
     [{ nats: { toleration: [] } }, '/nats/toleration'],
     [{ exchange: { mutualTls: true } }, 'needs exchange.tlsSecret'],
   ])('refuses the values %j', async (values, cause) => {
@@ -73,6 +83,29 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
       );
     }
     expect(objects.map(({ kind }) => kind)).not.toContain('Secret');
+  });
+
+  test("gives a gateway its own token and none of the exchange's passwords", async () => {
+    const { containers, affinity, volumes } = podOf(
+      await render('ix', everyOption),
+      'ix-gateway-web',
+    );
+    const { env, args } = containers[0];
+    expect(env.flatMap(({ valueFrom }) => valueFrom?.secretKeyRef?.key ?? [])).toEqual([
+      'METRICS_TOKEN',
+      'token',
+    ]);
+    expect(args).toEqual(
+      expect.arrayContaining(['--anchor=/etc/fixp/anchors/north.cert', '--timeout=5s']),
+    );
+    expect(volumes.map(({ name }) => name)).toEqual([
+      'anchors',
+      'ca',
+      'cache',
+      'client',
+      'exchange',
+    ]);
+    expect(JSON.stringify(affinity)).toContain('switch-rack');
   });
 
   test('lets a team upgrade, disable or add its plane alone', async () => {

@@ -1,13 +1,17 @@
+import { once } from 'node:events';
 import { existsSync, readdirSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { parseEnv, promisify } from 'node:util';
 import { stringify } from 'yaml';
-import { switchV1 } from '@fixp/api';
+import { switchV1, v1 } from '@fixp/api';
 import { FixpClient } from '@fixp/client';
 import { demoFile, runDemos } from '@fixp/demo';
 import { parseExchangeFile } from '@fixp/exchange-file';
 import { manifests } from '@fixp/manifests';
 import { helpersOf } from '@fixp/supervisor';
+import { findObject, nameOf, NdnClient } from '@fixp/ndn/client';
 import { channelSettings } from '@fixp/p4/runtime';
 import { CertificateAuthority, describeIf, freePorts, hasProgram, runCli } from '@fixp/test-kit';
 import { canRunHelm, render } from './helm.js';
@@ -43,6 +47,37 @@ async function expectDemoToPass(host, tls?) {
   expect(results.length).toBeGreaterThan(1);
   const running = cluster.group.all.flatMap(({ spec }) => spec.arguments);
   expect(running).toEqual(expect.arrayContaining(manifests.map(({ name }) => `dist/${name}.js`)));
+}
+
+/** Adds a gateway as its page says: first the member and its token, and then the values. */
+async function expectGatewayToServe(values, tlsSecrets, tls) {
+  const origin = createServer((_request, response) => response.end('from the web'));
+  await once(origin.listen(0, '127.0.0.1'), 'listening');
+  const server = `${cluster.addressOf('ix-exchange-1')}:50051`;
+  const client = new FixpClient({ server, token: secrets.ADMIN_TOKEN, tls });
+  const pod = cluster.addressOf('ix-gateway-web-0');
+  const vxlan = { listen: `127.0.0.1:${(await freePorts(1))[0]}`, remote: `${pod}:4789`, vni: 200 };
+  file.members.gateway = { ports: { 'edge-a/20': { vxlan, ndn: { allow: ['/gw'] }, xia: {} } } };
+  let north;
+  try {
+    await client.apply(stringify(file), { waitSeconds: 120 });
+    const request = { name: 'gateway', role: v1.Role.ROLE_MEMBER, member: 'gateway' };
+    const { secret: token } = await client.access.createToken(request);
+    const origins = { '/gw/www': `http://127.0.0.1:${origin.address().port}/` };
+    const web = { port: 'edge-a/20', tokenSecret: 'gateway', tlsSecret: 'client', origins };
+    const objects = await render('ix', { ...values, gateways: { web } });
+    const added = objects.filter(({ metadata }) => metadata.name.startsWith('ix-gateway-'));
+    await runChart(cluster, added, { ...secrets, token }, tlsSecrets);
+
+    expect(await (await fetch(`http://${pod}:8080/ndn/gw/www/page`)).text()).toBe('from the web');
+    north = await NdnClient.connect(file.members.north.ports['edge-a/1'].ndn.faces[1]);
+    const { chunks } = await findObject(north, nameOf('/gw/www/page'));
+    expect(await text(chunks)).toBe('from the web');
+  } finally {
+    await north?.close();
+    client.close();
+    origin.close();
+  }
 }
 
 /** What a stranger is told by the switch and its metrics, and what the Secret's holder is. */
@@ -119,14 +154,17 @@ describeIf(canRun, 'needs Linux, helm, docker-compose and pg_isready')('as proce
         name,
         { 'ca.crt': ca, 'tls.crt': cert, 'tls.key': key },
       ]);
-      const objects = await render('ix', {
+      const values = {
         helpers: Object.fromEntries(helpers),
         nats: { tlsSecret: 'nats' },
         exchange: { tlsSecret: 'api', mutualTls: true },
         tools: { replicas: 1, tlsSecret: 'client' },
-      });
-      const containers = await runChart(cluster, objects, secrets, Object.fromEntries(tlsSecrets));
-      await expectDemoToPass('ix-exchange-1', { ...issued.client, serverCert: issued.api.cert });
+      };
+      const files = Object.fromEntries(tlsSecrets);
+      const tls = { ...issued.client, serverCert: issued.api.cert };
+      const containers = await runChart(cluster, await render('ix', values), secrets, files);
+      await expectDemoToPass('ix-exchange-1', tls);
+      await expectGatewayToServe(values, files, tls);
       expect(await answersOf('ix-switch-default-0')).toEqual(closedToStrangers);
       expect(cluster.group.find('ix-nats-0').logTail(200).join()).toContain('TLS required');
       const tools = containers.find(({ name }) => name === 'ix-tools-0');

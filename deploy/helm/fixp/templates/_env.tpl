@@ -50,3 +50,32 @@
 {{- define "fixp.administratorEnv" -}}
 {{ include "fixp.databaseEnv" (list . .Values.postgresql.administrator "POSTGRES_PASSWORD") }}
 {{- end }}
+
+{{/* How a client of the API finds and trusts it: (list $ settings). */}}
+{{- define "fixp.clientEnv" -}}
+{{- $root := first . }}
+{{- $scheme := empty $root.Values.exchange.tlsSecret | ternary "" "https://" -}}
+- { name: FIXP_SERVER, value: "{{ $scheme }}{{ include "fixp.name" (list $root "exchange") }}:50051" }
+{{- if $root.Values.exchange.tlsSecret }}
+- { name: FIXP_SERVER_CERT, value: /etc/fixp/exchange/tls.crt }
+{{- end }}
+{{- if (last .).tlsSecret }}
+- { name: FIXP_CERT, value: /etc/fixp/client/tls.crt }
+- { name: FIXP_KEY, value: /etc/fixp/client/tls.key }
+{{- end }}
+{{- end }}
+
+{{/* The volumes that those variables name, as YAML: (list $ settings "their place in the values"). */}}
+{{- define "fixp.clientMounts" -}}
+{{- $server := (first .).Values.exchange.tlsSecret }}
+{{- $place := last . }}
+{{- $mounts := dict }}
+{{- with (index . 1).tlsSecret }}
+{{- $_ := required (printf "%s.tlsSecret needs exchange.tlsSecret" $place) $server }}
+{{- $_ := set $mounts "client" (dict "secret" (dict "secretName" .)) }}
+{{- end }}
+{{- with $server }}
+{{- $_ := set $mounts "exchange" (dict "secret" (dict "secretName" . "items" (list (dict "key" "tls.crt" "path" "tls.crt")))) }}
+{{- end }}
+{{- toYaml $mounts }}
+{{- end }}

@@ -61,9 +61,11 @@ podAntiAffinity:
 The pod template of anything that runs FIXP's image. It takes a dict:
   root, component, role, settings     always
   app or command                      what to run; an app gets probes and a metrics port
+  args                                a list, for the app
   env, affinity                       YAML text
   ports                               more container ports, by name
   mounts                              volumes by name; each appears at /etc/fixp/<name>
+  writable                            the same, but at /<name>; nil for a claim of that name
   allSecrets, rawSockets, bindAddress
 */}}
 {{- define "fixp.pod" -}}
@@ -104,6 +106,9 @@ spec:
       {{- include "fixp.image" (list $root $settings) | nindent 6 }}
       {{- if .app }}
       command: [node, --max-old-space-size={{ int $settings.heapMegabytes }}, dist/{{ .app }}.js]
+      {{- with .args }}
+      args: {{ toJson . }}
+      {{- end }}
       ports:
         - { name: http, containerPort: {{ $httpPort }} }
         {{- range $name, $port := .ports }}
@@ -142,14 +147,19 @@ spec:
         {{- end }}
       resources: {{ toJson $settings.resources }}
       {{- include "fixp.containerSecurity" (empty .rawSockets | ternary list (list "NET_RAW")) | nindent 6 }}
-      {{- with $mounts }}
+      {{- if or $mounts .writable }}
       volumeMounts:
-        {{- range $name, $_ := . }}
+        {{- range $name, $_ := $mounts }}
         - { name: {{ $name }}, mountPath: /etc/fixp/{{ $name }}, readOnly: true }
         {{- end }}
+        {{- range $name, $_ := .writable }}
+        - { name: {{ $name }}, mountPath: /{{ $name }} }
+        {{- end }}
   volumes:
-    {{- range $name, $source := . }}
-    - {{ merge (dict "name" $name) $source | toJson }}
+    {{- range $name, $source := merge dict $mounts (.writable | default dict) }}
+    {{- with $source }}
+    - {{ merge (dict "name" $name) . | toJson }}
+    {{- end }}
     {{- end }}
       {{- end }}
 {{- end }}

@@ -62,6 +62,28 @@ spec:
 {{- mergeOverwrite $settings (dict "hostNetwork" true "priorityClassName" $class) | toYaml }}
 {{- end }}
 
+{{/*
+The affinity that puts a pod on the node of the switch that `beside` names, if any. It also adds
+that switch's tolerations to the settings: (list $ settings "their place in the values").
+*/}}
+{{- define "fixp.besideSwitch" -}}
+{{- $root := first . }}
+{{- $settings := index . 1 }}
+{{- $place := last . }}
+{{- with $settings.beside }}
+{{- if not (hasKey $root.Values.switches .) }}
+{{- fail (printf "%s.beside names %s, which is not in switches" $place .) }}
+{{- end }}
+{{- $switch := include "fixp.switchSettings" (list $root (get $root.Values.switches . | default dict)) | fromYaml }}
+{{- $_ := set $settings "tolerations" (concat ($switch.tolerations | default list) ($settings.tolerations | default list) | uniq | default list) -}}
+podAffinity:
+  requiredDuringSchedulingIgnoredDuringExecution:
+    - topologyKey: kubernetes.io/hostname
+      labelSelector:
+        matchLabels: {{- include "fixp.selector" (list $root (printf "switch-%s" .)) | nindent 10 }}
+{{- end }}
+{{- end }}
+
 {{/* Takes a `storage` value. */}}
 {{- define "fixp.claim" -}}
 - metadata: { name: data }

@@ -6,29 +6,13 @@
 {{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_CA" "SWITCH_CA") }}
 {{- end }}
 
-{{/* (list $ "component") */}}
-{{- define "fixp.onTheNodeOf" -}}
-podAffinity:
-  requiredDuringSchedulingIgnoredDuringExecution:
-    - topologyKey: kubernetes.io/hostname
-      labelSelector:
-        matchLabels: {{- include "fixp.selector" . | nindent 10 }}
-{{- end }}
-
 {{- range $name, $values := .Values.helpers }}
 {{- $switch := include "fixp.switchSettings" (list $ (get $.Values.switches ($values.beside | default "") | default dict)) | fromYaml }}
 {{- $settings := include "fixp.settings" (list $ (pick $switch "priorityClassName" "disruptionBudget") $values) | fromYaml }}
 {{- if not (or $.Values.nats.url (hasKey (include "fixp.natsUsers" $ | fromJson) $values.app)) }}
 {{- fail (printf "helpers.%s.app is %s, which has no NATS user. Give its plane, or use the chart of a checkout that was built with it" $name $values.app) }}
 {{- end }}
-{{- $affinity := "" }}
-{{- with $values.beside }}
-{{- if not (hasKey $.Values.switches .) }}
-{{- fail (printf "helpers.%s.beside names %s, which is not in switches" $name .) }}
-{{- end }}
-{{- $affinity = include "fixp.onTheNodeOf" (list $ (printf "switch-%s" .)) }}
-{{- $_ := set $settings "tolerations" (concat ($switch.tolerations | default list) ($settings.tolerations | default list) | uniq | default list) }}
-{{- end }}
+{{- $affinity := include "fixp.besideSwitch" (list $ $settings (printf "helpers.%s" $name)) }}
 ---
 {{ include "fixp.forwarder" (dict
   "root" $ "component" (printf "helper-%s" $name) "role" "helper" "app" $values.app

@@ -5,7 +5,7 @@ kind: NetworkPolicy
 metadata: {{- include "fixp.metadata" (list . "metrics") | nindent 2 }}
 spec:
   podSelector:
-    {{- include "fixp.roles" (list . (list "control" "helper" "tools" "job" "nats" "postgresql")) | nindent 4 }}
+    {{- include "fixp.roles" (list . (list "control" "helper" "gateway" "tools" "job" "nats" "postgresql")) | nindent 4 }}
   policyTypes: [Ingress]
   ingress:
     - ports: [{ port: http }]
@@ -23,7 +23,7 @@ spec:
       from: {{ toJson .Values.networkPolicy.apiFrom }}
     - ports: [{ port: grpc }]
       from:
-        - podSelector: {{- include "fixp.roles" (list . (list "tools")) | nindent 12 }}
+        - podSelector: {{- include "fixp.roles" (list . (list "tools" "gateway")) | nindent 12 }}
 {{- if not .Values.nats.url }}
 {{- $onHost := false }}
 {{- range .Values.helpers }}
