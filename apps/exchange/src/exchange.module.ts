@@ -12,9 +12,11 @@ import { PlaneRegistry } from './planes/plane-registry.js';
 import { PlanesModule } from './planes/planes.module.js';
 import { PrismaService } from './prisma.service.js';
 import { RevisionsModule } from './revisions/revisions.module.js';
+import { SearchModule } from './search/search.module.js';
 import { Settings } from './settings.js';
 import { StatusModule } from './status/status.module.js';
 import { TraceModule } from './trace/trace.module.js';
+import { TrafficModule } from './traffic/traffic.module.js';
 
 export function exchangeService(manifests: readonly Manifest[], env = process.env): ServiceOptions {
   const shared = [
@@ -32,9 +34,11 @@ export function exchangeService(manifests: readonly Manifest[], env = process.en
       MembersModule,
       PlanesModule,
       RevisionsModule,
+      SearchModule,
       StatusModule,
       ExportsModule,
       TraceModule,
+      TrafficModule,
     ],
     providers: shared,
     exports: shared,

@@ -1,3 +1,4 @@
+import type { INestApplicationContext } from '@nestjs/common';
 import { v1, type busV1, type Sparse } from '@fixp/api';
 import { FixpClient } from '@fixp/client';
 import { manifests as realManifests } from '@fixp/manifests';
@@ -34,6 +35,8 @@ members:
 export interface Replica {
   server: string;
   http: string;
+  /** For a test that calls one of its providers. */
+  application?: INestApplicationContext;
   stop(): Promise<void>;
 }
 
@@ -77,9 +80,9 @@ export class ServiceHarness {
       ...settings,
     };
     const service = startService(exchangeService(manifests, environment), environment);
-    const replica = { server, http, stop: () => service.stop() };
+    const replica: Replica = { server, http, stop: () => service.stop() };
     this.replicas.push(replica);
-    await service.application;
+    replica.application = await service.application;
     return replica;
   }
 

@@ -20,6 +20,7 @@ export const exchangeServices: PublicService[] = [
       getStatus: everyone,
       watchTopology: everyone,
       listCounters: everyone,
+      getTrafficHistory: everyone,
       getIxfExport: everyone,
       getBirdConfig: staff,
     },
@@ -29,6 +30,7 @@ export const exchangeServices: PublicService[] = [
     roles: {
       listMembers: everyone,
       getMember: everyone,
+      searchMembers: everyone,
       createMember: operator,
       updateMember: ['operator', 'member'],
       deleteMember: operator,
