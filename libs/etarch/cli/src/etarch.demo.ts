@@ -3,6 +3,7 @@ import type { Demo } from '@fixp/cli-kit';
 import { dataFrame, EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
 
 const workspace = 'lobby';
+const steadyWorkspace = 'radio';
 
 export const demo: Demo = {
   title: 'ETArch',
@@ -38,5 +39,23 @@ export const demo: Demo = {
     } finally {
       members.forEach(({ host }) => host.stop());
     }
+  },
+
+  background: {
+    extend({ sender, receiver }) {
+      sender.etarch = {};
+      receiver.etarch = {};
+    },
+
+    async start({ member }) {
+      for (const name of ['sender', 'receiver']) {
+        const host = new EtarchHost(member(name).end, member(name).port.mac ?? '');
+        await joinWorkspace(host, { entity: `${name}-host`, workspace: steadyWorkspace }).finally(
+          () => host.stop(),
+        );
+      }
+      const { end, port } = member('sender');
+      return (payload) => end.send(dataFrame(steadyWorkspace, port.mac ?? '', payload));
+    },
   },
 };

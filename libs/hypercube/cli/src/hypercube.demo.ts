@@ -5,6 +5,10 @@ import { arpMessage, type IpHost, udpFrame, type VxlanMember } from '@fixp/frame
 
 const near = { port: 'dc-0/1', mac: '00:00:00:00:00:01', address: '198.51.100.1' };
 const far = { port: 'dc-7/1', mac: '00:00:00:07:00:01', address: '198.51.100.71' };
+const steady = {
+  sender: { port: 'dc-1/1', mac: '00:00:00:01:00:01', address: '198.51.100.11' },
+  receiver: { port: 'dc-6/1', mac: '00:00:00:06:00:01', address: '198.51.100.61' },
+};
 const guest = { name: 'demo-guest', address: '198.51.100.72' };
 
 export const demo: Demo = {
@@ -39,6 +43,20 @@ export const demo: Demo = {
     } finally {
       client.close();
     }
+  },
+
+  background: {
+    async extend({ file, vxlan }) {
+      for (const [member, { port, mac, address }] of Object.entries(steady)) {
+        const hypercube = { machines: [{ mac, ip: address }] };
+        file.members[member].ports[port] = { vxlan: await vxlan(), hypercube };
+      }
+    },
+
+    start({ member }) {
+      const { end } = member('sender', steady.sender.port);
+      return (payload) => end.send(udpFrame(steady.sender, steady.receiver, payload));
+    },
   },
 };
 

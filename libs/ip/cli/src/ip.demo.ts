@@ -5,6 +5,7 @@ const families = [
   { north: '192.0.2.1', south: '192.0.2.2', by: 'ARP' },
   { north: '2001:db8::1', south: '2001:db8::2', by: 'neighbour discovery' },
 ];
+const steady = { sender: '192.0.2.21', receiver: '192.0.2.22' };
 
 export const demo: Demo = {
   title: 'IP',
@@ -38,5 +39,20 @@ export const demo: Demo = {
       arrived.push(`north found ${to.address} by ${family.by}, and south got its UDP datagram`);
     }
     return arrived;
+  },
+
+  background: {
+    extend({ sender, receiver }) {
+      sender.ip = { addresses: [steady.sender] };
+      receiver.ip = { addresses: [steady.receiver] };
+    },
+
+    start({ member }) {
+      const [from, to] = (['sender', 'receiver'] as const).map((name) => ({
+        mac: member(name).port.mac ?? '',
+        address: steady[name],
+      }));
+      return (payload) => member('sender').end.send(udpFrame(from, to, payload));
+    },
   },
 };

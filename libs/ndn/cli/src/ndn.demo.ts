@@ -10,6 +10,8 @@ import { encodeData, encodeInterest } from '@fixp/ndn/wire';
 const objectBytes = 200_000;
 const segmentBytes = 8000;
 const payloadAt = 14;
+const steadyPrefix = '/br/sender';
+const interestLifetimeMs = 4000;
 
 export const demo: Demo = {
   title: 'NDN',
@@ -26,6 +28,31 @@ export const demo: Demo = {
 
   async run(context) {
     return [await fetchRegistered(context), await askOverEthernet(context)];
+  },
+
+  background: {
+    // The payload travels as Data, so it is the receiver that asks.
+    extend({ sender, receiver }) {
+      sender.ndn = { routes: [steadyPrefix] };
+      receiver.ndn = {};
+    },
+
+    start({ member }) {
+      const [sender, receiver] = ['sender', 'receiver'].map((name) => member(name));
+      const send = ({ end, port }: typeof sender, packet: Buffer): void =>
+        end.send(ethernetFrame(ndnGroupMac, port.mac ?? '', ndnEthertype, packet));
+      return (content) => {
+        const name = parseName(`${steadyPrefix}/${randomInt(1e12)}`);
+        const interest = encodeInterest({ name, nonce: randomInt(2 ** 32) });
+        const stopListening = sender.end.listen((frame) => {
+          if (frame.includes(interest, payloadAt)) {
+            send(sender, encodeData({ name, content }));
+          }
+        });
+        setTimeout(stopListening, interestLifetimeMs).unref();
+        send(receiver, interest);
+      };
+    },
   },
 };
 

@@ -35,6 +35,23 @@ export interface DemoContext {
   member(name: string, port?: string): { name: string; port: DemoPort; end: VxlanMember };
 }
 
+/**
+ * Light traffic for as long as the demo is up, so that the console has something to show. It has
+ * members of its own, `sender` and `receiver`, and leaves the others' ports to the user.
+ */
+export interface BackgroundTraffic {
+  extend(builder: BackgroundBuilder): Promise<void> | void;
+  /** Called after the architecture's `run`. It gives a function that sends `payload` once. */
+  start(context: DemoContext): Promise<Send> | Send;
+}
+
+export interface BackgroundBuilder extends Pick<DemoBuilder, 'file' | 'vxlan'> {
+  sender: DemoPort;
+  receiver: DemoPort;
+}
+
+type Send = (payload: Buffer) => void;
+
 /** One architecture's part of `npm start`. The build finds `libs/<plane>/cli/src/<plane>.demo.ts`. */
 export interface Demo {
   title: string;
@@ -45,4 +62,5 @@ export interface Demo {
    * It must be able to run again on the same exchange.
    */
   run(context: DemoContext): Promise<string[]>;
+  background?: BackgroundTraffic;
 }

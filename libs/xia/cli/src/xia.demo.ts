@@ -5,9 +5,13 @@ import { FixpClient } from '@fixp/client';
 import { parseMac, waitFor } from '@fixp/util';
 import { announce, splitFile, withdraw, XiaHost } from '@fixp/xia/host';
 import {
+  broadcastMac,
   type Dag,
   dagTo,
   deriveXid,
+  encodeEthernet,
+  encodeXip,
+  Ethertype,
   generateKey,
   hashedXid,
   type Xid,
@@ -40,6 +44,27 @@ export const demo: Demo = {
     } finally {
       hosts.forEach((host) => host.stop());
     }
+  },
+
+  background: {
+    extend({ sender, receiver }) {
+      sender.xia = {};
+      receiver.xia = { routes: [domainOf('receiver')] };
+    },
+
+    start({ member }) {
+      const { end, port } = member('sender');
+      const destination = dagTo(domainOf('receiver'), []);
+      const addresses = { destination: broadcastMac, source: parseMac(port.mac ?? '') };
+      return (payload) =>
+        end.send(
+          encodeEthernet({
+            ...addresses,
+            ethertype: Ethertype.Xip,
+            payload: encodeXip({ destination, payload }),
+          }),
+        );
+    },
   },
 };
 

@@ -5,7 +5,15 @@ import { join } from 'node:path';
 import { stringify } from 'yaml';
 import type { DemoFile } from '@fixp/cli-kit';
 import { findConnection } from '@fixp/client';
-import { addGateway, demoFile, type DemoResult, runDemos, withGatewayPage } from '@fixp/demo';
+import {
+  addBackground,
+  addGateway,
+  demoFile,
+  type DemoResult,
+  runDemos,
+  withBackground,
+  withGatewayPage,
+} from '@fixp/demo';
 import { freePorts } from '@fixp/servers';
 import { bringUp, stopSignal, type Supervisor } from '@fixp/supervisor';
 import { messageOf } from '@fixp/util';
@@ -19,6 +27,7 @@ export async function runDemo(flags: { once?: boolean; tls?: boolean }): Promise
   const freePort = async (): Promise<number> => (await freePorts(1))[0];
   const file = await demoFile(freePort);
   await addGateway(file, freePort);
+  await addBackground(file, freePort);
   const text = stringify(file, { aliasDuplicateObjects: false });
   await writeFile(join(data, 'exchange.yaml'), text);
 
@@ -45,8 +54,14 @@ export async function runDemo(flags: { once?: boolean; tls?: boolean }): Promise
       results?.push({ title: 'Gateway', ...result });
       print({ title: 'Gateway', ...result });
       if (!flags.once) {
-        printWhatNext(running, page);
-        await interrupted;
+        const stayUp = (): Promise<void> => {
+          printWhatNext(running, page);
+          return interrupted;
+        };
+        await withBackground(file, running.connection, stayUp).catch((error: unknown) => {
+          console.error(`The demo's light traffic could not start: ${messageOf(error)}`);
+          return stayUp();
+        });
       }
     };
     if (results) {
