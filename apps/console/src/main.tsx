@@ -4,6 +4,7 @@ import './styles/theme.css';
 import './styles/shell.css';
 import './styles/controls.css';
 import './styles/figures.css';
+import './styles/forms.css';
 import { StrictMode } from 'react';
 import { createRoot } from 'react-dom/client';
 import { SessionGate } from './session/session-gate.js';

@@ -5,6 +5,7 @@ import { udpFrame } from '@fixp/frames';
 import * as kit from '@fixp/test-kit';
 import { east, north, south, startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { waitFor } from '@fixp/util';
+import { cellsOf, openTab } from './console-page.test-support.js';
 
 /** A name must be printable, so the terminal escapes are in the description and the routes. */
 const odd = {
@@ -26,7 +27,6 @@ beforeAll(async () => {
   }
   file.members.north.ports[north.port].ndn = {};
   file.members.south.ports[south.port].ndn = { allow: ['/br/south'] };
-  file.members.south.asn = 65_546;
   file.members.east.listed = false;
   file.members[odd.name] = {
     description: odd.description,
@@ -99,39 +99,16 @@ describe('markup, quotes and terminal escapes stay plain text', () => {
 });
 
 kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the console', () => {
-  let browser, page;
-  const faults = [];
+  let browser, page, faults, open, goTo, press, rows, sees;
 
   beforeAll(async () => {
     browser = await kit.launchChromium();
-    page = await browser.newPage();
-    page.on('pageerror', (error) => faults.push(error.message));
-    page.on('dialog', (dialog) => faults.push(`A script ran: ${dialog.message()}`));
-    page.on('console', (message) => {
-      if (message.type() === 'error' && !message.text().startsWith('Failed to load resource')) {
-        faults.push(message.text());
-      }
-    });
+    ({ page, faults, open, goTo, press, rows, sees } = await openTab(browser, exchange.connection));
   });
   afterEach(() => expect(faults.splice(0)).toEqual([]));
   afterAll(() => browser?.close());
 
-  const open = (path, token = exchange.connection.token) =>
-    page.goto(`${exchange.connection.console}${path}#token=${token}`);
-  const goTo = (name) =>
-    page
-      .getByRole('navigation', { name: 'Pages', exact: true })
-      .getByRole('link', { name })
-      .click();
-  const press = (name) => page.getByRole('button', { name, exact: true }).click();
-  const rows = (name) => page.getByRole('table', { name, exact: true }).locator('tbody tr');
-  const sees = (text) => page.getByText(text).first().waitFor({ state: 'attached' });
   const link = (name) => page.locator('.link', { hasText: name }).locator('> path').first();
-
-  async function cellsOf(row) {
-    await row.waitFor();
-    return row.locator('td').allTextContents();
-  }
 
   async function isRed(locator) {
     const stroke = await locator.evaluate((path) => globalThis.getComputedStyle(path).stroke);
@@ -177,6 +154,34 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
     await sees('The source MAC is not one that the port names.');
     const counted = rows('Counts').filter({ hasText: 'forged_source_mac' });
     expect(await cellsOf(counted)).toEqual([odd.port, odd.name, 'forged_source_mac', '0/s', '1']);
+  });
+
+  test("draws a day and 30 days of a member's traffic", async () => {
+    const { uid } = exchange.model.members.find(({ name }) => name === 'north');
+    // 8 kbit/s by five minutes and 16 by the hour, for longer than either graph covers.
+    await withDatabase(exchange.supervisor.credentialsOf('exchange').DATABASE_URL, (client) =>
+      client.query(
+        `INSERT INTO exchange."Traffic"
+         SELECT $1, step, (extract(epoch FROM now())::integer / step / 24 - back) * 24, 'ip',
+           array_fill(bytes::real, '{24}'), array_fill(0::real, '{24}')
+         FROM (VALUES (300, 300000), (3600, 7200000)) AS steps (step, bytes), generate_series(-1, 31) AS back
+         ON CONFLICT ON CONSTRAINT "Traffic_pkey" DO UPDATE SET "bytesIn" = excluded."bytesIn"`,
+        [uid],
+      ),
+    );
+    await goTo('Traffic');
+    await page.getByRole('combobox', { name: 'Member' }).selectOption('north');
+    const graph = page.locator('figure', { has: page.getByRole('img', { name: /^IP traffic/ }) });
+    for (const [period, rate, points] of [
+      ['Day', /^In 8(\.\d+)? kbit/, 288],
+      ['30 days', /^In 16(\.\d+)? kbit/, 720],
+    ]) {
+      await press(period);
+      await graph.getByText(rate).waitFor();
+      expect(
+        (await graph.locator('polyline').first().getAttribute('points')).split(' '),
+      ).toHaveLength(points);
+    }
   });
 
   test('finds a refused route with its reason, and pages through the rest', async () => {
@@ -249,6 +254,7 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
       ['/glass?architecture=ndn', odd.prefix],
       [`/trace?from=north&to=192.0.2.4`, `to ${odd.name} on`],
       ['/history?revision=1', odd.name],
+      ['/search?text=script', odd.description],
     ];
     for (const [path, text] of places) {
       await page.evaluate((to) => globalThis.history.pushState(null, '', to), path);
@@ -258,19 +264,17 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
     }
   });
 
-  test('finds a member by its AS number in asdot, and shows ethertypes in hex', async () => {
+  test('shows ethertypes in hex', async () => {
     await exchange.client.members.updatePort({
       name: south.port,
       expectedRevision: 1,
       setArchitectures: { guest: { ethertypes: [0x1234] } },
     });
     await goTo('Members');
-    await page.getByLabel('Search').fill('as1.10');
-    await waitFor('the search', async () => (await rows('Members').count()) === 1);
     await rows('Members').getByRole('link', { name: 'south' }).click();
     await sees(/^0x1234$/);
     await goTo('History');
-    await sees('{"ethertypes":["0x1234"]}');
+    await sees('- 0x1234');
   });
 
   test('has a light and a dark theme', async () => {

@@ -81,8 +81,10 @@ async function measurePages(page: Page, address: string, prefix: string): Promis
   await visit('Topology', rows('Links'));
   await visit('Members', rows('Members'));
   const last = hosts[memberCount - 1].name;
-  await measure('  search', type('Search', last), rows('Members').filter({ hasText: last }));
-  await measure('  one member', click(rows('Members').locator('a')), rows('Ports'));
+  await type('Find a member', last)();
+  const submit = (): Promise<void> => page.keyboard.press('Enter');
+  await measure('Search', submit, rows('Matches').filter({ hasText: last }));
+  await measure('  one member', click(rows('Matches').locator('a')), rows('Ports'));
   await visit('Peering', page.locator('.matrix td.good'));
   await visit('Traffic', rows('Ports'));
   await visit('Drops', rows('Counts'));

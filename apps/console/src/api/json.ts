@@ -15,6 +15,7 @@ type Enums =
   | typeof v1.Health
   | typeof v1.Role
   | typeof v1.PeeringMode
+  | typeof v1.PortState
   | typeof v1.GlassRouteState
   | typeof v1.TraceExitKind;
 
@@ -35,4 +36,9 @@ export type GlassRoute = Json<v1.GlassRoute>;
 export type Trace = Json<v1.TraceResponse>;
 export type TraceHop = Json<v1.TraceHop>;
 export type TraceExit = Json<v1.TraceExit>;
+export type PeeringRule = Json<v1.PeeringRule>;
+export type PortState = Json<v1.PortState>;
+export type Plan = Json<v1.PlanResponse>;
+export type Outcome = Json<v1.Outcome>;
+export type OwnChange = Json<v1.OwnChange>;
 export type Change = Json<v1.Change>;

@@ -18,6 +18,10 @@ export function useMembers(): UseQueryResult<Member[]> {
   return useByRevision('members', () => listAll('Member', 'listMembers', (page) => page.members));
 }
 
+/** They are also read again when a port's link goes down or comes back. */
 export function usePorts(): UseQueryResult<Port[]> {
-  return useByRevision('ports', () => listAll('Member', 'listPorts', (page) => page.ports));
+  const troubled = useSession().status.ports.map(({ name, link }) => `${name} ${link}`);
+  return useByRevision(`ports ${troubled.join()}`, () =>
+    listAll('Member', 'listPorts', (page) => page.ports),
+  );
 }

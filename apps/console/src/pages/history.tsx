@@ -1,18 +1,17 @@
 import { useQuery } from '@tanstack/react-query';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import { Link } from 'wouter';
 import { call } from '../api/http.js';
-import type { Change } from '../api/json.js';
 import { useByRevision } from '../api/queries.js';
+import { ChangeTable } from '../changes/change-table.js';
+import { Review } from '../changes/review.js';
 import { useSession } from '../session/session.js';
 import { hrefOf, useUrlParams } from '../ui/url.js';
-import { formatCount, formatTime, truncate, withHexEthertypes } from '../ui/format.js';
+import { formatCount, formatTime } from '../ui/format.js';
 import { Badge } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
 import { Table, usePageTokens } from '../ui/table.js';
-
-const maxValueLength = 600;
 
 export function HistoryPage(): ReactNode {
   const { status } = useSession();
@@ -77,41 +76,21 @@ function Changes({ number, isCurrent }: { number: number; isCurrent: boolean }):
     queryFn: async () => (await call('Exchange', 'getRevision', { number })).changes,
     staleTime: Infinity,
   });
-  const note = !isCurrent && (
-    <>
-      To return to it, run <code>fixp rollback {number}</code>.
-    </>
+  const [isReviewing, setReviewing] = useState(false);
+  const tools = !isCurrent && !isReviewing && (
+    <button onClick={() => setReviewing(true)}>Review a rollback to it</button>
   );
   return (
-    <Card title={`What revision ${number} changed`} note={note}>
-      <Loaded query={query}>
-        {(changes) => (
-          <Table
-            label="Changes"
-            rows={changes}
-            pageSize={20}
-            empty={<Empty title="No changes" />}
-            columns={[
-              { title: 'Setting', style: 'code', cell: ({ path }) => path.join(' › ') },
-              { title: 'Change', cell: (change) => <Difference change={change} /> },
-            ]}
-          />
-        )}
-      </Loaded>
-    </Card>
-  );
-}
-
-function Difference({ change: { path, beforeJson, afterJson } }: { change: Change }): ReactNode {
-  const show = (json: string): string =>
-    truncate(
-      JSON.stringify(withHexEthertypes(path.at(-1) ?? '', JSON.parse(json))),
-      maxValueLength,
-    );
-  return (
     <>
-      {beforeJson && <del>{show(beforeJson)}</del>}
-      {afterJson && <ins>{show(afterJson)}</ins>}
+      {isReviewing && (
+        <Review
+          title={`What a rollback to revision ${number} would change`}
+          proposal={{ rollbackTo: number }}
+        />
+      )}
+      <Card title={`What revision ${number} changed`} tools={tools}>
+        <Loaded query={query}>{(changes) => <ChangeTable changes={changes} />}</Loaded>
+      </Card>
     </>
   );
 }

@@ -1,11 +1,9 @@
 import { type ReactNode, useMemo } from 'react';
-import { tryParseAsn } from '@fixp/notation';
 import type { Member, Port } from '../api/json.js';
 import { useMembers, usePorts } from '../api/queries.js';
 import { useSession } from '../session/session.js';
 import { useUrlParams } from '../ui/url.js';
 import { pluralise } from '../ui/format.js';
-import { TextField } from '../ui/inputs.js';
 import { ArchitectureTags, Badge, MemberLink } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
 import { Empty, Loaded } from '../ui/states.js';
@@ -37,40 +35,20 @@ export function MembersPage(): ReactNode {
 function MemberList({ members, ports }: { members: Member[]; ports: Port[] }): ReactNode {
   const portsOf = useMemo(() => Map.groupBy(ports, ({ member }) => member), [ports]);
   const { caller } = useSession();
-  const [param, setParams] = useUrlParams();
-  const search = param('search');
   const own = ({ name }: Member): Port[] => portsOf.get(name) ?? [];
   const portNames = (member: Member): string[] => own(member).map(({ name }) => name);
-  const searchedAsn = tryParseAsn(search);
-  const found = members.filter((member) => {
-    const { name, description, asn } = member;
-    const texts = [name, description, asn ? `AS${asn}` : '', ...portNames(member)];
-    return (
-      asn === searchedAsn ||
-      texts.some((text) => text.toLowerCase().includes(search.trim().toLowerCase()))
-    );
-  });
   const seesPorts = !caller.member;
   return (
     <>
       <PageHeader
         title="Members"
         note={pluralise(members.length, seesPorts ? 'member' : 'listed member')}
-        tools={
-          <TextField
-            label="Search"
-            placeholder="Name, ASN or port"
-            value={search}
-            onChange={(text) => setParams({ search: text }, true)}
-          />
-        }
       />
       <Card>
         <Table
-          key={search}
           label="Members"
-          rows={found}
-          empty={<Empty title={search ? 'No member matches' : 'No members yet'} />}
+          rows={members}
+          empty={<Empty title="No members yet" />}
           columns={[
             {
               title: 'Member',

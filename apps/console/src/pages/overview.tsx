@@ -8,8 +8,9 @@ import { memberFlows } from '../traffic/samples.js';
 import { useLatestSample } from '../traffic/traffic-provider.js';
 import { hrefOf } from '../ui/url.js';
 import { pluralise, formatBitRate, formatCount, formatFrameRate, sum } from '../ui/format.js';
-import { Badge, HealthBadge } from '../ui/labels.js';
+import { Badge, HealthBadge, MemberLink, PortStateBadge } from '../ui/labels.js';
 import { Card, PageHeader } from '../ui/layout.js';
+import { Table } from '../ui/table.js';
 
 export function OverviewPage(): ReactNode {
   const { status, caller } = useSession();
@@ -19,6 +20,10 @@ export function OverviewPage(): ReactNode {
   const faults = [...services, ...status.switches, ...status.links].filter(
     (item) => item.health === 'HEALTH_DOWN' || ('fault' in item && item.fault),
   );
+  const portsDown = status.ports.filter(
+    ({ state, link }) => link === 'HEALTH_DOWN' && state !== 'PORT_STATE_DISABLED',
+  );
+  const faultCount = faults.length + portsDown.length;
   const titleOf = (name: string): string =>
     status.architectures.find((known) => known.name === name)?.title ?? 'Fabric';
   const where = caller.member ? 'on your ports' : 'on all ports';
@@ -28,8 +33,8 @@ export function OverviewPage(): ReactNode {
         title="Overview"
         note={`Revision ${status.revision} of the exchange`}
         tools={
-          <Badge tone={faults.length > 0 ? 'bad' : 'good'}>
-            {faults.length > 0 ? pluralise(faults.length, 'fault') : 'No faults'}
+          <Badge tone={faultCount > 0 ? 'bad' : 'good'}>
+            {faultCount > 0 ? pluralise(faultCount, 'fault') : 'No faults'}
           </Badge>
         }
       />
@@ -55,6 +60,22 @@ export function OverviewPage(): ReactNode {
           note={where}
         />
       </div>
+      {status.ports.length > 0 && (
+        <Card title="Ports that are down or not active">
+          <Table
+            label="Ports that are down or not active"
+            rows={status.ports}
+            pageSize={10}
+            columns={[
+              { title: 'Port', style: 'code', cell: ({ name }) => name },
+              { title: 'Member', cell: ({ member }) => <MemberLink name={member} /> },
+              { title: 'State', cell: ({ state }) => <PortStateBadge state={state} /> },
+              { title: 'Link', cell: ({ link }) => <HealthBadge health={link} /> },
+              { title: 'Why', style: 'prose', cell: ({ linkProblem }) => linkProblem },
+            ]}
+          />
+        </Card>
+      )}
       <Card title="Topology">
         <TopologyMap onSelect={(name) => navigate(hrefOf('/topology', { switch: name }))} />
       </Card>

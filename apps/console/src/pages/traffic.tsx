@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { type Architecture, useSession } from '../session/session.js';
 import { Chart } from '../traffic/chart.js';
+import { PeriodControl } from '../traffic/period.js';
 import { rateOf } from '../traffic/samples.js';
 import { useTraffic } from '../traffic/traffic-provider.js';
 import { formatBitRate, formatBytes, formatCount } from '../ui/format.js';
@@ -17,8 +18,13 @@ export function TrafficPage(): ReactNode {
     <>
       <PageHeader
         title="Traffic"
-        note="On members' ports, for up to five minutes since the console was opened."
-        tools={picker}
+        note="On members' ports, as the switches count it."
+        tools={
+          <>
+            {picker}
+            <PeriodControl />
+          </>
+        }
       />
       <div className="charts">
         {architectures.map((architecture) => (
@@ -39,7 +45,13 @@ function InAndOut({ name, title, colour, member }: Architecture & { member: stri
   ];
   return (
     <Card title={title}>
-      <Chart label={`${title} traffic`} series={series} format={formatBitRate} floor={1000} />
+      <Chart
+        label={`${title} traffic`}
+        series={series}
+        format={formatBitRate}
+        floor={1000}
+        historyOf={member}
+      />
     </Card>
   );
 }

@@ -1,18 +1,21 @@
 import * as icons from 'lucide-react';
 import { type ReactNode, useEffect, useRef } from 'react';
 import { Link, useLocation } from 'wouter';
+import { ApplyPage } from '../pages/apply.js';
 import { DropsPage } from '../pages/drops.js';
 import { GlassPage } from '../pages/glass.js';
 import { HistoryPage } from '../pages/history.js';
 import { MembersPage } from '../pages/members.js';
 import { OverviewPage } from '../pages/overview.js';
 import { PeeringPage } from '../pages/peering.js';
+import { SearchPage } from '../pages/search.js';
 import { TopologyPage } from '../pages/topology.js';
 import { TracePage } from '../pages/trace.js';
 import { TrafficPage } from '../pages/traffic.js';
 import { isStaff, useSession } from '../session/session.js';
 import { Empty } from '../ui/states.js';
 import { Account } from './account.js';
+import { SearchBox } from './search-box.js';
 
 const pages = [
   { path: '/', title: 'Overview', Icon: icons.LayoutDashboard, Page: OverviewPage },
@@ -24,13 +27,16 @@ const pages = [
   { path: '/glass', title: 'Looking glass', Icon: icons.Search, Page: GlassPage },
   { path: '/trace', title: 'Trace', Icon: icons.Route, Page: TracePage },
   { path: '/history', title: 'History', Icon: icons.History, Page: HistoryPage, forStaff: true },
+  { path: '/apply', title: 'Apply a file', Icon: icons.FileUp, Page: ApplyPage, forStaff: true },
 ];
+
+const searchPage = { path: '/search', title: 'Search', Page: SearchPage };
 
 export function Shell(): ReactNode {
   const { caller, status, connected } = useSession();
   const [path] = useLocation();
   const allowed = pages.filter(({ forStaff }) => !forStaff || isStaff(caller));
-  const page = allowed.find((candidate) => candidate.path === path);
+  const page = [...allowed, searchPage].find((candidate) => candidate.path === path);
   const main = useRef<HTMLElement>(null);
   const shownPath = useRef(path);
   useEffect(() => {
@@ -58,6 +64,7 @@ export function Shell(): ReactNode {
             <span>FIXP exchange</span>
           </div>
         </div>
+        <SearchBox />
         <nav aria-label="Pages">
           {allowed.map(({ path: href, title, Icon }) => (
             <Link key={href} href={href} aria-current={href === path ? 'page' : undefined}>

@@ -17,6 +17,12 @@ export function ArchitectureChart({ member = '', direction = 'bitsIn' }: Props):
     valueOf: rateOf(name, direction, member),
   }));
   return (
-    <Chart label="Traffic by architecture" series={series} format={formatBitRate} floor={1000} />
+    <Chart
+      label="Traffic by architecture"
+      series={series}
+      format={formatBitRate}
+      floor={1000}
+      historyOf={member}
+    />
   );
 }

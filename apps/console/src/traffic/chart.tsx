@@ -1,6 +1,7 @@
 import { type KeyboardEvent, type PointerEvent, type ReactNode, useState } from 'react';
 import { Swatch } from '../ui/labels.js';
-import { Loaded, Loading } from '../ui/states.js';
+import { Empty, Loaded, Loading } from '../ui/states.js';
+import { useHistory, usePeriodHours } from './period.js';
 import type { Sample } from './samples.js';
 import { useTraffic } from './traffic-provider.js';
 
@@ -17,15 +18,47 @@ interface ChartProps {
   format(value: number): string;
   /** The top of the axis when there is little traffic. */
   floor: number;
+  /** For a chart of traffic that follows the page's period: whose, or empty for all members'. */
+  historyOf?: string;
 }
 
 const clock = new Intl.DateTimeFormat('en-GB', { timeStyle: 'medium' });
+const calendar = new Intl.DateTimeFormat('en-GB', {
+  day: 'numeric',
+  month: 'short',
+  hour: '2-digit',
+  minute: '2-digit',
+});
+const maxClockSpanMs = 3_600_000;
 const minSpanMs = 30_000;
 /** The plot is drawn in a square of this size, and stretched to its box. */
 const side = 100;
 
-/** Rates over the time that the console has been open. */
 export function Chart(props: ChartProps): ReactNode {
+  const [hours, member] = [usePeriodHours(), props.historyOf];
+  return hours > 0 && member !== undefined ? (
+    <PastChart {...props} {...{ member, hours }} />
+  ) : (
+    <LiveChart {...props} />
+  );
+}
+
+function PastChart(props: ChartProps & { member: string; hours: number }): ReactNode {
+  return (
+    <Loaded query={useHistory(props.member, props.hours)}>
+      {(samples) =>
+        samples.length > 0 ? (
+          <Plot {...props} samples={samples} />
+        ) : (
+          <Empty title="No traffic was recorded">The exchange records it every five minutes.</Empty>
+        )
+      }
+    </Loaded>
+  );
+}
+
+/** Rates over the time that the console has been open. */
+function LiveChart(props: ChartProps): ReactNode {
   return (
     <Loaded query={useTraffic()}>
       {({ samples }) =>
@@ -42,6 +75,7 @@ function Plot(props: ChartProps & { samples: Sample[] }): ReactNode {
   const shown = Math.min(pointed ?? last, last);
   const end = samples[last].time;
   const span = Math.max(minSpanMs, end - samples[0].time);
+  const times = span > maxClockSpanMs ? calendar : clock;
   const values = series.map(({ valueOf }) => samples.map(valueOf));
   const top = roundedUp(Math.max(floor, ...values.flat()));
   const xs = samples.map(({ time }) => side * (1 - (end - time) / span));
@@ -91,7 +125,7 @@ function Plot(props: ChartProps & { samples: Sample[] }): ReactNode {
       </svg>
       <div className="x-axis" aria-hidden>
         {[end - span, end - span / 2, end].map((time) => (
-          <span key={time}>{clock.format(time)}</span>
+          <span key={time}>{times.format(time)}</span>
         ))}
       </div>
       <figcaption>
@@ -101,7 +135,7 @@ function Plot(props: ChartProps & { samples: Sample[] }): ReactNode {
             {name} <strong>{format(values[index][shown])}</strong>
           </span>
         ))}
-        {pointed !== undefined && <span>at {clock.format(samples[shown].time)}</span>}
+        {pointed !== undefined && <span>at {times.format(samples[shown].time)}</span>}
       </figcaption>
     </figure>
   );

@@ -10,6 +10,7 @@ interface InputProps<Value = string> {
   /** In a select, the option that stands for an empty value. */
   placeholder?: string;
   required?: boolean;
+  autoFocus?: boolean;
   onChange(value: Value): void;
 }
 
@@ -110,6 +111,15 @@ export function TextField({ label, onChange, ...input }: InputProps): ReactNode 
         autoCapitalize="off"
         onChange={(event) => onChange(event.target.value)}
       />
+    </label>
+  );
+}
+
+export function Checkbox({ label, value, onChange }: InputProps<boolean>): ReactNode {
+  return (
+    <label className="check">
+      <input type="checkbox" checked={value} onChange={(event) => onChange(event.target.checked)} />
+      {label}
     </label>
   );
 }

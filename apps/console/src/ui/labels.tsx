@@ -1,6 +1,6 @@
 import type { PropsWithChildren, ReactNode } from 'react';
 import { Link } from 'wouter';
-import type { Health, LinkStatus } from '../api/json.js';
+import type { Health, LinkStatus, PortState } from '../api/json.js';
 import { useSession } from '../session/session.js';
 import { hrefOf } from './url.js';
 
@@ -10,6 +10,23 @@ export const healthLabels = {
   HEALTH_UP: { tone: 'good', word: 'Up' },
   HEALTH_DOWN: { tone: 'bad', word: 'Down' },
   HEALTH_UNSPECIFIED: { tone: 'plain', word: 'Unknown' },
+} as const;
+
+const active = { tone: 'good', word: 'Active', meaning: 'It carries traffic.' } as const;
+
+export const portStateLabels = {
+  PORT_STATE_UNSPECIFIED: active,
+  PORT_STATE_ACTIVE: active,
+  PORT_STATE_QUARANTINE: {
+    tone: 'warn',
+    word: 'Quarantine',
+    meaning: 'Its frames are counted and can be captured, but reach nobody.',
+  },
+  PORT_STATE_DISABLED: {
+    tone: 'plain',
+    word: 'Disabled',
+    meaning: 'Nothing passes in either direction. Its settings are kept.',
+  },
 } as const;
 
 /** A link that is up may still be bad, or drained. */
@@ -28,6 +45,11 @@ export function Badge({ tone, children }: PropsWithChildren<{ tone: Tone }>): Re
 
 export function HealthBadge({ health }: { health: Health }): ReactNode {
   const { tone, word } = healthLabels[health];
+  return <Badge tone={tone}>{word}</Badge>;
+}
+
+export function PortStateBadge({ state }: { state: PortState }): ReactNode {
+  const { tone, word } = portStateLabels[state];
   return <Badge tone={tone}>{word}</Badge>;
 }
 

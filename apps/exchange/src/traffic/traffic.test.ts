@@ -1,4 +1,4 @@
-import { v1 } from '@fixp/api';
+import { busV1, v1 } from '@fixp/api';
 import { countersCall } from '@fixp/service-kit';
 import { PrismaService } from '../prisma.service.js';
 import { adminToken, exchangeFile, ServiceHarness } from '../service-harness.test-support.js';
@@ -20,7 +20,7 @@ function countersOf(name) {
     const [bytesIn, bytesOut] = [sent, received].map((units) => BigInt(units * unit));
     return owner === name ? { port: Number(port), architecture, bytesIn, bytesOut } : [];
   });
-  return { name, traffic };
+  return busV1.SwitchCounters.create({ name, traffic });
 }
 
 /** Lets time pass with this traffic, after which every replica reads the counters. */

@@ -3,13 +3,16 @@ import { Link } from 'wouter';
 import type { Member, Port } from '../../api/json.js';
 import { useSession } from '../../session/session.js';
 import { ArchitectureChart } from '../../traffic/architecture-chart.js';
+import { PeriodControl } from '../../traffic/period.js';
 import { hrefOf } from '../../ui/url.js';
-import { formatCount, truncate, withHexEthertypes } from '../../ui/format.js';
+import { formatCount } from '../../ui/format.js';
 import { Card, Details, PageHeader } from '../../ui/layout.js';
 import { usePaged } from '../../ui/table.js';
+import { DetailsForm } from './details-form.js';
+import { EditableCard } from './editable-card.js';
+import { PeeringForm } from './peering-form.js';
+import { PortCard } from './port-card.js';
 import { PortTable } from './port-table.js';
-
-const maxSettingLength = 400;
 
 export function MemberDetail({ member, ports }: { member: Member; ports: Port[] }): ReactNode {
   const { caller } = useSession();
@@ -32,7 +35,11 @@ export function MemberDetail({ member, ports }: { member: Member; ports: Port[] 
   return (
     <>
       <PageHeader title={name} note={description} tools={shortcuts} />
-      <Card>
+      <EditableCard
+        title="Details"
+        owner={name}
+        form={(close) => <DetailsForm member={member} onClose={close} />}
+      >
         <Details
           values={{
             ASN: asn > 0 && `AS${asn}`,
@@ -44,25 +51,33 @@ export function MemberDetail({ member, ports }: { member: Member; ports: Port[] 
               url
             ),
             Listing: member.unlisted ? 'Hidden from other members' : 'Listed',
-            Peering: seesAll && <PeeringRules member={member} />,
+            'BGP prefixes': member.prefixes.length > 0 && <code>{member.prefixes.join(', ')}</code>,
+            'Prefix limit': member.maxPrefixes > 0 && formatCount(member.maxPrefixes),
           }}
         />
-      </Card>
+      </EditableCard>
       {seesAll && (
         <>
+          <EditableCard
+            title="Peering"
+            owner={name}
+            form={(close) => <PeeringForm member={member} onClose={close} />}
+          >
+            <PeeringRules member={member} />
+          </EditableCard>
           <Card title="Ports">
             <PortTable ports={ports} />
           </Card>
           <div className="charts">
-            <Card title="Traffic in">
+            <Card title="Traffic in" tools={<PeriodControl />}>
               <ArchitectureChart member={name} />
             </Card>
-            <Card title="Traffic out">
+            <Card title="Traffic out" tools={<PeriodControl />}>
               <ArchitectureChart member={name} direction="bitsOut" />
             </Card>
           </div>
           {shown.map((port) => (
-            <PortSettings key={port.name} port={port} />
+            <PortCard key={port.name} port={port} />
           ))}
           {pager}
         </>
@@ -72,6 +87,7 @@ export function MemberDetail({ member, ports }: { member: Member; ports: Port[] 
 }
 
 function PeeringRules({ member: { peering } }: { member: Member }): ReactNode {
+  const { architectures } = useSession().status;
   const rules = peering.map(({ architecture, mode, members }) => {
     const whom = {
       PEERING_MODE_UNSPECIFIED: '',
@@ -79,46 +95,8 @@ function PeeringRules({ member: { peering } }: { member: Member }): ReactNode {
       PEERING_MODE_EXCEPT: `everyone but ${members.join(', ')}`,
       PEERING_MODE_ONLY: members.length > 0 ? `only ${members.join(', ')}` : 'no one',
     };
-    const scope = architecture ? `Over ${architecture}` : 'By default';
-    return <div key={architecture}>{`${scope}: ${whom[mode]}`}</div>;
+    const title = architectures.find(({ name }) => name === architecture)?.title;
+    return [architecture ? `Over ${title ?? architecture}` : 'By default', whom[mode]];
   });
-  return rules.length > 0 ? rules : 'Open to everyone';
-}
-
-function PortSettings({ port }: { port: Port }): ReactNode {
-  const { architectures } = useSession();
-  const { vxlan, interface: device } = port.attachment ?? {};
-  const settings = architectures
-    .filter(({ name }) => name in port.architectures)
-    .map(({ name, title }) => [title, <Settings values={port.architectures[name] ?? {}} />]);
-  return (
-    <Card title={`Settings of ${port.name}`} note={port.description}>
-      <Details
-        values={{
-          VXLAN: vxlan && `VNI ${vxlan.vni}, from ${vxlan.remote} to ${vxlan.listen}`,
-          Interface: device,
-          MTU: formatCount(port.mtu),
-          ...Object.fromEntries(settings),
-        }}
-      />
-    </Card>
-  );
-}
-
-function Settings({ values }: { values: object }): ReactNode {
-  const textOf = (value: unknown): string => {
-    if (Array.isArray(value)) {
-      return value.map(textOf).join(', ');
-    }
-    return typeof value === 'string' ? value : JSON.stringify(value);
-  };
-  const lines = Object.entries(values)
-    .filter(([, value]) => textOf(value) !== '')
-    .map(([key, value]) => (
-      <div key={key}>
-        <span className="muted">{key}</span>{' '}
-        <code>{truncate(textOf(withHexEthertypes(key, value)), maxSettingLength)}</code>
-      </div>
-    ));
-  return lines.length > 0 ? lines : 'Enabled';
+  return <Details values={{ 'By default': 'everyone', ...Object.fromEntries(rules) }} />;
 }

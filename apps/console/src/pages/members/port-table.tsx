@@ -3,7 +3,7 @@ import type { Port } from '../../api/json.js';
 import { type Direction, loadByPort } from '../../traffic/samples.js';
 import { useLatestSample } from '../../traffic/traffic-provider.js';
 import { formatBitRate } from '../../ui/format.js';
-import { ArchitectureTags, MemberLink } from '../../ui/labels.js';
+import { ArchitectureTags, HealthBadge, MemberLink, PortStateBadge } from '../../ui/labels.js';
 import { Empty } from '../../ui/states.js';
 import { Table } from '../../ui/table.js';
 
@@ -26,6 +26,8 @@ export function PortTable({ ports, withMembers = false }: PortTableProps): React
       columns={[
         { title: 'Port', style: 'code', cell: ({ name }) => name },
         withMembers && { title: 'Member', cell: ({ member }) => <MemberLink name={member} /> },
+        { title: 'State', cell: ({ state }) => <PortStateBadge state={state} /> },
+        { title: 'Link', cell: ({ link }) => <HealthBadge health={link} /> },
         {
           title: 'Architectures',
           cell: (port) => <ArchitectureTags names={Object.keys(port.architectures)} />,
