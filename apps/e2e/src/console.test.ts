@@ -2,6 +2,7 @@ import { parse } from 'yaml';
 import { v1 } from '@fixp/api';
 import { EtarchHost, joinWorkspace } from '@fixp/etarch/etcp';
 import { udpFrame } from '@fixp/frames';
+import { withDatabase } from '@fixp/supervisor';
 import * as kit from '@fixp/test-kit';
 import { east, north, south, startExchange, SteadyTraffic } from '@fixp/exchange-harness';
 import { waitFor } from '@fixp/util';
@@ -158,13 +159,13 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
 
   test("draws a day and 30 days of a member's traffic", async () => {
     const { uid } = exchange.model.members.find(({ name }) => name === 'north');
-    // 8 kbit/s by five minutes and 16 by the hour, for longer than either graph covers.
+    // 8 Gbit/s by five minutes and 16 by the hour, for longer than either graph covers.
     await withDatabase(exchange.supervisor.credentialsOf('exchange').DATABASE_URL, (client) =>
       client.query(
         `INSERT INTO exchange."Traffic"
          SELECT $1, step, (extract(epoch FROM now())::integer / step / 24 - back) * 24, 'ip',
            array_fill(bytes::real, '{24}'), array_fill(0::real, '{24}')
-         FROM (VALUES (300, 300000), (3600, 7200000)) AS steps (step, bytes), generate_series(-1, 31) AS back
+         FROM (VALUES (300, 3e11), (3600, 72e11)) AS steps (step, bytes), generate_series(-1, 31) AS back
          ON CONFLICT ON CONSTRAINT "Traffic_pkey" DO UPDATE SET "bytesIn" = excluded."bytesIn"`,
         [uid],
       ),
@@ -173,8 +174,8 @@ kit.describeIf(kit.hasProgram('chromium'), 'needs chromium on PATH')('the consol
     await page.getByRole('combobox', { name: 'Member' }).selectOption('north');
     const graph = page.locator('figure', { has: page.getByRole('img', { name: /^IP traffic/ }) });
     for (const [period, rate, points] of [
-      ['Day', /^In 8(\.\d+)? kbit/, 288],
-      ['30 days', /^In 16(\.\d+)? kbit/, 720],
+      ['Day', /^In 8 Gbit/, 288],
+      ['30 days', /^In 16 Gbit/, 720],
     ]) {
       await press(period);
       await graph.getByText(rate).waitFor();
