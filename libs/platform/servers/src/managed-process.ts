@@ -19,7 +19,7 @@ export interface ProcessSpec {
   /** Runs before each start. */
   prepare?(): void;
   isReady(): Promise<boolean>;
-  /** Asked every few seconds. Names a fault that only a restart will end. */
+  /** Asked every few seconds. Names a fault, and three in a row restart the process. */
   findFault?(): Promise<string | undefined>;
 }
 
@@ -33,6 +33,7 @@ const maxBackoffMs = 10_000;
 /** A process that was killed, or ran this long, is not failing to start: it restarts at once. */
 const stableAfterMs = 10_000;
 const stopTimeoutMs = 10_000;
+const maxFaultsInARow = 3;
 const readyTimeoutMs = 180_000;
 
 /** A child process that is restarted, with exponential back-off, whenever it exits unexpectedly. */
@@ -44,6 +45,7 @@ export class ManagedProcess {
   private shouldRun = false;
   private backoffMs = minBackoffMs;
   private timer: NodeJS.Timeout | undefined;
+  private faultsInARow = 0;
   private lastExit = '';
   private readonly changes = new Changes();
 
@@ -108,9 +110,10 @@ export class ManagedProcess {
   async restartIfFaulty(): Promise<void> {
     const { child } = this;
     const fault = child && (await this.spec.findFault?.().catch(() => undefined));
-    if (fault && this.child === child) {
+    this.faultsInARow = fault && this.child === child ? this.faultsInARow + 1 : 0;
+    if (this.faultsInARow === maxFaultsInARow) {
       this.events.onNotice(`Stopping ${this.name}, since ${fault}`);
-      await this.kill('SIGINT');
+      await this.kill();
     }
   }
 

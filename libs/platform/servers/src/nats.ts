@@ -94,12 +94,16 @@ async function sendsInfo(port: number): Promise<boolean> {
   }
 }
 
-/** NATS turns JetStream off when its disk is full, and leaves it off. */
+/** A write to a full disk makes NATS turn JetStream off for good, or hang while it tries to. */
 async function findJetStreamFault(port: number): Promise<string | undefined> {
-  const options = { agent: false, signal: AbortSignal.timeout(4000) };
-  const response = await new Promise<IncomingMessage>((resolve, reject) => {
-    get(`http://127.0.0.1:${port}/jsz`, options, resolve).on('error', reject);
-  });
-  const { disabled } = (await json(response)) as { disabled?: boolean };
-  return disabled ? 'it has turned JetStream off, as it does on a full disk' : undefined;
+  const signal = AbortSignal.timeout(4000);
+  try {
+    const response = await new Promise<IncomingMessage>((resolve, reject) => {
+      get(`http://127.0.0.1:${port}/jsz`, { agent: false, signal }, resolve).on('error', reject);
+    });
+    const { disabled } = (await json(response)) as { disabled?: boolean };
+    return disabled ? 'it has turned JetStream off, as it does on a full disk' : undefined;
+  } catch {
+    return signal.aborted ? 'its JetStream does not answer' : undefined;
+  }
 }

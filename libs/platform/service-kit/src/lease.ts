@@ -18,6 +18,8 @@ const pollIntervalMs = 250;
 /** After an outage every lease has run out. A standby lets the leader have the first try. */
 const outageGraceMs = 1500;
 
+const noMemory = /memory|insufficient|storage/i;
+
 const leaseSettings = {
   FIXP_NATS_REPLICAS: z.coerce.number().int().min(1).max(5).optional(),
 };
@@ -153,12 +155,11 @@ export class Lease {
     const replicas = this.replicas ?? (this.bus.nats.info?.cluster ? 3 : 1);
     const create = (storage: StorageType): Promise<KV> =>
       this.buckets.create(leaseBucket, { ttl: leaseMs, history: 1, replicas, storage });
-    if (replicas > 1) {
-      return create(StorageType.File);
-    }
     // A full disk cannot stop a bucket in memory. A server may be set to allow none.
     return create(StorageType.Memory).catch((error: unknown) =>
-      error instanceof JetStreamApiError ? create(StorageType.File) : Promise.reject(error),
+      error instanceof JetStreamApiError && noMemory.test(error.message)
+        ? create(StorageType.File)
+        : Promise.reject(error),
     );
   }
 

@@ -146,6 +146,12 @@ test('a leader that finds another in its lease gives up', async () => {
   await expect(leader.deposed).resolves.toBeUndefined();
 });
 
+test('the leases are in memory, where a full disk cannot stop them', async () => {
+  const { nats } = (await replica('stored').application).get(Bus);
+  const info = await nats.request('$JS.API.STREAM.INFO.KV_fixp_leases', '', { timeout: 30_000 });
+  expect(info.json().config.storage).toBe('memory');
+});
+
 test('a lone leader outlives both servers, even if NATS comes back empty', async () => {
   const leader = replica('lone');
   const { database } = await leader.probe;

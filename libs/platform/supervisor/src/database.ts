@@ -20,7 +20,13 @@ export async function withDatabase<Result>(
 }
 
 async function connect(url: string): Promise<pg.Client> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 30_000 });
+  const client = new pg.Client({
+    connectionString: url,
+    connectionTimeoutMillis: 30_000,
+    // A backup's queries may take any time, so only a server that has vanished ends them.
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+  });
   // A broken connection also fails the query at hand, which is where it is reported.
   client.on('error', () => undefined);
   await client.connect();

@@ -1,6 +1,7 @@
-import { readFileSync, rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import {
+  CertificateAuthority,
   describeIf,
   hasProgram,
   Namespace,
@@ -13,6 +14,7 @@ import { hostRows, hosts, readTable, ruleRows, rules, updatesOf } from '../testi
 import { takeControlCases } from '../testing/take-control.test-support.js';
 import { cpuPort, frameOf, programPath, schema } from '../testing/test-switch.js';
 import { P4RuntimeClient } from './client.js';
+import { probeSwitch } from './probe.js';
 import { NotPrimaryError } from './session.js';
 
 const canRun = ['p4c-bm2-ss', 'simple_switch_grpc'].every(hasProgram) && !whyNoNamespaces();
@@ -103,6 +105,24 @@ describeIf(canRun, 'needs p4c-bm2-ss, simple_switch_grpc and root')('the client 
     const successor = await connect(6n);
     expect(await client.closed).toBeInstanceOf(NotPrimaryError);
     successor.close();
+  });
+
+  test('reaches a BMv2 that asks for a certificate, and only with one', async () => {
+    const authority = new CertificateAuthority();
+    const own = authority.issue('fixp-switch', ['fixp-switch']);
+    Object.entries(own).forEach(([name, pem]) => writeFileSync(join(folder, name), pem));
+    const secure = { address: '127.0.0.1:9560', deviceId: 2, electionId: 1n, schema };
+    namespace.start('simple_switch_grpc', [
+      ...['--no-p4', '--device-id', '2', '--thrift-port', '9091'],
+      ...['--notifications-addr', `ipc://${folder}/secure`, '--'],
+      ...['--grpc-server-addr', secure.address, '--grpc-server-ssl'],
+      ...['--grpc-server-with-client-auth', '--grpc-server-cacert', join(folder, 'ca')],
+      ...['--grpc-server-cert', join(folder, 'cert'), '--grpc-server-key', join(folder, 'key')],
+    ]);
+    const tls = { ...authority.issue('fixp-fabric'), serverName: 'fixp-switch' };
+    await waitFor('BMv2 to answer', () => probeSwitch({ ...secure, tls }, 3000));
+    (await P4RuntimeClient.connect({ ...secure, tls })).close();
+    await expect(P4RuntimeClient.connect(secure)).rejects.toThrow('UNAVAILABLE');
   });
 
   describe('with visitors', () => takeControlCases(() => ({ address, deviceId: 1 })));

@@ -35,7 +35,7 @@ test.concurrent('a silent connection fails its query, and the idle ones and its 
         await client.query('SELECT');
       })
       .catch((error) => error);
-    expect(isDatabaseError(failure)).toBe(true);
+    expect([isDatabaseError(failure), database.writeFailedAt > 0]).toEqual([true, true]);
     await Promise.all([1, 2, 3].map(() => pool.query('TABLE item')));
     expect(missed).toEqual([expect.stringMatching(/^postgresql: PostgreSQL has been silent/)]);
   }),
