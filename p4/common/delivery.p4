@@ -11,6 +11,8 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
     member_t receiver = THE_EXCHANGE;
     PeeringMode_t receiver_mode = PeeringMode_t.OPEN;
     bool peers = true;
+    // The architecture whose rules apply. Each guest counts as one, named by its ethertype.
+    bit<16> rules = 0;
 
     action to_member(member_t member, bit<2> mode) {
         receiver = member;
@@ -57,7 +59,7 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
     // The verdict for each pair of members that a peering list mentions.
     table peering {
         key = {
-            frame.architecture: exact @name("architecture");
+            rules: exact @name("architecture");
             frame.source_member: exact @name("sender");
             receiver: exact @name("receiver");
         }
@@ -87,6 +89,10 @@ control Delivery(inout ethernet_t ethernet, inout fabric_t fabric, inout frame_t
                            frame.source_member != THE_EXCHANGE && frame.source_member != receiver) {
                     peers = frame.source_mode != PeeringMode_t.ONLY &&
                             receiver_mode != PeeringMode_t.ONLY;
+                    rules = (bit<16>)(bit<8>)frame.architecture;
+                    if (frame.architecture == Architecture_t.GUEST) {
+                        rules = frame.ethertype;
+                    }
                     peering.apply();
                     if (!peers) {
                         drop_frame(frame, DropReason_t.NOT_PEERING);

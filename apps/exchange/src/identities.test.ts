@@ -267,6 +267,29 @@ describe("a member cannot make the operator's file fail", () => {
   });
 });
 
+test("a member sets one guest's peering, which follows a rename like any rule", async () => {
+  const guest = { ethertypes: [0x12ab, 0x1235] };
+  const on = (port) => ({
+    ports: { [`s/${port}`]: { interface: `e${port}`, mac: mac(port), guest } },
+  });
+  const { revision: expectedRevision } = await apply({ north: on(1), south: on(2) });
+  const rules = [{ architecture: 'guest/0x12AB', mode: except, members: ['north'] }];
+  await south.members.setPeering({ rules, expectedRevision });
+  await apply({ n: on(1), south: on(2) });
+  for (const [architecture, peering] of [
+    ['guest/0x12ab', false],
+    ['guest/0x1235', true],
+    ['guest', true],
+  ]) {
+    expect((await north.members.listPeers({ architecture })).peers).toEqual([
+      { member: 'south', peering },
+    ]);
+  }
+  await expect(north.members.listPeers({ architecture: 'ip/0x0800' })).rejects.toThrow(
+    'one peering rule',
+  );
+});
+
 test('the command line plans a rollback', async () => {
   await apply({ n: usual.north, ...withoutNorth });
   const { stdout } = await runCli([

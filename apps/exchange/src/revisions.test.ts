@@ -249,11 +249,11 @@ describe("a member's own change", () => {
 
   test('does not keep another member from leaving', async () => {
     const mode = v1.PeeringMode.PEERING_MODE_EXCEPT;
-    const rules = [{ architecture: 'toy', mode, members: ['south', 'hidden'] }];
+    const rules = [{ architecture: 'toy', mode, members: ['south', 'north'] }];
     await north.members.setPeering({ expectedRevision: before, rules });
     await admin.apply(file.replace(/ {2}south:(\n {4}.*)+\n/, ''));
     expect((await north.members.getMember({ name: 'north' })).member.peering).toEqual([
-      { ...rules[0], members: ['hidden'] },
+      { ...rules[0], members: ['north'] },
     ]);
   });
 });

@@ -19,7 +19,10 @@ export function command(program: Command): void {
   writing(member.command('peering'))
     .description("set one of a member's peering rules")
     .argument('<member>', "the member's name")
-    .option('--architecture <name>', 'for this architecture (default: all without a rule)')
+    .option(
+      '--architecture <name>',
+      'for this architecture, or guest/0x1234 (default: all without a rule)',
+    )
     .addOption(new Option('--open', 'peer with everyone').conflicts(['except', 'only']))
     .addOption(new Option('--except <members...>', 'with all but these').conflicts('only'))
     .option('--only [members...]', 'with these alone')
@@ -50,7 +53,7 @@ function withModeName(rule: v1.PeeringRule): Omit<v1.PeeringRule, 'mode'> & { mo
 }
 
 function setPeering(name: string, options: PeeringOptions): Promise<void> {
-  const { architecture = '' } = options;
+  const architecture = options.architecture?.toLowerCase() ?? '';
   const mode = modes.find((flag) => options[flag]);
   if (!mode) {
     throw new Error('Say whom to peer with: --open, --except or --only');

@@ -1,6 +1,6 @@
 import { Controller } from '@nestjs/common';
 import { v1 } from '@fixp/api';
-import { PeeringPolicy, type Caller, type Member } from '@fixp/model';
+import { PeeringPolicy, splitPeeringKey, type Caller, type Member } from '@fixp/model';
 import { pageOf, type PublicCall, requireMember, Rpc } from '@fixp/plane-kit';
 import { requireArchitecture, seesArchitecture } from '../access/scopes.js';
 import { PlaneRegistry } from '../planes/plane-registry.js';
@@ -58,8 +58,9 @@ export class MembersController {
   @Rpc(api.listPeers)
   async listPeers(request: v1.ListPeersRequest, call: PublicCall): Promise<v1.ListPeersResponse> {
     const asked = requireMember(call, request.member);
-    requireArchitecture(call.caller, request.architecture);
-    const plane = this.planes.named(request.architecture).name;
+    requireArchitecture(call.caller, splitPeeringKey(request.architecture).plane);
+    const { manifest, ethertype } = this.planes.peeringScope(request.architecture);
+    const plane = manifest.name;
     const { exchange } = await this.revisions.latest();
     const { name: own } = findMember(exchange, asked);
     const ports = exchange.ports.filter(({ planes }) => plane in planes);
@@ -68,7 +69,7 @@ export class MembersController {
       (other) => other.name !== own && enabled.has(other.name) && seesMember(call.caller, other),
     );
     const { items, nextPageToken } = pageOf(others, request, ({ name }) => name);
-    const policy = new PeeringPolicy(exchange, plane);
+    const policy = new PeeringPolicy(exchange, plane, ethertype);
     const peers = items.map(({ name }) => ({ member: name, peering: policy.allows(own, name) }));
     return { peers, nextPageToken };
   }
@@ -92,7 +93,8 @@ function describe(snapshot: Snapshot, member: Member, caller: Caller): v1.Member
     prefixes: member.prefixes ?? [],
     maxPrefixes,
     peering: rulesOf(peering).filter(
-      ({ architecture }) => architecture === '' || seesArchitecture(caller, architecture),
+      ({ architecture }) =>
+        architecture === '' || seesArchitecture(caller, splitPeeringKey(architecture).plane),
     ),
     revision: snapshot.changedAt.members[member.id],
   };

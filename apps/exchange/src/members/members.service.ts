@@ -8,8 +8,9 @@ import { StatusError } from '@fixp/service-kit';
 import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConfigurationService, type WriteReply } from '../revisions/configuration.service.js';
 import { requireUnchanged } from '../revisions/refusals.js';
+import type { Snapshot } from '../revisions/snapshot.js';
 import { findMember, givenKeys, memberEntry, portsOfMembers } from './lookup.js';
-import { peeringEntryOf } from './peering-rules.js';
+import { peeringEntryOf, requireVisiblePeers } from './peering-rules.js';
 
 type Details = Partial<Pick<v1.Member, 'description' | 'asn' | 'url' | 'unlisted' | 'maxPrefixes'>>;
 
@@ -63,7 +64,13 @@ export class MembersService {
   setPeering(request: v1.SetPeeringRequest, call: PublicCall): WriteReply {
     const name = requireMember(call, request.member);
     const peering = peeringEntryOf(request.rules, 'rules', this.planes);
-    return this.change(name, 'Set the peering of', request, call, () => ({ peering }));
+    return this.change(name, 'Set the peering of', request, call, (member, before) => {
+      if (call.caller.role === 'member') {
+        const current = memberEntry(before.canonical, member).peering;
+        requireVisiblePeers(request.rules, current, before.exchange, call.caller);
+      }
+      return { peering };
+    });
   }
 
   private change(
@@ -71,14 +78,14 @@ export class MembersService {
     action: string,
     { expectedRevision: expected, waitSeconds }: { expectedRevision: number; waitSeconds?: number },
     call: PublicCall,
-    keysOf: (member: Member) => MemberEntry,
+    keysOf: (member: Member, before: Snapshot) => MemberEntry,
   ): WriteReply {
     return this.configuration.edit(call, {
       summary: `${action} ${name}`,
       waitSeconds,
-      change(document, { exchange }) {
-        const member = findMember(exchange, name);
-        Object.assign(memberEntry(document, member), keysOf(member));
+      change(document, before) {
+        const member = findMember(before.exchange, name);
+        Object.assign(memberEntry(document, member), keysOf(member, before));
       },
       precondition({ exchange, changedAt }) {
         requireUnchanged(`the member "${name}"`, {

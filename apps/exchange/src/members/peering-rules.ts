@@ -1,8 +1,9 @@
 import { v1 } from '@fixp/api';
-import { isMapping, type PeeringEntry } from '@fixp/exchange-file';
-import type { Peering } from '@fixp/model';
+import { isMapping, type PeeringEntry, peeringLists } from '@fixp/exchange-file';
+import { type Caller, type Exchange, type Peering, peeringKey } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 import type { PlaneRegistry } from '../planes/plane-registry.js';
+import { seesMember } from './lookup.js';
 
 const { PEERING_MODE_OPEN, PEERING_MODE_EXCEPT, PEERING_MODE_ONLY } = v1.PeeringMode;
 
@@ -31,17 +32,44 @@ export function peeringEntryOf(
   const seen = new Set<string>();
   for (const [index, rule] of rules.entries()) {
     const place = `${field}[${index}]`;
-    if (seen.has(rule.architecture)) {
+    if (seen.has(rule.architecture.toLowerCase())) {
       throw invalidField(`${place}.architecture`, 'An architecture can have only one rule');
     }
-    seen.add(rule.architecture);
+    seen.add(rule.architecture.toLowerCase());
     if (rule.architecture === '') {
       Object.assign(entry, listsOf(rule, place));
     } else {
-      entry[planes.named(rule.architecture, `${place}.architecture`).name] = listsOf(rule, place);
+      const { manifest, ethertype } = planes.peeringScope(
+        rule.architecture,
+        `${place}.architecture`,
+      );
+      entry[peeringKey(manifest.name, ethertype)] = listsOf(rule, place);
     }
   }
   return rules.length > 0 ? entry : undefined;
+}
+
+/** An unlisted member is refused like a name that nobody has, unless the rules name it already. */
+export function requireVisiblePeers(
+  rules: v1.PeeringRule[],
+  current: PeeringEntry | undefined,
+  { members }: Exchange,
+  caller: Caller,
+): void {
+  const visible = new Set([
+    ...members.filter((member) => seesMember(caller, member)).map(({ name }) => name),
+    ...peeringLists(current).flatMap(({ names }) => names),
+  ]);
+  for (const [index, rule] of rules.entries()) {
+    const unknown = rule.members.find((name) => !visible.has(name));
+    if (unknown !== undefined) {
+      const cause = `There is no member "${unknown.slice(0, 64)}" in the list of members`;
+      throw invalidField(
+        `rules[${index}].members`,
+        `${cause}; the operator can name an unlisted one`,
+      );
+    }
+  }
 }
 
 function listsOf({ mode, members }: v1.PeeringRule, place: string): Peering {

@@ -2,7 +2,7 @@ import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type PublicCall, Rpc } from '@fixp/plane-kit';
 import { ArchitectureGuard } from '../access/architecture.guard.js';
-import { LookingGlassService } from './looking-glass.service.js';
+import { LookingGlassService, maySeeSample } from './looking-glass.service.js';
 
 @Controller()
 @UseGuards(ArchitectureGuard)
@@ -15,7 +15,8 @@ export class LookingGlassController {
   }
 
   @Rpc(v1.LookingGlassServiceService.resolve)
-  resolve(request: v1.ResolveRequest, call: PublicCall): Promise<v1.ResolveResponse> {
-    return this.glass.resolve(request, call);
+  async resolve(request: v1.ResolveRequest, call: PublicCall): Promise<v1.ResolveResponse> {
+    const reply = await this.glass.resolve(request, call);
+    return maySeeSample(call.caller, reply) ? reply : { ...reply, sampleFrame: Buffer.alloc(0) };
   }
 }

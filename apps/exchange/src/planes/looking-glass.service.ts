@@ -1,5 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
+import type { Caller } from '@fixp/model';
 import { visibleMember, type PublicCall } from '@fixp/plane-kit';
 import { seesMember } from '../members/lookup.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
@@ -39,23 +40,33 @@ export class LookingGlassService {
       { ...request, fromMember: visibleMember(call, request.fromMember) ?? '' },
       call,
     );
-    const { members } = (await this.revisions.latest()).exchange;
-    const hidden = new Set(
-      members.filter((member) => !seesMember(call.caller, member)).map(({ name }) => name),
-    );
+    const { caller } = call;
     const routes = visibleRoutes(reply.routes, call);
-    if (!routes.some(({ member }) => hidden.has(member))) {
+    const isOthers = ({ member }: v1.GlassRoute): boolean =>
+      caller.role === 'member' && member !== caller.member;
+    if (!routes.some(isOthers)) {
       return { ...reply, routes };
     }
+    const { members } = (await this.revisions.latest()).exchange;
+    const known = new Set(members.filter((one) => seesMember(caller, one)).map(({ name }) => name));
+    const shown = routes.map((route) =>
+      isOthers(route)
+        ? { ...route, member: known.has(route.member) ? route.member : '', port: '', detail: '' }
+        : route,
+    );
+    const names = new Set(shown.map(({ member }) => member || 'a member that is not listed'));
+    // The plane's own sentence may name the member and its port.
     return {
       ...reply,
-      routes: routes.map((route) =>
-        hidden.has(route.member) ? { ...route, member: '', port: '', detail: '' } : route,
-      ),
-      // The plane's own sentence may name the member.
-      explanation: 'A route leads to a member that is not listed.',
+      routes: shown,
+      explanation: `A route leads to ${[...names].join(', and to ')}.`,
     };
   }
+}
+
+/** A sample frame toward a member that the caller does not peer with may have that member's MAC. */
+export function maySeeSample({ role }: Caller, { routes }: { routes: v1.GlassRoute[] }): boolean {
+  return role !== 'member' || routes.length > 0;
 }
 
 function visibleRoutes(routes: v1.GlassRoute[], { caller }: PublicCall): v1.GlassRoute[] {

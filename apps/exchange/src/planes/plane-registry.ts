@@ -1,5 +1,5 @@
 import { type PublicMethod, publicMethods } from '@fixp/manifests';
-import type { Exchange, Manifest } from '@fixp/model';
+import { type Exchange, type Manifest, splitPeeringKey } from '@fixp/model';
 import { invalidField } from '@fixp/plane-kit';
 
 /** The manifests that this exchange was built with. */
@@ -19,6 +19,16 @@ export class PlaneRegistry {
       throw invalidField(field, `There is no architecture "${name}"; use one of ${names}`);
     }
     return manifest;
+  }
+
+  /** What a peering rule's `architecture` names: a plane, or one ethertype as `guest/0x1234`. */
+  peeringScope(key: string, field = 'architecture'): { manifest: Manifest; ethertype?: number } {
+    const { plane, ethertype } = splitPeeringKey(key);
+    const manifest = this.named(plane, field);
+    if (ethertype !== undefined && !manifest.peersByEthertype) {
+      throw invalidField(field, `${manifest.title} has one peering rule for all its ethertypes`);
+    }
+    return { manifest, ethertype };
   }
 
   inUse({ ports, sections }: Exchange): string[] {

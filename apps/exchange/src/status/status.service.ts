@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { isActive } from '@fixp/model';
 import { type PublicCall, TopologyFeed } from '@fixp/plane-kit';
-import { portsOfMembers } from '../members/lookup.js';
+import { portsOfMembers, seesMember } from '../members/lookup.js';
 import { PlaneRegistry } from '../planes/plane-registry.js';
 import { ConvergenceService, fabricName } from '../revisions/convergence.service.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
@@ -49,8 +49,8 @@ export class StatusService {
       revision: exchange.revision,
       services,
       ...describeTopology(exchange, fabricIsUp ? this.topology.current : undefined, caller),
-      memberCount: exchange.members.length,
-      portCount: exchange.ports.filter(({ member }) => member !== undefined).length,
+      memberCount: exchange.members.filter((member) => seesMember(caller, member)).length,
+      portCount: portsOfMembers(exchange, caller.member).length,
       architectures,
       ports: ports
         .filter((port) => !isActive(port) || statusOf(port).link === v1.Health.HEALTH_DOWN)

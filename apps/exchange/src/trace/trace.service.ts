@@ -8,7 +8,7 @@ import type { PublicCall } from '@fixp/plane-kit';
 import { Bus, StatusError, traceCall } from '@fixp/service-kit';
 import { requireArchitecture, seesArchitecture } from '../access/scopes.js';
 import { findMember, findPort, portsOfMembers } from '../members/lookup.js';
-import { LookingGlassService } from '../planes/looking-glass.service.js';
+import { LookingGlassService, maySeeSample } from '../planes/looking-glass.service.js';
 import { PlaneRegistry } from '../planes/plane-registry.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
 import { redactForMember } from './member-view.js';
@@ -81,7 +81,8 @@ export class TraceService {
     const trace = samplePort
       ? await this.askFabric({ ...request, port: samplePort, frame: sampleFrame })
       : v1.TraceResponse.create();
-    return { ...trace, architecture, explanation, routes };
+    const frame = maySeeSample(call.caller, { routes }) ? trace.frame : Buffer.alloc(0);
+    return { ...trace, frame, architecture, explanation, routes };
   }
 
   /** Asks each plane, and takes the only one with a route, or else the only one that fits. */

@@ -1,15 +1,9 @@
 import { manifests } from '@fixp/manifests';
-import {
-  type Exchange,
-  isActive,
-  type Manifest,
-  PeeringMode,
-  PeeringPolicy,
-  type Port,
-} from '@fixp/model';
+import { type Exchange, isActive, type Manifest, type Port } from '@fixp/model';
 import { Architecture, type Entry, fabricEthertype, tables } from '@fixp/pipeline';
 import { groupBy, parseMac } from '@fixp/util';
 import { endStamp } from '../topology/probe-frame.js';
+import { PlanePeering } from './plane-peering.js';
 
 type PlacedEntry = Entry & { switch: string };
 
@@ -70,40 +64,43 @@ function* linkEntries(exchange: Exchange): Generator<PlacedEntry> {
 
 function* planeEntries(exchange: Exchange, manifest: Manifest): Generator<PlacedEntry> {
   const { architecture } = manifest;
-  const policy = new PeeringPolicy(exchange, manifest.name);
+  const peering = new PlanePeering(exchange, manifest);
   const memberIds = new Map(exchange.members.map(({ name, id }) => [name, id]));
   const ports = exchange.ports.filter(({ planes }) => manifest.name in planes);
   for (const port of ports.filter(({ state }) => state !== 'disabled')) {
     const member = memberIds.get(port.member ?? '') ?? 0;
-    const mode = port.member ? policy.modeOf(port.member) : PeeringMode.Open;
     const source = { has_mac: port.mac ? 1 : 0, mac: port.mac ? parseMac(port.mac) : 0 };
-    const params = { architecture, port: port.id, member, mode, ...source };
+    const params = { architecture, port: port.id, member, ...source };
     const extras = {
       in_quarantine: port.state === 'quarantine',
       limits_architecture: port.rateLimits?.[manifest.name] !== undefined,
       limits_port: port.rateLimits?.total !== undefined,
     };
     const secondMac = port.secondMac ? parseMac(port.secondMac) : source.mac;
-    const call =
-      port.secondMac || Object.values(extras).includes(true)
-        ? ({
-            action: 'admit_with',
-            params: { ...params, ...extras, second_mac: secondMac },
-          } as const)
-        : ({ action: 'admit', params } as const);
-    const entries: Entry[] = ethertypesOf(port, manifest).map((ethertype) =>
-      ethertypes.entry({ match: { port: port.number, ethertype }, ...call }),
-    );
+    const admit = (ethertype: number): Entry => {
+      const match = { port: port.number, ethertype };
+      const mode = peering.senderMode(port.member, ethertype);
+      const call =
+        port.secondMac || Object.values(extras).includes(true)
+          ? ({
+              action: 'admit_with',
+              params: { ...params, ...extras, mode, second_mac: secondMac },
+            } as const)
+          : ({ action: 'admit', params: { ...params, mode } } as const);
+      return ethertypes.entry({ match, ...call });
+    };
+    const entries = ethertypesOf(port, manifest).map(admit);
     if (isActive(port)) {
       const match = { port: port.number, architecture };
+      const mode = peering.receiverMode(port.member);
       entries.push(deliveries.entry({ match, action: 'to_member', params: { member, mode } }));
     }
     yield* entries.map((entry) => ({ switch: port.switch, ...entry }));
   }
   const portsByMember = groupBy(ports, (port) => port.member);
-  for (const { from, to, allowed } of policy.listedPairs()) {
+  for (const { from, to, allowed, ...key } of peering.verdicts()) {
     const entry = tables[peeringTableName].entry({
-      match: { architecture, sender: from.id, receiver: to.id },
+      match: { ...key, sender: from.id, receiver: to.id },
       action: 'set_verdict',
       params: { allowed: allowed ? 1 : 0 },
     });

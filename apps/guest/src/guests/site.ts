@@ -8,26 +8,30 @@ import {
   type PlanePort,
   portsOf,
 } from '@fixp/model';
-import { formatMac } from '@fixp/util';
+import { formatMac, getOrCreate } from '@fixp/util';
 
 export type GuestPort = PlanePort<GuestSettings>;
 
 /** What one revision says about guests: which ports have opted in, and who peers with whom. */
 export class Site {
-  readonly policy: PeeringPolicy;
+  private readonly policies = new Map<number, PeeringPolicy>();
   private readonly ports: GuestPort[];
   private readonly byUid: Map<number, GuestPort>;
   private readonly byName: Map<string, GuestPort>;
   private readonly memberOfMac: Map<string | undefined, string | undefined>;
 
-  constructor(exchange: Exchange) {
-    this.policy = new PeeringPolicy(exchange, manifest.name);
+  constructor(private readonly exchange: Exchange) {
     this.ports = portsOf(exchange, manifest);
     this.byUid = new Map(this.ports.map((port) => [port.uid, port]));
     this.byName = new Map(this.ports.map((port) => [port.name, port]));
     this.memberOfMac = new Map(
       exchange.ports.flatMap((port) => macsOf(port).map((mac) => [mac, port.member])),
     );
+  }
+
+  policyOf(ethertype: number): PeeringPolicy {
+    const create = (): PeeringPolicy => new PeeringPolicy(this.exchange, manifest.name, ethertype);
+    return getOrCreate(this.policies, ethertype, create);
   }
 
   portsOf(ethertype: number): GuestPort[] {
@@ -66,7 +70,7 @@ export class Site {
       return `The frame is longer than the port's MTU of ${port.mtu}`;
     }
     const senders = [from?.member, this.memberOfMac.get(formatMac(frame.subarray(6, 12)))];
-    if (senders.some((sender) => sender && !this.policy.allows(sender, port.member))) {
+    if (senders.some((sender) => sender && !this.policyOf(ethertype).allows(sender, port.member))) {
       return "The frame's sender does not peer with the port's member";
     }
     return undefined;

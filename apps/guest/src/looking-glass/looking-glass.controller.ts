@@ -50,7 +50,7 @@ export class LookingGlassController {
       };
     }
     const routes = this.routesOf(guest, match).filter(
-      ({ member }) => !sender || site.policy.allows(sender.member, member),
+      ({ member }) => !sender || site.policyOf(ethertype).allows(sender.member, member),
     );
     return {
       ...sample,

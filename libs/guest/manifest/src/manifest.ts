@@ -50,6 +50,7 @@ export const manifest: Manifest<GuestSettings> = {
   memberKeys: ['ethertypes'],
   // Every controller has a token of this team, and opting in is the member's consent to one.
   hasUntrustedTeam: true,
+  peersByEthertype: true,
   canonicalSearch,
   services: [
     {

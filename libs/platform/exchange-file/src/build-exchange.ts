@@ -88,7 +88,13 @@ function member(name: string, entry: MemberEntry, planes: readonly Manifest[]): 
     const { only, except } = (peering[plane.name] as Peering | undefined) ?? peering;
     return only || except ? [[plane.name, { only, except }]] : [];
   });
-  return { name, peering: Object.fromEntries(rules), prefixes, details };
+  const ofEthertypes = Object.entries(peering).filter(([key]) => key.includes('/'));
+  return {
+    name,
+    peering: Object.fromEntries([...rules, ...(ofEthertypes as typeof rules)]),
+    prefixes,
+    details,
+  };
 }
 
 function memberPort(port: PlacedPort, manifests: readonly Manifest[]): WithoutId<Port> {

@@ -6,6 +6,9 @@ import { Unquoted } from './yaml-values.js';
 
 type Definition = z.core.$ZodTypes['_zod']['def'];
 
+/** For the schema of a mapping's other keys: which keys it is for. The rest are unknown. */
+export const keyTests = new WeakMap<z.core.$ZodType, (key: string) => boolean>();
+
 export interface Coerced {
   /** Plain JSON, without the keys that `problems` reports. */
   value: unknown;
@@ -130,7 +133,9 @@ function childType(mapping: Definition | undefined, key: string): z.core.$ZodTyp
     return mapping?.type === 'record' ? mapping.valueType : undefined;
   }
   const others = mapping.catchall?._zod.def.type === 'never' ? undefined : mapping.catchall;
-  return (valueAt(mapping.shape, [key]) as z.core.$ZodType | undefined) ?? others;
+  const isOther = others && (keyTests.get(others)?.(key) ?? true);
+  const named = valueAt(mapping.shape, [key]) as z.core.$ZodType | undefined;
+  return named ?? (isOther ? others : undefined);
 }
 
 function scalar(options: Definition[], value: unknown): unknown {

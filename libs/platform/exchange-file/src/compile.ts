@@ -99,7 +99,7 @@ export function compileDocument(
     ...checkPorts(layout),
     ...checkDrain(canonical, layout),
     ...checkRenames(canonical),
-    ...checkPeering(canonical, manifests),
+    ...checkPeering(canonical),
     ...checkConnections(layout, manifests),
   ]);
   // A plane may rely on all of the above.

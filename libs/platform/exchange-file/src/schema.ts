@@ -3,6 +3,7 @@ import { isHostName } from '@fixp/frames';
 import { type Manifest, portStates } from '@fixp/model';
 import type { ExchangeDocument } from './document.js';
 import { defaultMtu, maxMtu, maxPrefixLimit, minMtu } from './limits.js';
+import { peeringSchema } from './peering-schema.js';
 import * as value from './value-schemas.js';
 
 const vxlan = z
@@ -26,9 +27,6 @@ const link = z.union([
     .record(value.portName, z.object(attachment))
     .refine((ends) => Object.keys(ends).length === 2, 'a link has two ends; name two ports'),
 ]);
-
-const memberNames = z.array(z.string()).optional();
-const peeringRule = { only: memberNames, except: memberNames };
 
 const ixf = z.object({
   id: z.int().min(0).optional(),
@@ -91,7 +89,7 @@ export function exchangeSchema(manifests: readonly Manifest[]): z.ZodType<Exchan
     listed: z.boolean().default(true),
     prefixes: z.array(value.prefixRange).optional(),
     maxPrefixes: z.int().min(1).max(maxPrefixLimit).optional(),
-    peering: z.object({ ...peeringRule, ...perPlane(() => z.object(peeringRule)) }).prefault({}),
+    peering: peeringSchema(manifests),
     ports: z.record(value.portName, port).prefault({}),
   });
   return z.object({

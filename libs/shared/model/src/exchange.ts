@@ -58,7 +58,7 @@ export interface Member {
   name: string;
   /** The name by which rows of release 0.1.0 refer to it, if it was a member then. */
   legacyName?: string;
-  /** By plane name. The exchange file's rule for all architectures is already spread over these. */
+  /** By `peeringKey`. The file's rule for all architectures is already spread over the planes. */
   peering: Record<string, Peering>;
   /** What it may announce to the BGP route server, as `formatPrefixRange` spells it. */
   prefixes?: string[];

@@ -19,7 +19,7 @@ export type {
   PublicService,
   Role,
 } from './manifest.js';
-export { PeeringMode, PeeringPolicy } from './peering.js';
+export { peeringKey, PeeringMode, PeeringPolicy, splitPeeringKey } from './peering.js';
 export { tableRank } from './manifest.js';
 export {
   canonicalAddressStart,

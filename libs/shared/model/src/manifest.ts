@@ -37,6 +37,8 @@ export interface Manifest<Settings = unknown, Section = unknown> {
    * Such a token cannot change port settings.
    */
   hasUntrustedTeam?: boolean;
+  /** Set if each of its ethertypes can have peering rules of its own, as `NAME/0x1234`. */
+  peersByEthertype?: boolean;
   /** Its top-level key, if it has one. */
   section?: {
     key: string;

@@ -1,3 +1,4 @@
+import { formatEthertype } from '@fixp/notation';
 import type { Exchange, Member, Peering } from './exchange.js';
 
 /** `PeeringMode_t` in the pipeline. */
@@ -7,14 +8,27 @@ export enum PeeringMode {
   Only = 2,
 }
 
-/** Who peers with whom over one architecture. Both members must agree. */
+/** What a rule is for: a plane, or one ethertype of a plane that `peersByEthertype`. */
+export function peeringKey(plane: string, ethertype?: number): string {
+  return ethertype === undefined ? plane : `${plane}/${formatEthertype(ethertype)}`;
+}
+
+export function splitPeeringKey(key: string): { plane: string; ethertype?: number } {
+  const [, plane = key, hex] = /^(.+)\/(0x[\da-f]{4})$/i.exec(key) ?? [];
+  return { plane, ethertype: hex === undefined ? undefined : Number(hex) };
+}
+
+/** Who peers with whom over one architecture, or one of its ethertypes. Both members must agree. */
 export class PeeringPolicy {
   private readonly members: Map<string, Member>;
+  private readonly key: string;
 
   constructor(
     exchange: Exchange,
     private readonly plane: string,
+    ethertype?: number,
   ) {
+    this.key = peeringKey(plane, ethertype);
     this.members = new Map(exchange.members.map((member) => [member.name, member]));
   }
 
@@ -56,6 +70,7 @@ export class PeeringPolicy {
   }
 
   private ruleOf(member: string): Peering {
-    return this.members.get(member)?.peering[this.plane] ?? {};
+    const rules = this.members.get(member)?.peering;
+    return rules?.[this.key] ?? rules?.[this.plane] ?? {};
   }
 }

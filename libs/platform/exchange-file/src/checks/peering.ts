@@ -1,15 +1,12 @@
-import type { Manifest, Peering, Problem } from '@fixp/model';
+import type { Peering, Problem } from '@fixp/model';
 import type { ExchangeDocument } from '../document.js';
-import type { Path } from '../paths.js';
+import { isMapping, type Path } from '../paths.js';
 import { suggest } from '../problems.js';
 
 /** Each suggestion compares with every member's name, so only the first few get one. */
 const maxSuggestions = 100;
 
-export function* checkPeering(
-  { members = {} }: ExchangeDocument,
-  manifests: readonly Manifest[],
-): Generator<Problem> {
+export function* checkPeering({ members = {} }: ExchangeDocument): Generator<Problem> {
   let unknown = 0;
 
   function* checkRule(rule: Peering | undefined, path: Path): Generator<Problem> {
@@ -31,8 +28,8 @@ export function* checkPeering(
   for (const [name, { peering = {} }] of Object.entries(members)) {
     const path = ['members', name, 'peering'];
     yield* checkRule(peering, path);
-    for (const plane of manifests) {
-      yield* checkRule(peering[plane.name] as Peering | undefined, [...path, plane.name]);
+    for (const [key, rule] of Object.entries(peering)) {
+      yield* checkRule(isMapping(rule) ? rule : undefined, [...path, key]);
     }
   }
 }
