@@ -56,6 +56,15 @@ export function registerMetrics(registry: Metrics, edge: string, npc: Npc): void
   define('faces', 'Open faces.', ['port', 'member'], () =>
     ofPorts(({ faces }) => [[{}, faces.size]]),
   );
+  define(
+    'remote_connected',
+    "1 if the NPC is connected to the port's TCP remote.",
+    ['port', 'member'],
+    () =>
+      ofPorts(({ config, remoteFace }) =>
+        config.remote.startsWith('tcp') ? [[{}, Number(remoteFace !== undefined)]] : [],
+      ),
+  );
   define('pit_held', "How much of its PIT quota a member's own faces hold.", ['member'], () => {
     const ports = [...forwarder.faces.ports.values()];
     const ids = new Map(ports.map(({ config }) => [config.memberName, config.member]));

@@ -6,13 +6,14 @@ import {
   PlaneClient,
 } from '@fixp/ndn/bus';
 import { Forwarder, tickMs } from '@fixp/ndn/forwarder';
-import type { Bus, Log } from '@fixp/service-kit';
+import { type Bus, helperCountersCall, type Log } from '@fixp/service-kit';
 import { TokenBucket } from '@fixp/util';
 import { Datasets } from './datasets.js';
 import { Listeners } from './faces/listeners.js';
 import { readUdpFaceName } from './faces/udp.js';
 import { answerCommand } from './management.js';
 import type { NpcSettings } from './settings.js';
+import { socketCounters } from './socket-counters.js';
 import { SwitchAttachment } from './switch-attachment.js';
 
 const collectDropsMs = 1000;
@@ -51,6 +52,9 @@ export class Npc {
     this.datasets = new Datasets(this.plane, this.forwarder.faces);
     this.listeners = new Listeners(this.forwarder, settings);
     bus.subscribe(localOutTopic(settings.switch), (packet) => this.forwarder.sendLocal(packet));
+    bus.serve(helperCountersCall('ndn', settings.switch), () =>
+      socketCounters(settings.switch, this.forwarder),
+    );
     bus.follow(localPrefixesTopic, ({ prefixes }) => {
       this.forwarder.local.prefixes = prefixes.map(({ prefix, ports }) => ({
         prefix: prefix.toString('latin1'),

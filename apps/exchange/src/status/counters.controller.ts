@@ -6,6 +6,7 @@ import { Bus, countersCall } from '@fixp/service-kit';
 import { seesArchitecture } from '../access/scopes.js';
 import { findMember } from '../members/lookup.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
+import { withHelperTraffic } from './helper-traffic.js';
 
 type Named<Count> = Omit<Count, 'port'> & { port: string; member: string };
 
@@ -42,7 +43,10 @@ export class CountersController {
         const member = owners.get(port) ?? '';
         return only === undefined || member === only ? [{ ...count, port, member }] : [];
       });
-    const switches = counters.switches.map(({ name, writes, traffic, drops }) => ({
+    const complete = await Promise.all(
+      counters.switches.map((one) => withHelperTraffic(this.bus, exchange, one)),
+    );
+    const switches = complete.map(({ name, writes, traffic, drops }) => ({
       name,
       writes: call.caller.role === 'member' ? 0n : writes,
       traffic: visible(name, traffic).filter((row) =>

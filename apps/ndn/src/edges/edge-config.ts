@@ -2,7 +2,7 @@ import type { busV1 } from '@fixp/api';
 import { type Exchange, type Port, portsOf, sectionOf } from '@fixp/model';
 import { pinnedPrefixesOf } from '@fixp/ndn/adap';
 import type { EdgeConfig } from '@fixp/ndn/bus';
-import { manifest } from '@fixp/ndn/manifest';
+import { isTlsFace, manifest, type NdnSettings } from '@fixp/ndn/manifest';
 import { nameBytes, npcPort } from '@fixp/ndn/p4nf';
 import { pinsOf } from '../adap/pins.js';
 
@@ -52,7 +52,7 @@ export function edgeConfigs(
         members,
         ports: ports
           .filter((port) => port.switch === edge)
-          .map(({ id, number, name, member, mac = '', mtu, settings: { faces }, ...port }) => ({
+          .map(({ id, number, name, member, mac = '', mtu, settings, ...port }) => ({
             id,
             number,
             name,
@@ -61,7 +61,7 @@ export function edgeConfigs(
             // Without a MAC, Interests go to NDN's group, which either of two routers hears.
             mac: port.secondMac ? '' : mac,
             mtu,
-            faces,
+            ...facesOf(settings),
             state: port.state ?? '',
             rateLimit: rateLimitOf(port),
           })),
@@ -74,4 +74,23 @@ export function edgeConfigs(
 function rateLimitOf({ rateLimits = {} }: Pick<Port, 'rateLimits'>): number {
   const limits = [rateLimits.total, rateLimits[manifest.name]].filter((rate) => rate !== undefined);
   return limits.length > 0 ? Math.min(...limits) : 0;
+}
+
+function facesOf({
+  faces,
+  sources,
+  clientCa = '',
+  remote = '',
+}: NdnSettings): Pick<
+  busV1.NdnEdgePort,
+  'faces' | 'guardedFaces' | 'sources' | 'clientCa' | 'remote'
+> {
+  const isGuarded = (uri: string): boolean => sources !== undefined || isTlsFace(uri);
+  return {
+    faces: faces.filter((uri) => !isGuarded(uri)),
+    guardedFaces: faces.filter(isGuarded),
+    sources: sources && { networks: sources },
+    clientCa,
+    remote,
+  };
 }

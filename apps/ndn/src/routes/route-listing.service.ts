@@ -63,7 +63,7 @@ export function describeRoute(port: NdnPort, route: Route): v1.NdnRoute {
     member: port.member,
     port: port.name,
     origin: route.source,
-    face: route.face,
+    face: route.face || (port.settings.remote ?? ''),
     refusal: route.reason ?? reasonFor(route.verdict, port.settings),
     expiresAt: route.expiresAt?.toISOString() ?? '',
   };

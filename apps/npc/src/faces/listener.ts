@@ -1,3 +1,4 @@
+import type { TlsOptions } from 'node:tls';
 import type { Endpoint } from '@fixp/frames';
 import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn/forwarder';
 
@@ -7,6 +8,8 @@ export interface Listener {
   reopen?(name: string): FaceTransport | undefined;
   /** Adds to the port's drops those that the system has counted. */
   collectDrops?(): void;
+  /** Closes the faces of the peers that it no longer admits. */
+  review?(): void;
   /** Closes its faces too. */
   close(): Promise<void>;
 }
@@ -15,4 +18,8 @@ export interface ListenerOptions {
   forwarder: Forwarder;
   port: PortState;
   address: Endpoint;
+  /** Whether a peer may have a face. */
+  admits(peer: Endpoint): boolean;
+  /** For `tls://` and `wss://`. */
+  tls?: TlsOptions;
 }

@@ -1,19 +1,20 @@
-import { parseEndpoint } from '@fixp/frames';
 import type { EdgePort } from '@fixp/ndn/bus';
 import type { FaceTransport, Forwarder, PortState } from '@fixp/ndn/forwarder';
 import { messageOf, Rerunner } from '@fixp/util';
 import type { NpcSettings } from '../settings.js';
-import type { Listener } from './listener.js';
+import { type ListenerPlan, planListeners, tlsOptionsOf } from './listener-plan.js';
+import type { Listener, ListenerOptions } from './listener.js';
+import { TcpDialer } from './tcp-dialer.js';
 import { listenOnTcp } from './tcp.js';
 import { UdpListener } from './udp.js';
 import { listenOnWebSocket } from './websocket.js';
 
 const retryMs = 1000;
 
-/** Keeps a listener open for each of the `faces` of each port. */
+/** Keeps a listener open for each of the `faces` of each port, and a way to its `remote`. */
 export class Listeners {
-  /** Both are by URI, which no two ports of an edge share. */
-  private desired = new Map<string, PortState>();
+  /** Both are by a plan's key, which for a plain face is its URI. No two ports share one. */
+  private desired = new Map<string, ListenerPlan & { port: PortState }>();
   private readonly open = new Map<string, { port: PortState; listener: Listener }>();
   private problems: string[] = [];
   private retry: NodeJS.Timeout | undefined = undefined;
@@ -26,13 +27,20 @@ export class Listeners {
 
   /** Returns the reason for each that could not be opened. It keeps trying those. */
   async configure(ports: readonly EdgePort[]): Promise<string[]> {
+    const planned = ports.flatMap((config) => {
+      const port = this.forwarder.faces.ports.get(config.id);
+      return port ? { port, ...planListeners(config) } : [];
+    });
     this.desired = new Map(
-      ports.flatMap(({ id, faces }) => {
-        const port = this.forwarder.faces.ports.get(id);
-        return port ? faces.map((uri) => [uri, port] as const) : [];
-      }),
+      planned.flatMap(({ port, plans }) => plans.map((plan) => [plan.key, { ...plan, port }])),
     );
+    this.open.forEach(({ listener }) => listener.review?.());
     await this.reconciler.run();
+    for (const { port, remoteFace } of planned.filter(
+      ({ port }) => !port.config.remote.startsWith('tcp'),
+    )) {
+      port.remoteFace = remoteFace;
+    }
     return this.problems;
   }
 
@@ -59,16 +67,16 @@ export class Listeners {
     const { desired, open } = this;
     const problems = [];
     clearTimeout(this.retry);
-    for (const [uri, { port, listener }] of open) {
-      if (desired.get(uri) !== port) {
-        open.delete(uri);
+    for (const [key, { port, listener }] of open) {
+      if (desired.get(key)?.port !== port) {
+        open.delete(key);
         await listener.close();
       }
     }
-    for (const [uri, port] of desired) {
+    for (const [key, { port, ...plan }] of desired) {
       try {
-        if (!open.has(uri)) {
-          open.set(uri, { port, listener: await this.listen(uri, port) });
+        if (!open.has(key)) {
+          open.set(key, { port, listener: await this.listen(plan, port) });
         }
       } catch (error) {
         problems.push(`${port.config.name}: ${messageOf(error)}`);
@@ -80,13 +88,24 @@ export class Listeners {
     }
   }
 
-  private listen(uri: string, port: PortState): Promise<Listener> {
-    const [scheme, address] = uri.split('://');
-    const options = { forwarder: this.forwarder, port, address: parseEndpoint(address) };
-    if (scheme === 'udp') {
+  private async listen(
+    { key, kind, address, clientCa }: ListenerPlan,
+    port: PortState,
+  ): Promise<Listener> {
+    const options: ListenerOptions = {
+      forwarder: this.forwarder,
+      port,
+      address,
+      admits: (peer) => this.desired.get(key)?.admits(peer) === true,
+      tls: kind === 'tls' || kind === 'wss' ? tlsOptionsOf(this.settings.tls, clientCa) : undefined,
+    };
+    if (kind === 'dial') {
+      return new TcpDialer(options);
+    }
+    if (kind === 'udp') {
       const { udpMtu: mtu, batched } = this.settings;
       return UdpListener.open({ ...options, mtu, batched });
     }
-    return scheme === 'ws' ? listenOnWebSocket(options) : listenOnTcp(options);
+    return kind.startsWith('ws') ? listenOnWebSocket(options) : listenOnTcp(options);
   }
 }

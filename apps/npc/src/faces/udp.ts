@@ -10,6 +10,10 @@ interface UdpOptions extends ListenerOptions {
 }
 
 /** A UDP face is called `udp://PEER at LISTENER`, from which a restarted NPC can open it again. */
+export function udpFaceName(peer: Endpoint, listener: Endpoint): string {
+  return `udp://${formatEndpoint(peer)} at ${formatEndpoint(listener)}`;
+}
+
 export function readUdpFaceName(name: string): { peer: string; listener: string } | undefined {
   const [, peer, listener] = /^udp:\/\/(\S+) at (\S+)$/.exec(name) ?? [];
   return peer ? { peer, listener: `udp://${listener}` } : undefined;
@@ -38,7 +42,16 @@ export class UdpListener implements Listener, Sender {
 
   reopen(name: string): FaceTransport | undefined {
     const peer = name.endsWith(this.suffix) ? readUdpFaceName(name)?.peer : undefined;
-    return peer === undefined ? undefined : this.transportTo(parseEndpoint(peer));
+    const endpoint = peer === undefined ? undefined : parseEndpoint(peer);
+    return endpoint && this.options.admits(endpoint) ? this.transportTo(endpoint) : undefined;
+  }
+
+  review(): void {
+    for (const face of this.options.port.faces.values()) {
+      if (face.name.endsWith(this.suffix) && !this.reopen(face.name)) {
+        this.options.forwarder.faces.close(face);
+      }
+    }
   }
 
   collectDrops(): void {
@@ -78,11 +91,15 @@ export class UdpListener implements Listener, Sender {
   }
 
   private nameOf(peer: Endpoint): string {
-    return `udp://${formatEndpoint(peer)}${this.suffix}`;
+    return udpFaceName(peer, this.options.address);
   }
 
   private faceOf(peer: Endpoint): Face | undefined {
     const { forwarder, port } = this.options;
+    if (!this.options.admits(peer)) {
+      port.counts.drop('source_denied');
+      return undefined;
+    }
     const name = this.nameOf(peer);
     const face = port.faces.get(name) ?? forwarder.faces.open(port, name, this.transportTo(peer));
     if (face) {
@@ -96,7 +113,10 @@ export class UdpListener implements Listener, Sender {
     return {
       mtu: this.options.mtu,
       localUri: `udp://${formatEndpoint(this.options.address)}`,
-      transmit: (bytes, start, end) => destination?.send(bytes, start, end - start),
+      transmit: (bytes, start, end) => {
+        this.options.port.countSent(end - start);
+        destination?.send(bytes, start, end - start);
+      },
     };
   }
 }

@@ -160,7 +160,11 @@ async function connectNdn(
 /** A connection is preferred, since the routes of one end with it. */
 function faceOf({ architectures }: v1.Port, { face }: GatewayOptions): string | undefined {
   const faces = (architectures.ndn?.faces ?? []) as string[];
-  return face ?? faces.find((uri) => uri.startsWith('tcp')) ?? faces.at(0);
+  return (
+    face ??
+    faces.find((uri) => uri.startsWith('tcp')) ??
+    faces.find((uri) => /^(udp|ws):/.test(uri))
+  );
 }
 
 function hasXia({ architectures }: v1.Port): boolean {

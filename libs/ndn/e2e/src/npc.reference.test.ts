@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { canRunBmv2, Bmv2Lab } from '@fixp/bmv2-harness';
 import * as harness from '@fixp/exchange-harness';
@@ -7,7 +7,17 @@ import * as kit from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 import { Nfd } from './support/nfd.js';
 
-const nfdTools = ['nfd', 'nfdc', 'ndnsec', 'ndnping', 'ndnpingserver', 'ndnpeek', 'ndnpoke'];
+const nfdTools = [
+  'nfd',
+  'nfdc',
+  'ndnsec',
+  'ndnping',
+  'ndnpingserver',
+  'ndnpeek',
+  'ndnpoke',
+  'ndncatchunks',
+  'ndnputchunks',
+];
 const hasNfd = nfdTools.every(kit.hasProgram) && !kit.whyNoNamespaces();
 
 for (const kind of ['the embedded switch', 'BMv2']) {
@@ -17,7 +27,7 @@ for (const kind of ['the embedded switch', 'BMv2']) {
   kit.describeIf(hasNfd && (canRunBmv2() || !isOutside), needs)(
     `real NFDs, with ${kind} as an edge`,
     () => {
-      let folder, lab, network, exchange;
+      let folder, lab, network, exchange, file;
       /** `wired` is on Ethernet at edge-a, and `remote` on UDP at edge-b. */
       const nfds = {};
 
@@ -42,9 +52,9 @@ for (const kind of ['the embedded switch', 'BMv2']) {
         const vxlan = { listen: '127.0.0.1:14002', remote: '127.0.0.1:24002', vni: 2 };
         const ndn = {
           wired: { routes: ['/wired'], allow: ['/registered/wired'] },
-          remote: { faces: ['udp://192.0.2.1:6363'], allow: ['/remote'] },
+          remote: { faces: ['udp://192.0.2.1:6363', 'tcp://192.0.2.1:6363'], allow: ['/remote'] },
         };
-        const file = {
+        file = {
           name: 'test',
           switches: {
             'edge-a': isOutside ? await startBmv2() : {},
@@ -123,6 +133,55 @@ for (const kind of ['the embedded switch', 'BMv2']) {
         "%s's NFD takes the Nack for a name with no route",
         async (from) => {
           expect(await ping(from, '/nowhere')).toMatch(/nack from .* reason=NoRoute/);
+        },
+      );
+
+      test('nfdc lists the faces and routes of its own port, and no other', async () => {
+        await routeTo('wired', '/remote');
+        const nfdc = (...words) =>
+          nfds.remote.run('env', 'NDN_CLIENT_TRANSPORT=tcp4://192.0.2.1:6363', 'nfdc', ...words);
+        const faces = await nfdc('face', 'list');
+        expect(faces.match(/(?<=remote=)\w+/g).sort()).toEqual(['tcp4', 'udp4']);
+        const [, id] = /faceid=(\d+) remote=udp4:\/\/192.0.2.2:6363/.exec(faces);
+        expect((await nfdc('route', 'list')).trim()).toMatch(
+          new RegExp(`^prefix=/remote nexthop=${id} origin=client cost=15 flags=capture \\S+$`),
+        );
+        expect(await nfdc('face', 'show', id)).toMatch(/in=\{[1-9]/);
+        expect(await nfdc('route', 'show', '/remote')).toContain(`nexthop=${id}`);
+      });
+
+      test('ndncatchunks reads what `fixp ndn put` serves, and `get` what ndnputchunks does', async () => {
+        const text = randomBytes(100_000).toString('hex');
+        const [original, copy] = ['original', 'copy'].map((name) => join(folder, name));
+        const face = ['--face', 'tcp://192.0.2.1:6363'];
+        writeFileSync(original, text);
+        const put = kit.spawnCli(['ndn', 'put', '/remote/file', original, ...face]);
+        try {
+          await routeTo('wired', '/remote/file');
+          expect(await nfds.wired.run('ndncatchunks', '--quiet', '/remote/file')).toBe(text);
+        } finally {
+          put.child.kill();
+          await put.ended;
+        }
+
+        const name = '/wired/a-file-whose-name-has-more-than-31-bytes';
+        nfds.wired.spawn('ndnputchunks', '--quiet', name).stdin.end(text);
+        await waitFor('ndnputchunks', async () =>
+          (await nfds.wired.run('nfdc', 'route', 'list')).includes(name),
+        );
+        expect(await exchange.cli(['ndn', 'get', name, copy, ...face])).toMatchObject({ code: 0 });
+        expect(readFileSync(copy, 'utf8')).toBe(text);
+      });
+
+      test.each(['udp', 'tcp'])(
+        'a static route leads to an NFD that is dialled over %s',
+        async (scheme) => {
+          const changed = structuredClone(file);
+          const settings = { remote: `${scheme}://192.0.2.2:6363`, routes: [`/${scheme}`] };
+          Object.assign(changed.members.remote.ports['edge-b/1'].ndn, settings);
+          nfds.remote.spawn('ndnpingserver', '--quiet', `/${scheme}`);
+          await exchange.apply(changed);
+          await routeTo('wired', `/${scheme}`);
         },
       );
 

@@ -19,6 +19,9 @@ export const npcDropReasons = {
   rate_limit: 'The port sent management commands, or packets for the plane, too fast.',
   port_inactive: 'The port is disabled or in quarantine.',
   rate_limit_exceeded: "The port's faces sent more than its rate limit.",
+  source_denied: "The datagram or connection is from an address outside the port's sources.",
+  tls_failed:
+    "The TLS handshake failed, or the client's certificate is not one that the port trusts.",
   face_limit: 'The port has as many faces as it may.',
   face_closed: 'The face is closed, or cannot be opened.',
   face_congested: 'The peer reads its connection more slowly than packets come for it.',

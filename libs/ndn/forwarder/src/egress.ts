@@ -194,7 +194,7 @@ export class Egress {
         face.port.isActive &&
         plane.peers(header.member, face.member) &&
         !faces.includes(face) &&
-        !(source && isIncomingLink(source, face, origin.face === ''))
+        !(source && isIncomingLink(source, face, origin.face === '' && !face.port.config.remote))
       ) {
         faces.push(face);
       }

@@ -67,13 +67,16 @@ export class FaceTable {
     return face;
   }
 
-  /** The face of that name, opened again if it needs no connection. */
+  /** The face of that name, opened again if it needs no connection. No name means that of static routes. */
   find(portId: number, faceName: string): Face | undefined {
     const port = this.ports.get(portId);
     if (!port) {
       return undefined;
     }
-    const name = faceName || ownFaceName(port);
+    const name = faceName || (port.config.remote ? port.remoteFace : ownFaceName(port));
+    if (name === undefined) {
+      return undefined;
+    }
     const known = port.faces.get(name);
     if (known) {
       return known;

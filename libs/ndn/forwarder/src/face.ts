@@ -37,6 +37,10 @@ export class PortState {
   readonly commandRate: TokenBucket;
   readonly localRate: TokenBucket;
   slowLookups = 0;
+  /** The name of the face to `config.remote`, while that can be reached. */
+  remoteFace: string | undefined = undefined;
+  /** The link packets of its faces that are not Ethernet, which no switch counts. */
+  readonly socketTraffic = { framesIn: 0, bytesIn: 0, framesOut: 0, bytesOut: 0 };
   private traffic: { rateLimit: number; bucket: TokenBucket } | undefined;
 
   constructor(
@@ -49,6 +53,11 @@ export class PortState {
 
   get isActive(): boolean {
     return !this.config.state;
+  }
+
+  countSent(bytes: number): void {
+    this.socketTraffic.framesOut += 1;
+    this.socketTraffic.bytesOut += bytes;
   }
 
   /** Enforces the port's rate limit on the faces that do not pass through the switch's meters. */

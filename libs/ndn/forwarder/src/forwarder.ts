@@ -179,6 +179,8 @@ export class Forwarder {
 
   private onDatagram(face: Face, bytes: Buffer, start: number, end: number): void {
     const now = this.options.now();
+    face.port.socketTraffic.framesIn += 1;
+    face.port.socketTraffic.bytesIn += end - start;
     if (face.closed) {
       face.port.counts.drop('face_closed');
     } else if (!face.port.isActive) {

@@ -2,7 +2,7 @@ import type { busV1 } from '@fixp/api';
 import type { Name } from '@fixp/ndn/p4nf';
 
 /** A member's port on this edge. */
-export type MemberPort = Omit<busV1.NdnEdgePort, 'faces'>;
+export type MemberPort = Omit<busV1.NdnEdgePort, 'faces' | 'guardedFaces' | 'sources' | 'clientCa'>;
 
 export interface ForwarderConfig {
   edgeId: number;

@@ -1,3 +1,4 @@
+export { isTlsFace } from './face-settings.js';
 export { manifest } from './manifest.js';
 export { ndvrSchema } from './settings.js';
 export type { NdnSection, NdnSettings, NdvrSettings } from './settings.js';

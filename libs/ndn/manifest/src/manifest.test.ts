@@ -38,6 +38,13 @@ test.each([
   [[{ allow: ['/a'.repeat(33)] }], 'more than 32 components'],
   [[{ faces: ['udp://example.org:6363'] }], 'is not a face'],
   [[{ faces: ['udp://192.0.2.1:65536'] }], 'is not a face'],
+  [[{ faces: ['tls://192.0.2.1'] }], 'is not a face'],
+  [[{ faces: ['tcp://192.0.2.1:1', 'wss://192.0.2.1:1'] }], 's/1 already listens'],
+  [[{ sources: ['192.0.2.0/33'] }], 'not an address or a network'],
+  [[{ faces: ['tls://192.0.2.1:1'], clientCa: '/etc/ca.crt' }], 'not its path'],
+  [[{ remote: 'ws://192.0.2.1' }], 'write udp:// or tcp://'],
+  [[{ remote: 'udp://0.0.0.0' }], 'names no host'],
+  [[{ faces: ['udp://192.0.2.1'] }, { remote: 'udp://192.0.2.1' }], 'own face for s/1'],
   [[{ faces: ['quic://192.0.2.1:1'] }], 'is not a face'],
   [[{ faces: ['tcp://192.0.2.1:9696'] }, { faces: ['ws://192.0.2.1'] }], 's/1 already listens'],
 ])('refuses %j', (settings, cause) => {

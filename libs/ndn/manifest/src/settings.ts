@@ -1,30 +1,15 @@
-import { isIP } from 'node:net';
 import { z } from 'zod';
 import { parsedString } from '@fixp/model';
 import { isRouterName } from '@fixp/ndn/ndvr';
 import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
+import { certificates, face, remote, source } from './face-settings.js';
 
 /** The size of the component tables in p4/ndn/cofib.p4. */
 const maxRoutes = 2 ** 24;
 /** An NPC compares each packet's name with every pinned prefix. */
 const maxPins = 256;
-const defaultPorts: Record<string, number> = { udp: 6363, tcp: 6363, ws: 9696 };
 
 const prefix = parsedString((text) => formatName(parsePrefix(text.trim())));
-
-const face = parsedString((text) => {
-  const [, scheme, host = '', digits] =
-    /^(udp|tcp|ws)[46]?:\/\/(\[[^\]]*\]|[^:/]*)(?::(\d+))?\/?$/.exec(text.trim().toLowerCase()) ??
-    [];
-  const port = Number(digits ?? defaultPorts[scheme]);
-  if (!isIP(host.replace(/^\[|\]$/g, '')) || !(port >= 1 && port <= 0xffff)) {
-    throw new Error(
-      `"${text}" is not a face; write udp://, tcp:// or ws://, an IP address and a port, ` +
-        'as in udp://192.0.2.1:6363',
-    );
-  }
-  return `${scheme}://${URL.parse(`http://${host}`)?.hostname ?? host}:${port}`;
-});
 
 const routerName = parsedString((text) => {
   const name = parsePrefix(text.trim());
@@ -47,9 +32,15 @@ export const ndvrSchema = z.strictObject({
 export const portSchema = z.strictObject({
   /** Where the edge's NPC listens for this port's member. */
   faces: z.array(face).default([]),
+  /** The only addresses from which those faces take packets or connections. */
+  sources: z.array(source).optional(),
+  /** PEM. The TLS faces then take only clients that are one of these, or are signed by one. */
+  clientCa: certificates.optional(),
+  /** Where static and imported routes lead, in place of the port's Ethernet. The NPC dials it. */
+  remote: remote.optional(),
   /** The prefixes under which the port may hold routes, other than `routes`. */
   allow: z.array(prefix).default([]),
-  /** Static routes toward the port's Ethernet. */
+  /** Static routes toward the port's Ethernet, or its `remote`. */
   routes: z.array(prefix).default([]),
   /** How many routes the port may hold, besides `routes`. */
   limit: z.int().min(0).max(maxRoutes).default(100_000),

@@ -1,12 +1,13 @@
 import type { Exchange, PlanePort, Problem } from '@fixp/model';
+import { isTlsFace } from './face-settings.js';
 import type { NdnSection, NdnSettings } from './settings.js';
 
 /** The address that a packet arrives on says whose it is, so no two ports of an edge share one. */
 export function validateFaces(ports: PlanePort<NdnSettings>[]): Problem[] {
   const owners = new Map<string, string>();
-  return ports.flatMap((port) =>
+  const shared = ports.flatMap((port) =>
     port.settings.faces.flatMap((face, index) => {
-      const socket = `${port.switch} ${face.replace(/^ws:/, 'tcp:')}`;
+      const socket = `${port.switch} ${face.replace(/^(wss?|tls):/, 'tcp:')}`;
       const owner = owners.get(socket);
       owners.set(socket, owner ?? port.name);
       if (owner === undefined) {
@@ -19,6 +20,24 @@ export function validateFaces(ports: PlanePort<NdnSettings>[]): Problem[] {
       };
     }),
   );
+  return [...shared, ...ports.flatMap((port) => validateAccess(port, owners))];
+}
+
+/** `owners` gives the port that listens on each `switch uri`. */
+function validateAccess(port: PlanePort<NdnSettings>, owners: Map<string, string>): Problem[] {
+  const { faces, clientCa, remote } = port.settings;
+  const path = ['members', port.member, 'ports', port.name, 'ndn'];
+  const problems: Problem[] = [];
+  if (clientCa !== undefined && !faces.some(isTlsFace)) {
+    const cause = `${port.name} has a clientCa, but no face that would ask for a certificate`;
+    problems.push({ path: [...path, 'clientCa'], cause, fix: 'add a tls:// or wss:// face' });
+  }
+  const owner = owners.get(`${port.switch} ${remote}`);
+  if (owner !== undefined) {
+    const cause = `${remote} is the exchange's own face for ${owner}`;
+    problems.push({ path: [...path, 'remote'], cause, fix: "name the member's forwarder" });
+  }
+  return problems;
 }
 
 /** A pinned path leads over links, from one edge with NDN ports to another. */

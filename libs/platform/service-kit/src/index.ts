@@ -22,12 +22,20 @@ export {
   type SwitchTls,
   switchTlsNames,
 } from './switch-tls.js';
-export { addressSetting, readSettings, splitAddress } from './settings.js';
+export {
+  addressSetting,
+  certificateSetting,
+  type Environment,
+  pemSetting,
+  readSettings,
+  splitAddress,
+} from './settings.js';
 export { StatusError } from './status-error.js';
 export type { FieldProblem } from './status-error.js';
 export {
   captureCall,
   countersCall,
+  helperCountersCall,
   packetInTopic,
   packetOutTopic,
   planeSettleCall,

@@ -41,6 +41,18 @@ export const countersCall: Call<busV1.CountersRequest, busV1.Counters> = {
   reply: busV1.Counters,
 };
 
+/** What a plane's helper has exchanged with members directly, so that no switch has counted it. */
+export function helperCountersCall(
+  plane: string,
+  switchName: string,
+): Call<busV1.CountersRequest, busV1.SwitchCounters> {
+  return {
+    subject: `fixp.${plane}.calls.helper.${switchName}.counters`,
+    request: busV1.CountersRequest,
+    reply: busV1.SwitchCounters,
+  };
+}
+
 /** From the exchange to the fabric or a plane. */
 export function settleCall(service: string): SettleCall {
   return {

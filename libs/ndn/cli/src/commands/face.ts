@@ -35,12 +35,14 @@ async function findFace(options: FaceOptions): Promise<string> {
     members.listPorts({ member: options.member, pageSize: 1000 }),
   );
   const offers = ports.flatMap(({ member, architectures }) =>
-    ((architectures.ndn?.faces ?? []) as string[]).map((face) => ({ member, face })),
+    ((architectures.ndn?.faces ?? []) as string[])
+      .filter((face) => !/^(tls|wss):/.test(face))
+      .map((face) => ({ member, face })),
   );
   const members = [...new Set(offers.map(({ member }) => member))];
   if (members.length === 0) {
     throw new Error(
-      `${options.member ?? 'The exchange'} has no UDP, TCP or WebSocket face; ` +
+      `${options.member ?? 'The exchange'} has no UDP, TCP or WebSocket face without TLS; ` +
         'add one to a port under "ndn: { faces: [...] }"',
     );
   }

@@ -23,7 +23,9 @@ interface ImportOptions extends ListingOptions, NameListOptions {
 
 export function addImport(ndn: Command): void {
   listing(ndn.command('import'))
-    .description("route a list of prefixes to a port's Ethernet, within its allow list and limit")
+    .description(
+      "route a list of prefixes to a port's Ethernet or remote, within its allow list and limit",
+    )
     .addArgument(namesArgument())
     .requiredOption('--port <port>', 'switch/number')
     .option('--withdraw', 'remove these imported routes instead')

@@ -10,9 +10,11 @@ export interface NfdOptions {
   udpPort?: number;
   /** It propagates this name when an application registers a prefix under it. */
   identity?: string;
+  /** It takes its neighbours' prefixes, in place of propagating its own. */
+  takesRegistrations?: boolean;
 }
 
-/** A real NFD, with UDP and Ethernet faces. It listens on every address of its namespace. */
+/** A real NFD, with UDP, TCP and Ethernet faces. It listens on every address of its namespace. */
 export class Nfd {
   private constructor(
     private readonly namespace: Namespace,
@@ -54,7 +56,7 @@ export class Nfd {
   }
 }
 
-function settingsFor(socket: string, { udpPort = 6363 }: NfdOptions): string {
+function settingsFor(socket: string, { udpPort = 6363, takesRegistrations }: NfdOptions): string {
   return `
     log {
       default_level WARN
@@ -70,6 +72,10 @@ function settingsFor(socket: string, { udpPort = 6363 }: NfdOptions): string {
         port ${udpPort}
         enable_v6 no
         mcast no
+      }
+      tcp {
+        port ${udpPort}
+        enable_v6 no
       }
       ether {
         mcast yes
@@ -93,9 +99,7 @@ function settingsFor(socket: string, { udpPort = 6363 }: NfdOptions): string {
         }
       }
       readvertise_nlsr yes
-      auto_prefix_propagate {
-        cost 15
-      }
+      ${takesRegistrations ? 'localhop_security { trust-anchor { type any } }' : 'auto_prefix_propagate { cost 15 }'}
     }
   `;
 }
