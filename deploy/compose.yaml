@@ -184,6 +184,7 @@ services:
       NATS_PASSWORD: ${NATS_PASSWORD_NDN:?}
       PGUSER: fixp_ndn
       PGPASSWORD: ${DATABASE_PASSWORD_NDN:?}
+      FIXP_NDVR_SECRET: ${NDVR_SECRET:-}
 
   hypercube:
     <<: *service
@@ -207,6 +208,8 @@ services:
       FIXP_SWITCH_CA: ${SWITCH_CA:-}
       FIXP_ATTACH_SECRET: ${ATTACH_SECRET:?}
       NATS_URL: nats://127.0.0.1:14222
+      FIXP_NPC_TLS_CERT: ${NPC_TLS_CERT:-}
+      FIXP_NPC_TLS_KEY: ${NPC_TLS_KEY:-}
       NATS_USER: npc
       NATS_PASSWORD: ${NATS_PASSWORD_NPC:?}
 

@@ -98,6 +98,7 @@ switchDefaults:
 # whose tolerations, priority class and `disruptionBudget` the helper inherits.
 # One that listens for members itself (`faces`) also needs `hostNetwork: true` and its own
 # `httpPort`. One that reaches an outside switch through an interface needs `interfaces: true` too.
+# For tls:// and wss:// faces, an NPC's `tlsSecret` names a Secret with tls.crt and tls.key.
 # An app that this chart was not built with also needs `plane`, whose NATS subjects it shares.
 helpers: {}
 

@@ -75,11 +75,19 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
 
   test('gives each plane a Deployment that sees no secret but its own', async () => {
     const objects = await render('ix', {});
-    for (const { name } of manifests) {
+    for (const { name, storageSecret } of manifests) {
       const { env, envFrom } = podOf(objects, `ix-plane-${name}`).containers[0];
       const suffix = name.toUpperCase().replaceAll('-', '_');
       expect([envFrom, env.flatMap(({ valueFrom }) => valueFrom?.secretKeyRef?.key ?? [])]).toEqual(
-        [undefined, ['METRICS_TOKEN', `NATS_PASSWORD_${suffix}`, `DATABASE_PASSWORD_${suffix}`]],
+        [
+          undefined,
+          [
+            'METRICS_TOKEN',
+            `NATS_PASSWORD_${suffix}`,
+            `DATABASE_PASSWORD_${suffix}`,
+            ...(storageSecret ? [storageSecret] : []),
+          ],
+        ],
       );
     }
     expect(objects.map(({ kind }) => kind)).not.toContain('Secret');
@@ -162,6 +170,16 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     );
     expect(JSON.parse(json).subscribe).toEqual(
       expect.arrayContaining(['fixp.xia.>', '_INBOX.own-helper.>']),
+    );
+  });
+
+  test('gives an NPC the certificate for its TLS faces', async () => {
+    const helpers = { one: { app: 'npc', edge: 'a', tlsSecret: 'faces' } };
+    const { env } = podOf(await render('ix', { helpers }), 'ix-helper-one').containers[0];
+    expect(env.filter(({ name }) => name.startsWith('FIXP_NPC_TLS'))).toMatchObject(
+      ['tls.crt', 'tls.key'].map((key) => ({
+        valueFrom: { secretKeyRef: { name: 'faces', key } },
+      })),
     );
   });
 

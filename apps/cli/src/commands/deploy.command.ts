@@ -11,9 +11,10 @@ export function command(program: Command): void {
     .description('print each secret as NAME=value: a new one, unless it is in the environment')
     .option('--tls', "add the switches' certificates to a set that has none")
     .option('--metrics-token', 'add the token for metrics to a set that has none')
+    .option('--storage-secrets', 'add the secrets with which planes encrypt what they store')
     .addHelpText(
       'after',
-      '\nA new set has both. A set is new unless ATTACH_SECRET and NATS_PASSWORD_FABRIC are given.',
+      '\nA new set has them all. A set is new unless ATTACH_SECRET and NATS_PASSWORD_FABRIC are given.',
     )
     .action(async (flags) => (await load()).printSecrets(flags));
 

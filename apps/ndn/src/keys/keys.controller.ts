@@ -6,7 +6,7 @@ import { formatName, parsePrefix } from '@fixp/ndn/p4nf';
 import { invalidField, pageOf, Rpc } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
 import type { StoredKey } from './keys.repository.js';
-import { KeysService } from './keys.service.js';
+import { KeysService, lockedProblem } from './keys.service.js';
 
 const api = v1.NdvrServiceService;
 const yearSeconds = 365 * 86_400;
@@ -67,7 +67,7 @@ export class KeysController {
     return { deleted: await this.keys.delete(keyName) };
   }
 
-  private describe({ certificate, privateKey }: StoredKey): v1.NdvrKey {
+  private describe({ certificate, privateKey, locked }: StoredKey): v1.NdvrKey {
     const { keyName, identity, locator, validity, packet } = certificate;
     const problem = isNetworkName(identity)
       ? validityProblem(certificate, Date.now())
@@ -76,9 +76,9 @@ export class KeysController {
       name: formatName(keyName),
       identity: formatName(identity),
       issuer: formatName(locator),
-      held: privateKey !== undefined,
+      held: (privateKey ?? locked) !== undefined,
       expiresAt: new Date(validity.notAfter).toISOString(),
-      problem: problem ?? '',
+      problem: locked ? lockedProblem : (problem ?? ''),
       certificate: packet,
     };
   }

@@ -5,11 +5,15 @@ import { createKey, isNetworkName, issueCertificate, networkOf } from '@fixp/ndn
 import type { Certificate, Key, Validity } from '@fixp/ndn/ndvr';
 import { formatName, type Name } from '@fixp/ndn/p4nf';
 import { invalidField, StoredState, whenReady } from '@fixp/plane-kit';
-import { StatusError } from '@fixp/service-kit';
+import { Log, StatusError } from '@fixp/service-kit';
+import { KeyCipher } from './key-cipher.js';
 import { KeysRepository, type StoredKey } from './keys.repository.js';
 
 /** A certificate starts this long ago, for routers whose clocks are behind. */
 const clockSkewMs = 300_000;
+
+export const lockedProblem =
+  'its private key is encrypted with another secret; add that one to FIXP_NDVR_SECRET, or delete the key';
 
 /** The route server's keys, and the network keys that it trusts. */
 @Injectable()
@@ -21,7 +25,11 @@ export class KeysService {
   private routerName: Name | undefined;
   private readonly state = new StoredState(() => this.reload());
 
-  constructor(private readonly repository: KeysRepository) {}
+  constructor(
+    private readonly repository: KeysRepository,
+    private readonly cipher: KeyCipher,
+    private readonly log: Log,
+  ) {}
 
   get all(): StoredKey[] {
     return [...this.byName.values()];
@@ -49,6 +57,8 @@ export class KeysService {
 
   create(identity: Name, seconds: number): Promise<{ key: StoredKey; created: boolean }> {
     return this.state.exclusive(async () => {
+      this.requireUnlocked(identity);
+      this.requireUnlocked(networkOf(identity));
       const existing = this.signingKey(identity);
       const issuer = this.signingKey(networkOf(identity));
       const key = existing ?? (await this.put(createKey(identity, validFor(seconds), issuer)));
@@ -65,7 +75,7 @@ export class KeysService {
       }
       const issuer = this.issuerOf(networkOf(subject.identity));
       const certificate = issueCertificate(subject, issuer, validFor(seconds));
-      return stored ? this.put({ certificate, privateKey: stored.privateKey }) : { certificate };
+      return stored ? this.put({ ...stored, certificate }) : { certificate };
     });
   }
 
@@ -79,7 +89,7 @@ export class KeysService {
             'exchange holds; add the certificate of the network key that signed it',
         );
       }
-      return this.put({ certificate, privateKey: stored?.privateKey });
+      return this.put({ ...stored, certificate });
     });
   }
 
@@ -93,7 +103,18 @@ export class KeysService {
     });
   }
 
+  private requireUnlocked(identity: Name): void {
+    const key = this.all.find(
+      ({ certificate, locked }) => locked && certificate.identity === identity,
+    );
+    if (key) {
+      const message = `${formatName(key.certificate.keyName)} cannot be used: ${lockedProblem}`;
+      throw new StatusError(status.FAILED_PRECONDITION, message);
+    }
+  }
+
   private issuerOf(network: Name): Key {
+    this.requireUnlocked(network);
     const issuer = this.signingKey(network);
     if (!issuer) {
       const uri = formatName(network);
@@ -121,6 +142,14 @@ export class KeysService {
 
   private async reload(): Promise<void> {
     const keys = await this.repository.load();
+    for (const { certificate, privateKey, locked } of keys) {
+      const fields = { key: formatName(certificate.keyName) };
+      if (locked) {
+        this.log.error(fields, `An NDVR key cannot be used: ${lockedProblem}`);
+      } else if (privateKey && !this.cipher.encrypts) {
+        this.log.warn(fields, 'An NDVR key is stored unencrypted; set FIXP_NDVR_SECRET');
+      }
+    }
     this.byName = new Map(keys.map((key) => [key.certificate.keyName, key]));
     this.install();
   }

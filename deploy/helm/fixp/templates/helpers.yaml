@@ -4,6 +4,10 @@
 - { name: FIXP_SWITCH, value: {{ (last .).edge | quote }} }
 {{ include "fixp.secretEnv" (list (first .) "FIXP_ATTACH_SECRET" "ATTACH_SECRET") }}
 {{ include "fixp.optionalSecretEnv" (list (first .) "FIXP_SWITCH_CA" "SWITCH_CA") }}
+{{- with (last .).tlsSecret }}
+- { name: FIXP_NPC_TLS_CERT, valueFrom: { secretKeyRef: { name: {{ quote . }}, key: tls.crt } } }
+- { name: FIXP_NPC_TLS_KEY, valueFrom: { secretKeyRef: { name: {{ quote . }}, key: tls.key } } }
+{{- end }}
 {{- end }}
 
 {{- range $name, $values := .Values.helpers }}

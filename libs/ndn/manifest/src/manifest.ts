@@ -40,6 +40,7 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
     ethertypes: [p4nfEthertype],
     switchIn: (problem) => /^The NPC of ([\w-]+)/.exec(problem)?.[1],
   },
+  storageSecret: 'NDVR_SECRET',
   services: [
     {
       definition: v1.NdnServiceService,

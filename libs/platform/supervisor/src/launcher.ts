@@ -1,11 +1,17 @@
 import { existsSync } from 'node:fs';
 import { get } from 'node:http';
 import { totalmem } from 'node:os';
+import { manifests } from '@fixp/manifests';
 import { freeAddress, type ManagedProcess, type ProcessGroup } from '@fixp/servers';
 import { packagePath } from '@fixp/util';
 
 /** Settings that belong to one service, so the others do not inherit them from the supervisor. */
-const privateSettings = ['DATABASE_URL', 'FIXP_ADMIN_TOKEN', 'FIXP_ATTACH_SECRET'];
+const privateSettings = [
+  'DATABASE_URL',
+  'FIXP_ADMIN_TOKEN',
+  'FIXP_ATTACH_SECRET',
+  ...manifests.flatMap(({ storageSecret }) => (storageSecret ? `FIXP_${storageSecret}` : [])),
+];
 
 /** A limit, not a reservation. Node's default, 2 to 4 GB, is too low for millions of routes. */
 const heapMegabytes = Math.floor(Math.min(16_384, (totalmem() / 2 ** 20) * 0.75));

@@ -9,6 +9,7 @@ import { Launcher, replicaNames } from './launcher.js';
 import { choosePlanes, helpersOf, planesUsedBy } from './planes.js';
 import type { SupervisorOptions } from './options.js';
 import { openResources, type Connection, type Resources } from './resources.js';
+import { storageSecretOf } from './secrets.js';
 
 /** Runs every process of an exchange, and starts planes and helpers as revisions need them. */
 export class Supervisor {
@@ -150,7 +151,11 @@ export class Supervisor {
 
   private async startReplicas(service: string, settings: NodeJS.ProcessEnv = {}): Promise<void> {
     for (const name of replicaNames(service, this.options.replicas ?? 1)) {
-      await this.launcher.start(service, name, { ...this.credentialsOf(service), ...settings });
+      await this.launcher.start(service, name, {
+        ...this.credentialsOf(service),
+        ...storageSecretOf(service, this.data, this.resources.environment),
+        ...settings,
+      });
     }
   }
 

@@ -59,6 +59,11 @@ export interface Manifest<Settings = unknown, Section = unknown> {
   canonicalSearch?(start: string): string;
   /** A process that it needs beside each of its edge switches. */
   helper?: Helper;
+  /**
+   * The name of a secret with which it encrypts what it stores, such as `NDVR_SECRET`. `fixp up`
+   * and `fixp deploy secrets` make it, and the plane gets it with `FIXP_` in front.
+   */
+  storageSecret?: string;
   /** Its gRPC services, which the exchange serves and passes on to it. */
   services: PublicService[];
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
+import { manifests } from '@fixp/manifests';
 import {
   changeOwnPassword,
   controlServices,
@@ -25,7 +26,11 @@ function required(name: string, advice = '"fixp deploy secrets" makes every pass
 }
 
 /** What changes how a running exchange is reached is added to its set only on request. */
-export function printSecrets(flags: { tls?: boolean; metricsToken?: boolean }): void {
+export function printSecrets(flags: {
+  tls?: boolean;
+  metricsToken?: boolean;
+  storageSecrets?: boolean;
+}): void {
   const { ATTACH_SECRET, NATS_PASSWORD_FABRIC, METRICS_TOKEN } = process.env;
   const isNewSet = !ATTACH_SECRET || !NATS_PASSWORD_FABRIC;
   const certificates = certificateLines(isNewSet || flags.tls);
@@ -33,6 +38,9 @@ export function printSecrets(flags: { tls?: boolean; metricsToken?: boolean }): 
     ...['ADMIN_TOKEN', 'ATTACH_SECRET', 'POSTGRES_PASSWORD', 'NATS_ROUTE_PASSWORD'],
     ...(process.env[previousPassword] ? [previousPassword] : []),
     ...(isNewSet || flags.metricsToken || METRICS_TOKEN ? ['METRICS_TOKEN'] : []),
+    ...manifests
+      .flatMap(({ storageSecret }) => storageSecret ?? [])
+      .filter((name) => isNewSet || flags.storageSecrets || process.env[name]),
     ...natsUsers(() => '').map(({ user }) => secretName('NATS', user)),
     ...controlServices().map((service) => secretName('DATABASE', service)),
   ];
