@@ -55,9 +55,7 @@ export class Egress {
       return;
     }
     const previous = entry?.coreRecords.find((record) => isSameInterest(record, header));
-    if (
-      entry?.coreRecords.some(({ nonce, from }) => nonce === interest.nonce && from !== header.from)
-    ) {
+    if (this.hasLooped(interest, header, entry, token)) {
       link.counts.drop('duplicate_nonce');
       link.sendNack(header, interest, NackReason.Duplicate);
     } else if (!pit.coreQuota.allows(header.member, unitsOf(interest) - (previous?.units ?? 0))) {
@@ -148,6 +146,20 @@ export class Egress {
         link.sendNack(record, interest, record.reason, record.backups);
       }
     }
+  }
+
+  /** An Interest with a token may rightly have been here before, as when it fails over. */
+  private hasLooped(
+    { name, nonce = 0 }: InterestView,
+    { from }: P4nfHeader,
+    entry: PitEntry | undefined,
+    token: string,
+  ): boolean {
+    const { pit, link } = this.context;
+    return (
+      entry?.coreRecords.some((record) => record.nonce === nonce && record.from !== from) ||
+      (token === '' && from !== link.edgeId && pit.deadNonces.has(name, nonce))
+    );
   }
 
   /** Data never returns to its sender, who may have asked for it too, as in a sync protocol. */

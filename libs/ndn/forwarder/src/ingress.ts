@@ -83,7 +83,10 @@ export class Ingress {
     const askedBytes = data.name.length - unaskedBytesOf(token);
     const freshMs = freshMsOf(token);
     let outcome: NpcDropReason | undefined = 'unsolicited_data';
-    for (const entry of pit.matching(data)) {
+    const entries = pit.matching(data);
+    // A face with several Interests that it satisfies needs one copy for each PIT token.
+    const served = entries.length > 1 ? new Set<string>() : undefined;
+    for (const entry of entries) {
       const servesAll =
         isShared &&
         askedBytesOf(entry, data) === askedBytes &&
@@ -96,7 +99,11 @@ export class Ingress {
         if (plane.peers(record.member, header.member)) {
           outcome = undefined;
           pit.remove(record, entry.mustBeFresh);
-          record.face.sendData(data, record.faceToken);
+          const copy = served ? `${record.face.id} ${record.faceToken}` : '';
+          if (!served?.has(copy)) {
+            served?.add(copy);
+            record.face.sendData(data, record.faceToken);
+          }
         } else if (isAnswer) {
           outcome &&= 'policy';
         }

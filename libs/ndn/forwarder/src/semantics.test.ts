@@ -227,3 +227,23 @@ test('unsolicited Data: dropped and not stored, also from a member that was not 
   expect(consumer.heard()).toEqual([]);
   expect([1, 2].map((edge) => network.npc(edge).drops().unsolicited_data)).toEqual([1, 2]);
 });
+
+test('a face gets one copy of Data that satisfies several of its Interests', () => {
+  [{}, { canBePrefix: true }, { mustBeFresh: true }].forEach((fields) =>
+    consumer.ask('/p/a', fields),
+  );
+  producer.answer('/p/a', 1000);
+  expect(consumer.heard()).toEqual(['data /p/a']);
+});
+
+test('a dead nonce is known at any edge, and under each name that had it', () => {
+  for (const name of ['/p/a', '/p/b']) {
+    consumer.ask(name, { nonce: 77 });
+    producer.send(producer.take()[0].wire, '', 150);
+  }
+  consumer.take();
+  for (const peer of [second, network.peer(3, 5)]) {
+    ['/p/a', '/p/b'].forEach((name) => peer.ask(name, { nonce: 77 }));
+    expect(peer.heard()).toEqual(['nack /p/a 100', 'nack /p/b 100']);
+  }
+});
