@@ -18,7 +18,8 @@ import grpc
 
 ETHERTYPE = 0x1234
 LEASE_SECONDS = 60
-BROADCAST = "ff:ff:ff:ff:ff:ff"
+# PGCS means to broadcast its hellos, but sends them to the all-zero address.
+LINK_SCOPE = ["ff:ff:ff:ff:ff:ff", "00:00:00:00:00:00"]
 PROTO_FOLDER = pathlib.Path(__file__).resolve().parents[2] / "proto" / "fixp" / "v1"
 
 
@@ -51,7 +52,7 @@ class Controller:
         self.ports = []
 
     def refresh(self):
-        """Renews the claim, and gives a flow to broadcast and to each port that names its MAC."""
+        """Renews the claim, and gives a flow to hellos and to each port that names its MAC."""
         self.service.call("ClaimGuest", name="novagenesis", lease_seconds=LEASE_SECONDS)
         page = self.service.call("ListGuestPorts")
         ports = list(page.ports)
@@ -60,7 +61,8 @@ class Controller:
             ports.extend(page.ports)
         self.ports = ports
         flows = [flow(port.mac, [port.name]) for port in ports if port.mac]
-        self.service.call("WriteGuestFlows", set=[*flows, flow(BROADCAST, [port.name for port in ports])])
+        hellos = [{"match": {"destination_mac": mac}, "link_scope": True} for mac in LINK_SCOPE]
+        self.service.call("WriteGuestFlows", set=[*flows, *hellos])
 
     def on_miss(self, packet):
         """The destination can only be behind a port that names no MAC, so try each of those."""

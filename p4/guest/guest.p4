@@ -62,6 +62,10 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
         forward_frame(frame, next);
     }
 
+    action flood() {
+        flood_frame(frame);
+    }
+
     action discard() {
         drop_frame(frame, DropReason_t.GUEST_EMPTY_FLOW);
     }
@@ -74,6 +78,7 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
         }
         actions = {
             forward;
+            flood;
             discard;
             @defaultonly NoAction;
         }
@@ -89,6 +94,7 @@ control GuestIngress(in ethernet_t ethernet, in guest_key_t leading, inout frame
         }
         actions = {
             forward;
+            flood;
             discard;
             @defaultonly NoAction;
         }

@@ -3,12 +3,13 @@ import { parseExchangeFile } from '@fixp/exchange-file';
 import { ethernetFrame } from '@fixp/frames';
 import { manifest } from '@fixp/guest/manifest';
 import { PipelineHarness } from '@fixp/pipeline-harness';
+import { linkScopeEntries } from '@fixp/plane-kit';
 import { claimEntry, flowEntry } from './entries.js';
 import { flowChanges } from './flow-changes.js';
 import { formatMatch, matchesOf } from './match.js';
 import { Site } from './site.js';
 
-function siteWith(ethertypes) {
+function exchangeWith(ethertypes) {
   const ports = [1, 2, 3, 4].map(
     (port) => `      s/${port}: { interface: e${port}, guest: { ethertypes: [${ethertypes}] } }`,
   );
@@ -20,10 +21,11 @@ function siteWith(ethertypes) {
     '    ports:',
     ...ports,
   ].join('\n');
-  return new Site(parseExchangeFile(file, [manifest]).exchange);
+  return parseExchangeFile(file, [manifest]).exchange;
 }
 
-const site = siteWith('0x1234, 0x1235');
+const exchange = exchangeWith('0x1234, 0x1235');
+const site = new Site(exchange);
 const idOf = (port) => site.port(0x1234, `s/${port}`).id;
 const macOf = (number) => `02:00:00:00:00:0${number}`;
 const frameOf = (ethertype, payload, mac = 0) =>
@@ -74,13 +76,26 @@ test('a guest that does not want misses has them dropped and counted', () => {
   expect(bench.drops().guest_no_flow).toBe(1);
 });
 
+test('a link-scope flow reaches every other port, and names none', () => {
+  const guest = { ethertype: 0x1234, name: 'nova', revision: 1, flows: new Map() };
+  const write = (ports) => {
+    const set = [{ match: { destinationMac: macOf(7) }, ports, linkScope: true }];
+    return flowChanges(guest, site, { set, remove: [], expectedRevision: 0 });
+  };
+  const [[match, ids]] = write([]);
+  bench.install([...linkScopeEntries(exchange, manifest), flowEntry(site, 0x1234, match, ids)]);
+  expect(portsReached(frameOf(0x1234, 'hello', 7))).toEqual([2, 3, 4]);
+  expect(site.portsAmong(0x1234, ids)).toHaveLength(4);
+  expect(() => write(['s/2'])).toThrow('names no ports');
+});
+
 test.each([
   ['0x0800', 'is taken by ip'],
   ['0x88b5', 'is taken by the fabric header'],
   ['0x8100', 'is taken by VLAN tags'],
   ['1234', 'from 0x0600 to 0xfffe'],
 ])('a port cannot opt in to %s', (ethertype, message) => {
-  expect(() => siteWith(ethertype)).toThrow(message);
+  expect(() => exchangeWith(ethertype)).toThrow(message);
 });
 
 test('a guest cannot pass its limit on flows', () => {

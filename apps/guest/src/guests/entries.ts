@@ -1,7 +1,7 @@
 import { tables, toPorts } from '@fixp/pipeline';
 import type { DesiredEntry } from '@fixp/plane-kit';
 import { parseMac } from '@fixp/util';
-import type { Claim } from './guest.js';
+import { type Claim, isLinkScope } from './guest.js';
 import { parseMatch, payloadKeyBytes } from './match.js';
 import type { Site } from './site.js';
 
@@ -18,11 +18,7 @@ export function flowEntry(
   match: string,
   portIds: number[],
 ): DesiredEntry {
-  const ports = site.portsAmong(ethertype, portIds).map(({ name }) => name);
-  const call =
-    ports.length > 0
-      ? ({ action: 'forward', params: { next: toPorts(ports) } } as const)
-      : ({ action: 'discard' } as const);
+  const call = callFor(site, ethertype, portIds);
   const { destinationMac, payloadPrefix = Buffer.of() } = parseMatch(match);
   if (destinationMac) {
     return tables['FixpIngress.guest.macs'].entry({
@@ -35,4 +31,18 @@ export function flowEntry(
     prefixLength: 8 * payloadPrefix.length,
   };
   return tables['FixpIngress.guest.payloads'].entry({ match: { ethertype, prefix }, ...call });
+}
+
+type FlowCall =
+  | { action: 'flood' | 'discard' }
+  | { action: 'forward'; params: { next: ReturnType<typeof toPorts> } };
+
+function callFor(site: Site, ethertype: number, portIds: number[]): FlowCall {
+  if (isLinkScope(portIds)) {
+    return { action: 'flood' };
+  }
+  const ports = site.portsAmong(ethertype, portIds).map(({ name }) => name);
+  return ports.length > 0
+    ? { action: 'forward', params: { next: toPorts(ports) } }
+    : { action: 'discard' };
 }

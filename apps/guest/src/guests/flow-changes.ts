@@ -3,7 +3,7 @@ import type { v1 } from '@fixp/api';
 import { invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
-import type { FlowChanges, Guest } from './guest.js';
+import { type FlowChanges, type Guest, linkScopeId } from './guest.js';
 import { formatMatch } from './match.js';
 import type { Site } from './site.js';
 
@@ -22,7 +22,10 @@ export function flowChanges(
   request.remove.forEach((match, position) =>
     asked.set(checkedMatch(`remove[${position}]`, match), undefined),
   );
-  request.set.forEach(({ match, ports }, position) => {
+  request.set.forEach(({ match, ports, linkScope }, position) => {
+    if (linkScope && ports.length > 0) {
+      throw invalidField(`set[${position}].ports`, 'A link-scope flow names no ports');
+    }
     const ids = ports.map((name) => {
       const port = site.port(guest.ethertype, name);
       if (!port) {
@@ -35,7 +38,7 @@ export function flowChanges(
     });
     asked.set(
       checkedMatch(`set[${position}].match`, match),
-      [...new Set(ids)].sort((first, second) => first - second),
+      linkScope ? [linkScopeId] : [...new Set(ids)].sort((first, second) => first - second),
     );
   });
   const changes = new Map(

@@ -9,6 +9,13 @@ export interface Claim {
   revision: number;
 }
 
+/** No port has this uid. It is a link-scope flow's only one, and stands for all that have opted in. */
+export const linkScopeId = 0;
+
+export function isLinkScope(portIds: number[]): boolean {
+  return portIds[0] === linkScopeId;
+}
+
 /** Port uids in rising order, by match. */
 export type Flows = Map<string, number[]>;
 

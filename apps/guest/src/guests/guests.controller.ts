@@ -2,7 +2,7 @@ import { Controller, UseGuards } from '@nestjs/common';
 import { v1 } from '@fixp/api';
 import { type Caller, formatEthertype } from '@fixp/model';
 import { pageOf, type PublicCall, Rpc } from '@fixp/plane-kit';
-import type { Guest } from './guest.js';
+import { type Guest, isLinkScope } from './guest.js';
 import { GuestsService } from './guests.service.js';
 import { parseMatch } from './match.js';
 import { OwnerGuard } from './owner.guard.js';
@@ -64,7 +64,11 @@ export class GuestsController {
     const namesOf = (ids: number[]): string[] =>
       this.guests.site.portsAmong(ethertype, ids).map(({ name }) => name);
     return {
-      flows: items.map(([match, ids]) => ({ match: parseMatch(match), ports: namesOf(ids) })),
+      flows: items.map(([match, ids]) => ({
+        match: parseMatch(match),
+        ports: isLinkScope(ids) ? [] : namesOf(ids),
+        linkScope: isLinkScope(ids),
+      })),
       nextPageToken,
       revision,
     };

@@ -9,6 +9,7 @@ import {
   portsOf,
 } from '@fixp/model';
 import { formatMac, getOrCreate } from '@fixp/util';
+import { isLinkScope } from './guest.js';
 
 export type GuestPort = PlanePort<GuestSettings>;
 
@@ -46,6 +47,9 @@ export class Site {
 
   /** Those of a flow's ports that are still opted in. */
   portsAmong(ethertype: number, ids: number[]): GuestPort[] {
+    if (isLinkScope(ids)) {
+      return this.portsOf(ethertype);
+    }
     return ids
       .flatMap((id) => this.byUid.get(id) ?? [])
       .filter((port) => hasOptedIn(port, ethertype));

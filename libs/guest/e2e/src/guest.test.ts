@@ -10,6 +10,8 @@ import { packagePath, waitFor } from '@fixp/util';
 const ports = { north: 'edge-a/1', south: 'edge-b/1', east: 'edge-b/2', west: 'edge-a/2' };
 const macOf = (name) => `02:00:00:00:00:0${Object.keys(ports).indexOf(name) + 1}`;
 const broadcast = 'ff:ff:ff:ff:ff:ff';
+/** Where NovaGenesis's PGCS sends them. */
+const hellos = '00:00:00:00:00:00';
 const ends = {};
 const tokens = {};
 const clients = [];
@@ -109,10 +111,16 @@ describeIf(hasGrpcio, 'needs protoc and python3-grpcio')('the Python controller'
     await arrival('east', send('south', 'east', 0x1234, 'by packet-out'));
     send('east', '02:00:00:00:00:99', 0x1234, 'a miss');
     const flows = async () => (await as('nova').listGuestFlows({ ethertype: 0x1234 })).flows;
-    await waitFor('the learned flow', async () => (await flows()).length === 4);
+    await waitFor('the learned flow', async () => (await flows()).length === 5);
     expect(await flows()).toContainEqual({
       match: { destinationMac: macOf('east') },
       ports: [ports.east],
+      linkScope: false,
+    });
+    expect(await flows()).toContainEqual({
+      match: { destinationMac: hellos },
+      ports: [],
+      linkScope: true,
     });
   });
 
@@ -124,7 +132,7 @@ describeIf(hasGrpcio, 'needs protoc and python3-grpcio')('the Python controller'
       ends.north.send(ethernetFrame(macOf('south'), macOf('east'), 0x1234, Buffer.from('forged'))),
     );
     const frame = await expectDrop(ports.east, 'not_peering', () =>
-      send('north', broadcast, 0x1234, 'to all'),
+      send('north', hellos, 0x1234, 'to all'),
     );
     await arrival('south', frame);
     expect(Object.keys(ports).map((name) => copiesAt(name, frame))).toEqual([0, 1, 0, 0]);
@@ -133,9 +141,11 @@ describeIf(hasGrpcio, 'needs protoc and python3-grpcio')('the Python controller'
   test('leaves flows that outlive it, and the plane', async () => {
     controller.kill('SIGKILL');
     await exchange.process('guest').stop();
+    await arrival('south', send('north', hellos, 0x1234, 'with no plane'));
     await exchange.process('guest').start();
     await exchange.settle();
     await arrival('south', send('north', 'south', 0x1234, 'with no controller'));
+    await arrival('south', send('north', broadcast, 0x1234, 'to all, with no controller'));
     await as('nova').releaseGuest({ ethertype: 0x1234 });
   });
 });

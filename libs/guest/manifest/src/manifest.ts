@@ -45,6 +45,7 @@ export const manifest: Manifest<GuestSettings> = {
   title: 'Guests',
   architecture: 6,
   ethertypes: (settings) => settings.ethertypes,
+  linkScope: (settings) => settings.ethertypes,
   tables: ['FixpIngress.guest.macs', 'FixpIngress.guest.payloads', 'FixpIngress.guest.claims'],
   portSchema,
   memberKeys: ['ethertypes'],
