@@ -72,7 +72,7 @@ enum bit<8> DropReason_t {
     XIA_NO_ROUTE = 43,
     // The XIP hop limit ran out.
     XIA_HOP_LIMIT = 44,
-    // The XARP message is cut short, or is not a request.
+    // The XARP message is cut short, or is neither a request nor a reply to a MAC that a port names.
     XARP_MALFORMED = 45,
     // The sender has no route to the XID that it asked for by XARP.
     XARP_UNKNOWN_XID = 46,

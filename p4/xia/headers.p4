@@ -11,6 +11,8 @@ const bit<8> XIP_ENTRY = 0x7E;
 // The entry marker of xia-core 1.
 const bit<8> XIP_OLD_ENTRY = 0xFF;
 const bit<8> XIP_EMPTY_EDGE = 0x7F;
+// Members take a packet with this hop limit for the exchange's own.
+const bit<8> XIP_ROUTER_HOP_LIMIT = 255;
 const bit<8> XIP_CACHEABLE_REQUEST = 253;
 const bit<8> XIP_FIRST_SEGMENT = 254;
 
@@ -19,6 +21,11 @@ const bit<48> XARP_XIP_OVER_ETHERNET = 0x0001C0DE0618;
 
 // A type of 32 bits and an id of 160.
 typedef bit<192> xid_t;
+
+const bit<32> XID_TYPE_HID = 0x11;
+// xia-core floods a packet to a FID. Its first version floods to one HID instead.
+const bit<32> XID_TYPE_FID = 0x30;
+const xid_t XID_OLD_BROADCAST = 0x00000011FFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFFF;
 
 header xip_t {
     bit<8> version;

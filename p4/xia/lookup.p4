@@ -6,14 +6,16 @@
 // of the nearest port rewrites one entry and not every route. 0 is the empty set.
 typedef bit<32> origins_t;
 
-enum bit<2> XiaOutcome_t {
+enum bit<3> XiaOutcome_t {
     // Try the next edge.
     NONE = 0,
     FORWARD = 1,
     // The XID is the exchange's own.
     LOCAL = 2,
     // The exchange's cache holds the chunk.
-    CACHED = 3
+    CACHED = 3,
+    // The XID stands for every router on the link.
+    FLOOD = 4
 }
 
 struct xia_choice_t {

@@ -1,6 +1,7 @@
 #include "headers.p4"
 #include "lookup.p4"
 #include "pacer.p4"
+#include "peers.p4"
 
 enum bit<8> XiaPunt_t {
     // The intent is one of the exchange's own XIDs.
@@ -24,13 +25,18 @@ enum bit<8> XiaPunt_t {
             xid = hdr.nodes[target].xid; \
         } \
         lookup.apply(xid, frame.source_port, frame.source_mode, is_standard, is_cacheable, choice); \
+        if (choice.outcome == XiaOutcome_t.NONE && may_flood && \
+            (xid[191:160] == XID_TYPE_FID || xid == XID_OLD_BROADCAST)) { \
+            choice.outcome = XiaOutcome_t.FLOOD; \
+        } \
     }
 
 #define XIA_IS_BAD_EDGE(edge) \
     (edge != empty_edge && (edge - first_index >= nodes || edge == own_index))
 
 // A transit router: a packet leaves by the first edge of its current node that has a route which
-// peering policy allows.
+// peering policy allows. To members' routers it is also a link: it floods their hellos, and what it
+// cannot route goes to the peer whose MAC it bears.
 control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout frame_t frame,
                    in standard_metadata_t standard) {
     XiaLookup() first_edge;
@@ -38,6 +44,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
     XiaLookup() third_edge;
     XiaLookup() fourth_edge;
     XiaPacer() pacer;
+    XiaPeers() peers;
 
     bool is_standard = true;
     bit<8> first_index = 0;
@@ -92,6 +99,11 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
 
     apply {
         ports.apply();
+        // The port with the destination MAC, or 0.
+        next_t peer = 0;
+        if (is_standard && ethernet.destination != router_mac && ethernet.destination[40:40] == 0) {
+            peers.apply(ethernet.destination, peer);
+        }
 
         // Stage 1: check the header, and find the edges to try. None are found in a bad frame.
         bool has_edges = false;
@@ -103,12 +115,14 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
         if (frame.ethertype == ETHERTYPE_NWP) {
             punt_frame(frame, (bit<8>)XiaPunt_t.NWP);
         } else if (frame.ethertype == ETHERTYPE_XARP) {
-            if (hdr.xarp.isValid() && hdr.xarp.format == XARP_XIP_OVER_ETHERNET &&
-                hdr.xarp.operation == ARP_REQUEST) {
+            bool is_xarp = hdr.xarp.isValid() && hdr.xarp.format == XARP_XIP_OVER_ETHERNET;
+            if (is_xarp && hdr.xarp.operation == ARP_REQUEST) {
                 // The XID that is asked for is looked up as if it were a node's only edge.
                 has_edges = true;
                 edges = 0x007F7F7F;
                 xid = hdr.xarp.target_xid;
+            } else if (is_xarp && hdr.xarp.operation == ARP_REPLY && peer != 0) {
+                forward_frame(frame, peer);
             } else {
                 drop_frame(frame, DropReason_t.XARP_MALFORMED);
             }
@@ -119,6 +133,9 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
         } else if (hdr.xip.destination_nodes > XIP_MAX_NODES ||
                    hdr.xip.source_nodes > XIP_MAX_NODES) {
             drop_frame(frame, DropReason_t.XIP_TOO_MANY_NODES);
+            if (peer != 0) {
+                forward_frame(frame, peer);
+            }
         } else if (standard.packet_length <
                    XIP_NODES_OFFSET + (bit<32>)hdr.xip.payload_length +
                    XIP_NODE_BYTES * (bit<32>)(hdr.xip.destination_nodes + hdr.xip.source_nodes)) {
@@ -159,6 +176,7 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
         if (has_edges) {
             // Stage 2: the first good edge wins.
             xia_choice_t choice = { XiaOutcome_t.NONE, DropReason_t.XIA_NO_ROUTE, 0, 0 };
+            bool may_flood = is_standard && peer == 0 && hdr.xip.isValid();
             bit<8> target = 0;
             bit<32> taken_mask = 0;
             XIA_TRY_EDGE(first_edge, edges[31:24], 0)
@@ -167,12 +185,19 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
             XIA_TRY_EDGE(fourth_edge, edges[7:0], 3)
 
             // Stage 3: act on it.
-            if (hdr.xarp.isValid()) {
-                if (choice.outcome == XiaOutcome_t.NONE) {
-                    drop_frame(frame, DropReason_t.XARP_UNKNOWN_XID);
-                } else {
+            if (choice.outcome == XiaOutcome_t.NONE && peer != 0) {
+                forward_frame(frame, peer);
+            } else if (hdr.xarp.isValid()) {
+                if (choice.outcome != XiaOutcome_t.NONE) {
                     answer_xarp();
+                } else if (xid[191:160] == XID_TYPE_HID && ethernet.destination[40:40] == 1) {
+                    // A router that was heard in a hello answers for itself.
+                    flood_frame(frame);
+                } else {
+                    drop_frame(frame, DropReason_t.XARP_UNKNOWN_XID);
                 }
+            } else if (choice.outcome == XiaOutcome_t.FLOOD) {
+                flood_frame(frame);
             } else if (choice.outcome == XiaOutcome_t.CACHED) {
                 punt_frame(frame, (bit<8>)XiaPunt_t.CACHED);
             } else if (choice.outcome == XiaOutcome_t.LOCAL) {
@@ -224,6 +249,15 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
                     frame.flow = hdr.nodes[nodes - 1].xid[31:0];
                     forward_frame(frame, choice.next);
                 }
+            }
+        }
+
+        // A packet that was routed has a lower hop limit already.
+        bool passes_as_it_is = frame.step == Step_t.FLOOD ||
+                               (frame.step == Step_t.FORWARD && peer != 0 && frame.next == peer);
+        if (passes_as_it_is && hdr.xip.isValid()) {
+            if (hdr.xip.hop_limit == XIP_ROUTER_HOP_LIMIT) {
+                hdr.xip.hop_limit = XIP_ROUTER_HOP_LIMIT - 1;
             }
         }
     }

@@ -5,6 +5,7 @@ import {
   encodeP4xia,
   encodeXip,
   Ethertype,
+  isFlooded,
   maxNodes,
   untaken,
   type Xid,
@@ -52,6 +53,9 @@ export function resolve(
     if (typeof routes !== 'string') {
       const places = new Set(routes.map(({ port }) => `${port.member} at ${port.name}`));
       return conclude(routes, `${xid} leads to ${[...places].join(' or ')}`);
+    }
+    if (isFlooded(xid) && sender?.settings.dialect !== 'p4xia') {
+      return conclude([], `${xid} is flooded to the sender's peers`);
     }
     steps.push(`${xid} ${routes}`);
   }

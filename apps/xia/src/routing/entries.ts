@@ -1,3 +1,4 @@
+import { macsOf } from '@fixp/model';
 import {
   cpuPort,
   DropReason,
@@ -61,6 +62,22 @@ export function portEntries({ ports, router: { mac, cacheBytes } }: Site): Desir
         : standard),
     }),
   }));
+}
+
+/** The MACs by which members' routers address each other. */
+export function peerEntries({ ports, edges }: Site): DesiredEntry[] {
+  return [...ports.values()]
+    .filter(({ settings }) => settings.dialect !== 'p4xia')
+    .flatMap((port) =>
+      macsOf(port).map((mac) =>
+        tables['FixpIngress.xia.peers.macs'].entry({
+          match: { mac: parseMac(mac) },
+          action: 'at_port',
+          params: { next: toPorts([port.name]) },
+        }),
+      ),
+    )
+    .flatMap((entry) => edges.map((edge) => ({ switch: edge, ...entry })));
 }
 
 /** Where each sender's frames go for the XIDs that these origins offer. */

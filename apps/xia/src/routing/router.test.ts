@@ -5,7 +5,7 @@ import { ethernetFrame } from '@fixp/frames';
 import { PeeringPolicy } from '@fixp/model';
 import { Architecture, XiaPunt } from '@fixp/pipeline';
 import { PipelineHarness } from '@fixp/pipeline-harness';
-import { DesiredTables } from '@fixp/plane-kit';
+import { DesiredTables, linkScopeEntries } from '@fixp/plane-kit';
 import { manifest } from '@fixp/xia/manifest';
 import {
   cidOf,
@@ -14,6 +14,7 @@ import {
   encodeXid,
   encodeXip,
   NextHeader,
+  parseAddress,
   parseXid,
 } from '@fixp/xia/xip';
 import { arbitraryDag } from '../../../../libs/xia/xip/src/arbitraries.test-support.js';
@@ -90,6 +91,7 @@ async function routerFor(site) {
     expect(port.id).toBe(port.number);
   }
   const { tables } = await planeFor(site, bench);
+  bench.install(linkScopeEntries(site.exchange, manifest));
   const sendBytes = (port, bytes, ethertype = 0xc0de) =>
     bench.send(port, ethernetFrame(routerMac, macOf(port), ethertype, bytes));
   const send = (port, fields) => sendBytes(port, encodeXip(fields));
@@ -321,6 +323,74 @@ describe('headers', () => {
     bench.now += 100;
     expect(flood(1)).toHaveLength(10);
     expect(bench.drops(1)).toEqual({ xia_no_route: 400 });
+  });
+});
+
+describe("between members' own routers", () => {
+  const [routed, unrouted, hid] = [xidNumber(1, 'AD'), xidNumber(2, 'AD'), xidNumber(3, 'HID')];
+  const everyone = 'ff:ff:ff:ff:ff:ff';
+  const broadcastFid = parseXid(`FID:${'f'.repeat(40)}`);
+  const xipTo = (mac, destination, hopLimit = 250) =>
+    ethernetFrame(mac, macOf(1), 0xc0de, encodeXip({ destination, source, hopLimit }));
+  const xarpTo = (mac, operation, xid = hid) => {
+    const party = Buffer.concat([Buffer.alloc(6), encodeXid(xid)]);
+    const header = Buffer.from(`0001c0de0618000${operation}`, 'hex');
+    return ethernetFrame(mac, macOf(1), 0x9990, Buffer.concat([header, party, party]));
+  };
+  const hello = parseAddress(`RE ${broadcastFid} ${xidNumber(4, 'SID')}`);
+  const tooLong = dagTo(unrouted, Array(19).fill(hid));
+  let bench, tables;
+  beforeEach(async () => {
+    const site = siteOf([{}, {}, { routes: [routed] }, { dialect: 'p4xia' }]);
+    ({ bench, tables } = await routerFor(site));
+  });
+
+  test.each([
+    ['a hello', xipTo(everyone, hello), [2, 3]],
+    ["xia-core 1's hello", xipTo(everyone, dagTo(parseXid(`HID:${'f'.repeat(40)}`))), [2, 3]],
+    ['a flood as the fallback', xipTo(everyone, dagTo(hid, [xidNumber(5, 'FID')])), [2, 3]],
+    ['a flood with a fallback', xipTo(routerMac, dagTo(broadcastFid, [routed])), [2, 3]],
+    ['an XARP request for an unknown HID', xarpTo(everyone, 1), [2, 3]],
+    ['an XARP request to a peer', xarpTo(macOf(2), 1), [2]],
+    ['an XARP reply', xarpTo(macOf(2), 2), [2]],
+    ['a packet without a route', xipTo(macOf(2), dagTo(unrouted), 1), [2]],
+    ['a flood for one peer', xipTo(macOf(2), hello), [2]],
+    ['an address of 20 nodes', xipTo(macOf(2), tooLong), [2]],
+  ])('%s passes unchanged, and draws no error', (_, frame, ports) => {
+    expect(bench.send(1, frame)).toEqual(ports.map((port) => ({ port, frame })));
+    expect(bench.drops()).toEqual({});
+  });
+
+  test.each([
+    ['an XARP request for an AD', xarpTo(everyone, 1, unrouted), 'xarp_unknown_xid'],
+    ['an XARP request to the exchange', xarpTo(routerMac, 1), 'xarp_unknown_xid'],
+    ['a broadcast XARP reply', xarpTo(everyone, 2), 'xarp_malformed'],
+    ['a broadcast to an AD', xipTo(everyone, dagTo(unrouted)), 'xia_no_route'],
+    ['a packet for an unknown MAC', xipTo(macOf(9), dagTo(unrouted)), 'xia_no_route'],
+    ['a packet for the other dialect', xipTo(macOf(4), dagTo(unrouted)), 'xia_no_route'],
+  ])('%s reaches no member', (_, frame, reason) => {
+    expect(bench.send(1, frame).filter(({ port }) => port !== cpu)).toEqual([]);
+    expect(bench.drops()).toEqual({ [reason]: 1 });
+  });
+
+  test("the exchange's own route comes before the MAC, and before a later flood", () => {
+    const frames = [xipTo(macOf(2), dagTo(routed)), xipTo(everyone, dagTo(routed, [broadcastFid]))];
+    expect(frames.flatMap((frame) => bench.send(1, frame)).map(({ port }) => port)).toEqual([3, 3]);
+  });
+
+  test("no packet keeps the hop limit that marks the exchange's own", () => {
+    const frames = [
+      xipTo(everyone, hello, 255),
+      xipTo(macOf(2), dagTo(unrouted), 255),
+      xipTo(macOf(2), tooLong, 255),
+      xipTo(macOf(3), dagTo(routed), 255),
+    ];
+    const outputs = frames.flatMap((frame) => bench.send(1, frame));
+    expect(outputs.map(({ frame }) => frame[14 + 4])).toEqual(Array(5).fill(254));
+  });
+
+  test('the looking glass tells of a flood', () => {
+    expect(resolve(hello, undefined, tables).explanation).toMatch('is flooded');
   });
 });
 

@@ -7,7 +7,14 @@ import { LeaseTable } from '../leases/lease-table.js';
 import type { Network, Origin } from './anycast.js';
 import { ChunkCache } from './chunk-cache.js';
 import { type Distance, distanceOver, type FabricState } from './distances.js';
-import { choiceEntries, localEntries, portEntries, routeEntries, routeKeys } from './entries.js';
+import {
+  choiceEntries,
+  localEntries,
+  peerEntries,
+  portEntries,
+  routeEntries,
+  routeKeys,
+} from './entries.js';
 import { type OriginSet, OriginSets } from './origin-sets.js';
 import type { Site } from './site.js';
 
@@ -90,7 +97,7 @@ export class RoutingService implements Network {
 
   configure(site: Site): Promise<void> {
     this.currentSite = site;
-    void this.desired.replace('ports', portEntries(site));
+    void this.desired.replace('ports', [...portEntries(site), ...peerEntries(site)]);
     this.setFabric(this.fabric);
     this.cache.resize(site.router.cacheBytes);
     const xids = [...site.ownXids, ...site.staticRoutes.keys(), ...this.leases.xids()];

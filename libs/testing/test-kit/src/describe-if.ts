@@ -15,6 +15,12 @@ export function describeIf(condition: unknown, reason: string): Describe {
   };
 }
 
+/** Its path, if it is on PATH. */
+export function findProgram(name: string): string | undefined {
+  const folders = (process.env.PATH ?? '').split(delimiter);
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
 export function hasProgram(name: string): boolean {
-  return (process.env.PATH ?? '').split(delimiter).some((folder) => existsSync(join(folder, name)));
+  return findProgram(name) !== undefined;
 }

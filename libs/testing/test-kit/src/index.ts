@@ -1,7 +1,7 @@
 export { CertificateAuthority, freeAddress, freePorts } from '@fixp/servers';
 export { isolatedEnvironment, runCli, spawnCli } from './cli.js';
 export type { CliOptions, CliResult } from './cli.js';
-export { describeIf, hasProgram } from './describe-if.js';
+export { describeIf, findProgram, hasProgram } from './describe-if.js';
 export { exampleFile, PortMap, withFreePorts } from './exchange-files.js';
 export { Relay } from './relay.js';
 export { pageFile } from './page-file.js';

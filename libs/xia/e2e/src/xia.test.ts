@@ -102,7 +102,8 @@ test("the vectors' frames are forwarded and answered", async () => {
   const hids = [router.hid, south.identity.xid, east.identity.xid];
   expect(neighbours.map(({ hid }) => hid).sort()).toEqual(hids.sort());
   expect(neighbours[0]).toEqual({ hid: router.hid, macs: [parseMac(router.mac)] });
-  expect(await exchange.drops('edge-a/1')).toEqual({ xarp_unknown_xid: 1 });
+  await Promise.all([south, east].map(({ end }) => end.next((frame) => frame.equals(x5))));
+  expect(await exchange.drops('edge-a/1')).toEqual({});
 });
 
 describe('announcements', () => {

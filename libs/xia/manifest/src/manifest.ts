@@ -18,7 +18,9 @@ export const manifest: Manifest<XiaSettings, XiaSection> = {
   title: 'XIA',
   architecture: 2,
   ethertypes: ({ dialect }) => (dialect === 'p4xia' ? [Ethertype.Xip] : Object.values(Ethertype)),
+  linkScope: ({ dialect }) => (dialect === 'p4xia' ? [] : [Ethertype.Xip, Ethertype.Xarp]),
   tables: [
+    'FixpIngress.xia.peers.macs',
     'FixpIngress.xia.ports',
     ...['exceptions', 'nearest', 'routes'].flatMap((table) =>
       lookups.map((lookup) => `FixpIngress.xia.${lookup}.${table}`),

@@ -19,6 +19,7 @@ export {
   hashedXid,
   idOf,
   isExclusive,
+  isFlooded,
   parseXid,
   routeServiceSid,
   typeNameOf,

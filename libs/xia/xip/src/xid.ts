@@ -102,5 +102,10 @@ export function isExclusive(xid: Xid): boolean {
   return type === XidType.AD || type === XidType.HID;
 }
 
+/** Whether a packet for it goes to every router on the link: a FID, or xia-core 1's broadcast. */
+export function isFlooded(xid: Xid): boolean {
+  return typeOf(xid) === XidType.FID || xid === `HID:${'f'.repeat(2 * idLength)}`;
+}
+
 /** Where a member sends announcements, at any FIXP exchange. */
 export const routeServiceSid = hashedXid(XidType.SID, 'fixp.v1.XiaService');
