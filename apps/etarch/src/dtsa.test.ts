@@ -306,6 +306,30 @@ test('a client that asks for no reasons may repeat its registration and its atta
   expect(stored).toHaveLength(before);
 });
 
+test('with the longest titles, every request and answer fits the least MTU', async () => {
+  const { dtsa } = start();
+  const [entity, workspace, other] = ['e', 'w', 'o'].map((letter) => letter.repeat(255));
+  const link = linkTo(dtsa, 's/1');
+  const frames = [];
+  link.listen((frame) => frames.push(frame));
+  const advertise = { type: 'advertise', dtsa: entity, operation: 'insert', level: 2 ** 31 - 1 };
+  for (const operation of [
+    { type: 'registerDtsa', dtsa: entity },
+    { ...advertise, workspace },
+    { type: 'lookup', workspace },
+    { type: 'attach', workspace, entity },
+    { type: 'attach', workspace, entity, privateOnly: true },
+    { type: 'create', workspace: other, entity, attachToo: false, publicAccess: true },
+    { type: 'detach', workspace: other, entity },
+    { ...advertise, workspace: other, operation: 'update' },
+  ]) {
+    frames.push(etcp.requestFrame(mac, { id: 2n ** 64n - 1n, explain: true, operation }));
+    await link.send(frames.at(-1));
+  }
+  expect(frames).toHaveLength(16);
+  expect(Math.max(...frames.map(({ length }) => length - 14))).toBeLessThanOrEqual(576);
+});
+
 test('joining in private takes a private workspace, never a public one', async () => {
   const { dtsa, portsOf } = await populated();
   const join = (port, entity, workspace) => {

@@ -5,11 +5,10 @@ import { getOrCreate } from '@fixp/util';
 import {
   ChunkFetch,
   ChunkMismatchError,
+  chunkRequester,
+  cidOfSource,
   type Dag,
   dagTo,
-  encodeChunkRequest,
-  type Segment,
-  segmentIn,
   untaken,
   type Xid,
   type XipPacket,
@@ -20,7 +19,7 @@ import type { Neighbour } from './neighbour.js';
 
 const maxWaitingPerPort = 256;
 /** Half of a port's punt meter. The rest is left for the member's own requests. */
-const segmentsPerSecond = 500;
+const packetsPerSecond = 500;
 
 /**
  * Fills the cache. A switch copies only a chunk's first segment to the plane, which then asks the
@@ -35,7 +34,10 @@ export class CacheFiller {
     private readonly metrics: XiaMetrics,
   ) {}
 
-  /** Starts from a chunk's first segment. Each port is asked for one chunk at a time. */
+  /**
+   * Starts from a chunk's first segment, or that one's first fragment. Each port is asked for one
+   * chunk at a time.
+   */
   async start(packet: XipPacket, origin: Neighbour): Promise<void> {
     const { cache, site } = this.routing;
     const { name: port, memberUid } = origin.port;
@@ -44,47 +46,50 @@ export class CacheFiller {
       mutex: new Mutex(),
     }));
     const { source } = packet;
-    const segment = segmentIn(packet);
+    const cid = cidOfSource(packet);
+    if (!cid || !source) {
+      return;
+    }
+    const fetch = new ChunkFetch(cid);
+    fetch.accept(packet);
     if (
-      !segment ||
-      !source ||
-      segment.chunkLength > site.router.cacheBytes ||
-      cache.has(segment.cid, { port, memberUid }) ||
-      queue.fetches.has(segment.cid) ||
+      (fetch.chunkLength ?? 0) > site.router.cacheBytes ||
+      cache.has(cid, { port, memberUid }) ||
+      queue.fetches.has(cid) ||
       queue.fetches.size >= maxWaitingPerPort
     ) {
       return;
     }
-    const fetch = new ChunkFetch(segment.cid);
-    fetch.accept(segment);
     queue.fetches.set(fetch.cid, fetch);
     await queue.mutex.runExclusive(() => this.fill(fetch, untaken(source), origin));
     queue.fetches.delete(fetch.cid);
   }
 
-  accept(segment: Segment, origin: Neighbour): void {
-    this.queues.get(origin.port.name)?.fetches.get(segment.cid)?.accept(segment);
+  accept(packet: XipPacket, origin: Neighbour): void {
+    const cid = cidOfSource(packet);
+    if (cid) {
+      this.queues.get(origin.port.name)?.fetches.get(cid)?.accept(packet);
+    }
   }
 
   private async fill(fetch: ChunkFetch, destination: Dag, origin: Neighbour): Promise<void> {
     const { cache, site } = this.routing;
+    const source = dagTo(site.router.hid);
+    const requester = chunkRequester({ destination, source }, origin.port.mtu);
     let asked = 0;
     const ask = (indexes: number[]): void => {
       asked += indexes.length;
-      origin.send({
-        destination,
-        source: dagTo(site.router.hid),
-        payload: encodeChunkRequest(indexes),
-      });
+      origin.send(requester.requestFor(indexes));
     };
     try {
-      const chunk = await fetch.run({ ask, window: 32, roundMs: 500, maxSilentRounds: 4 });
+      const { window } = requester;
+      const chunk = await fetch.run({ ask, window, roundMs: 500, maxSilentRounds: 4 });
       cache.add(chunk, { port: origin.port.name, memberUid: origin.port.memberUid });
       this.metrics.cacheFills.inc({ result: 'stored' });
     } catch (error) {
       const result = error instanceof ChunkMismatchError ? 'mismatch' : 'timeout';
       this.metrics.cacheFills.inc({ result });
     }
-    await delay((asked * 1000) / segmentsPerSecond);
+    await delay((asked * requester.packetsPerSegment * 1000) / packetsPerSecond);
   }
 }

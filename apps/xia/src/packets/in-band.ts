@@ -1,15 +1,27 @@
 import { v1 } from '@fixp/api';
 import { invalidField } from '@fixp/plane-kit';
 import { StatusError } from '@fixp/service-kit';
-import { dagTo, MalformedError, routeServiceSid, untaken, type XipPacket } from '@fixp/xia/xip';
+import {
+  type Dag,
+  dagTo,
+  fits,
+  MalformedError,
+  routeServiceSid,
+  untaken,
+  type XipFields,
+  type XipPacket,
+} from '@fixp/xia/xip';
 import type { LeasesService } from '../leases/leases.service.js';
 import type { XiaPort } from '../routing/site.js';
 import type { Neighbour } from './neighbour.js';
 
-/** So that a refusal for each still fits one frame. */
+/** So that a refusal for each still fits one frame of the usual MTU. */
 const maxAnnouncements = 16;
 
-export function readPortRequest({ payload, source }: XipPacket): v1.XiaPortRequest {
+export function readPortRequest({ payload, source }: XipPacket): {
+  request: v1.XiaPortRequest;
+  source: Dag;
+} {
   let request: v1.XiaPortRequest;
   try {
     request = v1.XiaPortRequest.decode(payload);
@@ -19,29 +31,29 @@ export function readPortRequest({ payload, source }: XipPacket): v1.XiaPortReque
   if (!source || !(request.challenge ?? request.announce ?? request.withdraw)) {
     throw new MalformedError('A packet for the route service has no source, or asks nothing');
   }
-  return request;
+  return { request, source };
 }
 
 /** Answers a request for the route service, on behalf of the port that it arrived on. */
 export async function servePortRequest(
   request: v1.XiaPortRequest,
-  { source }: XipPacket,
+  source: Dag,
   neighbour: Neighbour,
   leases: LeasesService,
 ): Promise<void> {
-  const reply = (result: Partial<v1.XiaPortReply>): boolean =>
-    source !== undefined &&
-    neighbour.send({
-      destination: untaken(source),
-      source: dagTo(routeServiceSid),
-      payload: Buffer.from(v1.XiaPortReply.encode({ ...result, id: request.id }).finish()),
-    });
+  const packetOf = (result: Partial<v1.XiaPortReply>): XipFields => ({
+    destination: untaken(source),
+    source: dagTo(routeServiceSid),
+    payload: Buffer.from(v1.XiaPortReply.encode({ ...result, id: request.id }).finish()),
+  });
+  const reply = (result: Partial<v1.XiaPortReply>): void => neighbour.send(packetOf(result));
   try {
     const result = await perform(request, neighbour.port, leases);
-    if (!reply(result) && result.announce) {
+    if (result.announce && !fits(packetOf(result), neighbour.port.mtu)) {
       const refusals = result.announce.refusals.map((refusal) => ({ ...refusal, reason: '' }));
-      reply({ announce: { ...result.announce, refusals } });
+      result.announce = { ...result.announce, refusals };
     }
+    reply(result);
   } catch (error) {
     if (!(error instanceof StatusError)) {
       reply({ error: 'The change could not be stored; try again' });

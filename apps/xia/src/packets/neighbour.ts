@@ -1,5 +1,5 @@
 import type { Packets } from '@fixp/plane-kit';
-import { encodeEthernet, encodeXip, Ethertype, type XipFields } from '@fixp/xia/xip';
+import { encodeEthernet, encodeXip, Ethertype, fragmentsOf, type XipFields } from '@fixp/xia/xip';
 import type { XiaPort } from '../routing/site.js';
 
 /** No forwarded packet has it, so a member can tell the exchange's own packets from forgeries. */
@@ -13,16 +13,14 @@ export class Neighbour {
     private readonly macs: { source: Buffer; destination: Buffer },
   ) {}
 
-  /** False, with nothing sent, if the packet does not fit the port's MTU. */
-  send(fields: XipFields): boolean {
-    return this.sendFrame(Ethertype.Xip, encodeXip({ ...fields, hopLimit: routerHopLimit }));
+  /** In fragments if it does not fit the port's MTU, which XCMP always does. */
+  send(fields: XipFields): void {
+    for (const part of fragmentsOf({ ...fields, hopLimit: routerHopLimit }, this.port.mtu)) {
+      this.sendFrame(Ethertype.Xip, encodeXip(part));
+    }
   }
 
-  sendFrame(ethertype: number, payload: Buffer): boolean {
-    const fits = payload.length <= this.port.mtu;
-    if (fits) {
-      this.packets.send(this.port.name, encodeEthernet({ ...this.macs, ethertype, payload }));
-    }
-    return fits;
+  sendFrame(ethertype: number, payload: Buffer): void {
+    this.packets.send(this.port.name, encodeEthernet({ ...this.macs, ethertype, payload }));
   }
 }

@@ -3,6 +3,7 @@ import { XiaPunt } from '@fixp/pipeline';
 import { Packets, type PuntedFrame } from '@fixp/plane-kit';
 import { getOrCreate, TokenBucket } from '@fixp/util';
 import {
+  cidOfSource,
   dagTo,
   decodeEthernet,
   decodeXip,
@@ -11,8 +12,8 @@ import {
   intentOf,
   isXcmp,
   MalformedError,
+  Reassembler,
   routeServiceSid,
-  segmentIn,
   segmentsFor,
   XcmpType,
   type XipPacket,
@@ -32,6 +33,8 @@ const rates = { requestsAndProofs: 400, cachedSegments: 10_000 };
 @Injectable()
 export class PacketsService {
   private readonly buckets = new Map<string, TokenBucket>();
+  /** For the requests that reach the route service in fragments, by port. */
+  private readonly reassemblers = new Map<string, Reassembler>();
 
   constructor(
     private readonly filler: CacheFiller,
@@ -80,19 +83,27 @@ export class PacketsService {
         neighbour.send(reply);
       }
     } else if (intentOf(packet.destination) === routeServiceSid) {
-      const request = readPortRequest(packet);
-      const proofs = request.announce?.announcements.filter(
-        ({ signature }) => signature.length > 0,
+      const reassembler = getOrCreate(
+        this.reassemblers,
+        neighbour.port.name,
+        () => new Reassembler(),
       );
-      if (this.isWithinRate(neighbour, 'requestsAndProofs', 1 + (proofs?.length ?? 0))) {
-        await servePortRequest(request, packet, neighbour, this.leases);
+      const whole = reassembler.accept(packet);
+      if (whole) {
+        await this.serveRequest(whole, neighbour);
       }
+    } else if (cidOfSource(packet)) {
+      this.filler.accept(packet, neighbour);
     } else {
-      const segment = segmentIn(packet);
-      if (!segment) {
-        throw new MalformedError("A packet for the exchange's HID is neither XCMP nor a segment");
-      }
-      this.filler.accept(segment, neighbour);
+      throw new MalformedError("A packet for the exchange's HID is neither XCMP nor a segment");
+    }
+  }
+
+  private async serveRequest(packet: XipPacket, neighbour: Neighbour): Promise<void> {
+    const { request, source } = readPortRequest(packet);
+    const proofs = request.announce?.announcements.filter(({ signature }) => signature.length > 0);
+    if (this.isWithinRate(neighbour, 'requestsAndProofs', 1 + (proofs?.length ?? 0))) {
+      await servePortRequest(request, source, neighbour, this.leases);
     }
   }
 
@@ -102,8 +113,10 @@ export class PacketsService {
     type: 'Unreachable' | 'TimeExceeded',
     neighbour: Neighbour,
   ): void {
-    const error = errorAbout(offender, XcmpType[type], dagTo(this.routing.site.router.hid));
-    if (error && neighbour.send(error)) {
+    const router = dagTo(this.routing.site.router.hid);
+    const error = errorAbout(offender, XcmpType[type], router, neighbour.port.mtu);
+    if (error) {
+      neighbour.send(error);
       this.metrics.errors.inc({ type: type === 'Unreachable' ? 'unreachable' : 'time_exceeded' });
     }
   }
@@ -117,7 +130,7 @@ export class PacketsService {
       .flatMap((supplier) => site.portOf(supplier) ?? [])
       .some(({ member }) => site.policy.allows(member, neighbour.port.member));
     const chunk = isAllowed ? cache.use(cid) : undefined;
-    const segments = chunk ? segmentsFor(request, chunk) : [];
+    const segments = chunk ? segmentsFor(request, chunk, neighbour.port.mtu) : [];
     if (segments.length > 0 && this.isWithinRate(neighbour, 'cachedSegments', segments.length)) {
       segments.forEach((segment) => neighbour.send(segment));
       this.metrics.cacheHits.inc();

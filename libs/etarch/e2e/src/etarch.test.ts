@@ -268,7 +268,7 @@ test('two members chat from the command line, which then tidies up', async () =>
   } finally {
     listener.child.kill('SIGINT');
   }
-  const lines = ['olá\\x07', 'é'.repeat(600), 'é'.repeat(100)];
+  const lines = ['olá\\x07', 'é'.repeat(700)];
   const stdout = lines.map((line) => `[${south.mac}] ${line}\n`).join('');
   expect(await listener.ended).toMatchObject({ code: 0, stdout });
 

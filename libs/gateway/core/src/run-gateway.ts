@@ -42,6 +42,7 @@ type Warn = (what: string, error: unknown) => void;
 interface MemberEnd {
   link: Link;
   mac: string;
+  mtu: number;
 }
 
 const mebibyte = 1 << 20;
@@ -100,7 +101,10 @@ async function serve(
     const ndn = opened(await connectNdn(options, port, end));
     const xia =
       end && hasXia(port)
-        ? new XiaHost(end.link, parseMac(end.mac), await privateKey('xia', options.keys))
+        ? new XiaHost(end.link, parseMac(end.mac), {
+            key: await privateKey('xia', options.keys),
+            mtu: end.mtu,
+          })
         : undefined;
     opened(cache);
     const verify = ndn && anchors.length > 0 ? new TrustAnchors(ndn, anchors).verify : undefined;
@@ -152,9 +156,7 @@ async function connectNdn(
     return undefined;
   }
   const face = faceOf(port, options);
-  return face
-    ? NdnClient.connect(face)
-    : end && NdnClient.onEthernet({ ...end, mtu: port.mtu || 1500 });
+  return face ? NdnClient.connect(face) : end && NdnClient.onEthernet(end);
 }
 
 /** A connection is preferred, since the routes of one end with it. */

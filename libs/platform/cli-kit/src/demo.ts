@@ -4,6 +4,7 @@ import type { VxlanMember, VxlanSettings } from '@fixp/frames';
 export interface DemoPort {
   vxlan: VxlanSettings;
   mac?: string;
+  mtu?: number;
   [plane: string]: unknown;
 }
 

@@ -10,10 +10,13 @@ interface MemberPort {
   link: InterfaceMember | VxlanMember;
   /** The MAC to send from. */
   mac: string;
+  mtu: number;
 }
 
 /** Used on a port that names no MAC, and so accepts any. */
 const anyMac = '02:00:00:00:00:00';
+const minMtu = 576;
+const defaultMtu = 1500;
 
 /**
  * Runs `work` at the member's end of the port that the flags name. `check` sees the port if its
@@ -24,11 +27,14 @@ export async function withMemberPort<Result>(
   check: (port: v1.Port) => void,
   work: (port: MemberPort) => Promise<Result>,
 ): Promise<Result> {
-  const { link, mac } = await (flags.interface
+  if (flags.mtu !== undefined && flags.mtu < minMtu) {
+    throw new Error(`--mtu is at least ${minMtu}, as every port's MTU is`);
+  }
+  const { link, mac, mtu } = await (flags.interface
     ? openInterface(flags.interface)
     : openTunnel(flags, check));
   try {
-    return await work({ link, mac: formatMac(parseMac(flags.mac ?? mac)) });
+    return await work({ link, mac: formatMac(parseMac(flags.mac ?? mac)), mtu: flags.mtu ?? mtu });
   } finally {
     await link.close();
   }
@@ -51,15 +57,15 @@ async function openTunnel(flags: PortFlags, check: (port: v1.Port) => void): Pro
     );
   }
   const link = await VxlanMember.open({ listen, remote, vni }, { keep: 1 });
-  return { link, mac: known?.mac || anyMac };
+  return { link, mac: known?.mac || anyMac, mtu: known?.mtu || defaultMtu };
 }
 
 async function openInterface(name: string): Promise<MemberPort> {
   // Loaded late, so that other commands start without the port drivers.
   const { InterfaceMember } = await import('@fixp/p4/ports');
   const link = await InterfaceMember.open(name);
-  return {
-    link,
-    mac: await readFile(`/sys/class/net/${name}/address`, 'utf8').catch(() => anyMac),
-  };
+  const setting = (key: string): Promise<string> =>
+    readFile(`/sys/class/net/${name}/${key}`, 'utf8').catch(() => '');
+  const mtu = Math.max(minMtu, Number(await setting('mtu')) || defaultMtu);
+  return { link, mac: (await setting('address')) || anyMac, mtu };
 }

@@ -10,6 +10,7 @@ export interface PortFlags extends ConnectionOptions {
   vni?: number;
   interface?: string;
   mac?: string;
+  mtu?: number;
 }
 
 /** Adds the flags of a command that can act as a member's host. */
@@ -22,5 +23,10 @@ export function onPort(command: Command): Command {
     .option('--vni <number>', "the tunnel's VNI", wholeNumber)
     .option('--interface <name>', 'or a Linux interface that leads to the port')
     .option('--mac <mac>', 'the MAC to send from')
+    .option(
+      '--mtu <bytes>',
+      "the port's MTU, if not the exchange's figure, the interface's or 1500",
+      wholeNumber,
+    )
     .optionsGroup('Options:');
 }

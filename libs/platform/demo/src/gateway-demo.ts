@@ -36,9 +36,9 @@ export async function withGatewayPage(
   data: string,
   work: (url: string, arrived: string[]) => Promise<unknown>,
 ): Promise<void> {
-  const { vxlan, mac = '', ndn } = file.members.publisher.ports[ports.publisher];
+  const { vxlan, mac = '', mtu, ndn } = file.members.publisher.ports[ports.publisher];
   const end = await VxlanMember.open(vxlan, { keep: 1 });
-  const host = new XiaHost(end, parseMac(mac));
+  const host = new XiaHost(end, parseMac(mac), { mtu });
   const renewer = new LeaseRenewer(host.routes, [host.identity]);
   let client: NdnClient | undefined;
   try {

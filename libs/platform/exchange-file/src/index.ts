@@ -3,7 +3,7 @@ export { compileDocument, formatExchangeFile, parseExchangeFile } from './compil
 export type { Compiled } from './compile.js';
 export type { ExchangeDocument, MemberEntry, PeeringEntry, PortEntry } from './document.js';
 export { type Ids, noIds } from './ids.js';
-export { maxFileBytes } from './limits.js';
+export { maxFileBytes, maxMtu, minMtu } from './limits.js';
 export { formatPath, isMapping, setAt, valueAt } from './paths.js';
 export { describeProblems, ExchangeFileError, type LocatedProblem } from './problems.js';
 export {

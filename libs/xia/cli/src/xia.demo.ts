@@ -33,7 +33,7 @@ export const demo: Demo = {
   async run(context) {
     const hosts = ['north', 'south', 'east'].map((name) => {
       const { end, port } = context.member(name);
-      return new XiaHost(end, parseMac(port.mac ?? ''));
+      return new XiaHost(end, parseMac(port.mac ?? ''), { mtu: port.mtu });
     });
     const [north, south, east] = hosts;
     try {

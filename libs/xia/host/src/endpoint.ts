@@ -6,6 +6,7 @@ import {
   encodeEthernet,
   encodeXip,
   Ethertype,
+  fragmentsOf,
   MalformedError,
   type XipFields,
   type XipPacket,
@@ -25,6 +26,7 @@ export class XipEndpoint {
     private readonly link: Link,
     private readonly mac: Buffer,
     readonly address: Dag,
+    readonly mtu: number,
   ) {}
 
   send(fields: XipFields): void {
@@ -53,7 +55,10 @@ export class XipEndpoint {
     });
   }
 
-  /** Sends a packet, and returns the first value that `read` finds in an answer before the timeout. */
+  /**
+   * Sends a message, in fragments if need be, and returns the first value that `read` finds in an
+   * answer before the timeout.
+   */
   request<Answer>(
     fields: XipFields,
     timeoutMs: number,
@@ -72,7 +77,7 @@ export class XipEndpoint {
           finish(answer);
         }
       });
-      this.send(fields);
+      fragmentsOf({ source: this.address, ...fields }, this.mtu).forEach((part) => this.send(part));
     });
   }
 }

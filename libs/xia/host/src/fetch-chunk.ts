@@ -1,14 +1,13 @@
 import {
   ChunkFetch,
   ChunkMismatchError,
+  chunkRequester,
   type Dag,
   decodeXcmp,
-  encodeChunkRequest,
   idOf,
   intentOf,
   isXcmp,
   NextHeader,
-  segmentIn,
   XcmpType,
   type Xid,
   type XipFields,
@@ -71,16 +70,14 @@ async function fetchWith(
       fetch.fail(new UnreachableError(`The exchange has no route to ${fetch.cid}`));
       return;
     }
-    const segment = segmentIn(packet);
-    if (segment?.cid === fetch.cid) {
+    if (fetch.accept(packet)) {
       isFromCache &&= isFromRouter(packet);
-      fetch.accept(segment);
     }
   });
   try {
-    const ask = (indexes: number[]): void =>
-      endpoint.send({ ...request, payload: encodeChunkRequest(indexes) });
-    const bytes = await fetch.run({ ask, window: 32, roundMs, maxSilentRounds: 4 });
+    const requester = chunkRequester({ ...request, source: endpoint.address }, endpoint.mtu);
+    const ask = (indexes: number[]): void => endpoint.send(requester.requestFor(indexes));
+    const bytes = await fetch.run({ ask, window: requester.window, roundMs, maxSilentRounds: 4 });
     return { bytes, isFromCache };
   } finally {
     stop();

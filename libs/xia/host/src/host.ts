@@ -27,6 +27,13 @@ export interface FetchedFile {
   chunksFromCache: number;
 }
 
+interface HostOptions {
+  /** The key of its HID. */
+  key?: KeyObject;
+  /** Its port's. */
+  mtu?: number;
+}
+
 /** A small XIA host on a member's port. It answers echoes, and serves and fetches chunks. */
 export class XiaHost {
   /** Its HID, which must be announced before other members can answer it. */
@@ -41,10 +48,14 @@ export class XiaHost {
   findChunk: (cid: Xid) => Buffer | undefined = () => undefined;
   readonly stop: () => void;
 
-  constructor(link: Link, mac: Buffer, key: KeyObject = generateKey('ed25519')) {
+  constructor(
+    link: Link,
+    mac: Buffer,
+    { key = generateKey('ed25519'), mtu = 1500 }: HostOptions = {},
+  ) {
     this.identity = { xid: deriveXid(XidType.HID, key), key };
     this.xids.add(this.identity.xid);
-    this.endpoint = new XipEndpoint(link, mac, dagTo(this.identity.xid));
+    this.endpoint = new XipEndpoint(link, mac, dagTo(this.identity.xid), mtu);
     this.routes = new InBandRouteService(this.endpoint);
     this.stop = this.endpoint.listen((packet) => this.answer(packet));
   }
@@ -92,7 +103,9 @@ export class XiaHost {
         this.endpoint.send(reply);
       }
     } else if (chunk) {
-      segmentsFor(packet, chunk).forEach((segment) => this.endpoint.send(segment));
+      segmentsFor(packet, chunk, this.endpoint.mtu).forEach((segment) =>
+        this.endpoint.send(segment),
+      );
     }
   }
 }

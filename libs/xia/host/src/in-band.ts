@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { v1 } from '@fixp/api';
-import { dagTo, intentOf, routeServiceSid, type Xid } from '@fixp/xia/xip';
+import { dagTo, intentOf, Reassembler, routeServiceSid, type Xid } from '@fixp/xia/xip';
 import { isFromRouter, type XipEndpoint } from './endpoint.js';
 import type { RouteService } from './routes.js';
 
@@ -32,11 +32,13 @@ export class InBandRouteService implements RouteService {
     const id = randomBytes(8).readBigUInt64BE();
     const request = v1.XiaPortRequest.encode(v1.XiaPortRequest.create({ id, [name]: fields }));
     const packet = { destination: dagTo(routeServiceSid), payload: Buffer.from(request.finish()) };
+    const reassembler = new Reassembler();
     for (let attempt = 0; attempt < maxAttempts; attempt++) {
       const reply = await this.endpoint.request(packet, attemptMs, (answer) => {
         const isReply =
           isFromRouter(answer) && answer.source && intentOf(answer.source) === routeServiceSid;
-        const message = isReply ? v1.XiaPortReply.decode(answer.payload) : undefined;
+        const whole = isReply ? reassembler.accept(answer) : undefined;
+        const message = whole && v1.XiaPortReply.decode(whole.payload);
         return message?.id === id ? message : undefined;
       });
       if (reply) {

@@ -1,5 +1,7 @@
 import { Changes } from '@fixp/util';
-import { cidOf, maxChunkLength, type Segment, segmentCount } from './chunk.js';
+import { cidOf, cidOfSource, maxChunkLength, segmentCount, segmentIn } from './chunk.js';
+import { Reassembler } from './fragments.js';
+import type { XipPacket } from './packet.js';
 import type { Xid } from './xid.js';
 
 export class ChunkMismatchError extends Error {}
@@ -19,18 +21,27 @@ export interface FetchOptions {
 /** Reassembles one chunk from its segments, and checks it against its CID. */
 export class ChunkFetch {
   private readonly segments = new Map<number, Buffer>();
+  private readonly reassembler = new Reassembler();
   private readonly changes = new Changes();
-  private chunkLength: number | undefined;
   private failure: Error | undefined;
+  /** Known from the first whole segment. */
+  chunkLength: number | undefined;
 
   constructor(readonly cid: Xid) {}
 
-  accept({ index, chunkLength, data }: Segment): void {
-    this.chunkLength ??= chunkLength;
-    if (chunkLength === this.chunkLength && !this.segments.has(index)) {
-      this.segments.set(index, data);
+  /** False if the packet is not from this CID. Throws a `MalformedError` if it is no segment. */
+  accept(packet: XipPacket): boolean {
+    if (cidOfSource(packet) !== this.cid) {
+      return false;
+    }
+    const whole = this.reassembler.accept(packet);
+    const segment = whole && segmentIn(whole);
+    this.chunkLength ??= segment?.chunkLength;
+    if (segment && segment.chunkLength === this.chunkLength && !this.segments.has(segment.index)) {
+      this.segments.set(segment.index, segment.data);
       this.changes.notify();
     }
+    return true;
   }
 
   /** Makes `run` reject. */

@@ -1,10 +1,11 @@
 import { type Dag, intentOf, untaken } from './dag.js';
 import { MalformedError } from './errors.js';
+import { fragmentsOf, minMtu } from './fragments.js';
 import { NextHeader, XidType } from './numbers.js';
 import type { XipFields, XipPacket } from './packet.js';
 import { hashedXid, typeOf, type Xid } from './xid.js';
 
-/** With two addresses of eight nodes, a segment still fits an MTU of 1,500. */
+/** With two addresses of eight nodes, a segment still fits an MTU of 1,500 whole. */
 const segmentLength = 1024;
 /** A request has one bit for each segment. */
 export const maxChunkLength = 64 * segmentLength;
@@ -12,13 +13,22 @@ export const maxChunkLength = 64 * segmentLength;
 const requestType = 0xc1;
 const segmentType = 0xc2;
 const requestLength = 9;
+const mtuLength = 2;
 const segmentHeaderLength = 6;
+const packetsPerWindow = 32;
 
 export interface Segment {
   cid: Xid;
   index: number;
   chunkLength: number;
   data: Buffer;
+}
+
+interface ChunkRequester {
+  packetsPerSegment: number;
+  /** How many segments to ask for at once. */
+  window: number;
+  requestFor(indexes: number[]): XipFields;
 }
 
 export function cidOf(chunk: Uint8Array): Xid {
@@ -30,21 +40,42 @@ export function segmentCount(chunkLength: number): number {
   return Math.max(1, Math.ceil(chunkLength / segmentLength));
 }
 
-/** The payload of a packet to a CID: a type, and a 64-bit set of the segments wanted. */
-export function encodeChunkRequest(indexes: number[]): Buffer {
+/**
+ * The payload of a packet to a CID: a type, a 64-bit set of the segments wanted, and perhaps the
+ * asker's MTU.
+ */
+function encodeChunkRequest(indexes: number[], mtu?: number): Buffer {
   const bytes = Buffer.alloc(requestLength, requestType);
   const wanted = indexes.reduce((set, index) => set | (1n << BigInt(index)), 0n);
   bytes.writeBigUInt64BE(wanted, 1);
-  return bytes;
+  return mtu === undefined ? bytes : Buffer.of(...bytes, mtu >> 8, mtu);
 }
 
-/** The packets that answer a request. Their source is the address that was asked. */
-export function segmentsFor(request: XipPacket, chunk: Buffer): XipFields[] {
+/** How to ask for segments between these addresses, from behind a port with this MTU. */
+export function chunkRequester(request: XipFields, mtu: number): ChunkRequester {
+  const fullSegment = { ...request, payload: Buffer.alloc(segmentHeaderLength + segmentLength) };
+  const packetsPerSegment = fragmentsOf(fullSegment, mtu).length;
+  // Hosts of release 0.1.0 refuse a request with an MTU, so it is told only where it matters.
+  const told = packetsPerSegment > 1 ? mtu : undefined;
+  return {
+    packetsPerSegment,
+    window: Math.ceil(packetsPerWindow / packetsPerSegment),
+    requestFor: (indexes) => ({ ...request, payload: encodeChunkRequest(indexes, told) }),
+  };
+}
+
+/**
+ * The packets that answer a request, within `mtu` and the asker's MTU. Their source is the address
+ * that was asked.
+ */
+export function segmentsFor(request: XipPacket, chunk: Buffer, mtu: number): XipFields[] {
   const { payload, source } = request;
-  if (payload.length !== requestLength || payload[0] !== requestType || !source) {
-    throw new MalformedError('A request for a chunk has a source and 9 bytes that start with c1');
+  const hasMtu = payload.length === requestLength + mtuLength;
+  if (!(hasMtu || payload.length === requestLength) || payload[0] !== requestType || !source) {
+    throw new MalformedError('A request for a chunk has a source, and 9 or 11 bytes from c1');
   }
   const wanted = payload.readBigUInt64BE(1);
+  const askersMtu = hasMtu ? Math.max(minMtu, payload.readUInt16BE(requestLength)) : mtu;
   const addresses: Record<'destination' | 'source', Dag> = {
     destination: untaken(source),
     source: untaken(request.destination),
@@ -55,7 +86,8 @@ export function segmentsFor(request: XipPacket, chunk: Buffer): XipFields[] {
       ...addresses,
       nextHeader: index === 0 ? NextHeader.FirstSegment : NextHeader.Data,
       payload: encodeSegment(chunk, index),
-    }));
+    }))
+    .flatMap((segment) => fragmentsOf(segment, Math.min(mtu, askersMtu)));
 }
 
 function encodeSegment(chunk: Buffer, index: number): Buffer {
@@ -65,9 +97,16 @@ function encodeSegment(chunk: Buffer, index: number): Buffer {
   return Buffer.concat([header, chunk.subarray(start, start + segmentLength)]);
 }
 
+/** The CID that a packet comes from, if it is a segment or a fragment of one. */
+export function cidOfSource({ source }: XipPacket): Xid | undefined {
+  return source && typeOf(intentOf(source)) === XidType.CID ? intentOf(source) : undefined;
+}
+
 /** Undefined if the packet does not come from a CID. */
-export function segmentIn({ source, payload }: XipPacket): Segment | undefined {
-  if (!source || typeOf(intentOf(source)) !== XidType.CID) {
+export function segmentIn(packet: XipPacket): Segment | undefined {
+  const { payload } = packet;
+  const cid = cidOfSource(packet);
+  if (!cid) {
     return undefined;
   }
   if (payload.length < segmentHeaderLength || payload[0] !== segmentType) {
@@ -83,5 +122,5 @@ export function segmentIn({ source, payload }: XipPacket): Segment | undefined {
   if (!fits) {
     throw new MalformedError(`Segment ${index} does not fit a chunk of ${chunkLength} bytes`);
   }
-  return { cid: intentOf(source), index, chunkLength, data };
+  return { cid, index, chunkLength, data };
 }

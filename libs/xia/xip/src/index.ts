@@ -1,12 +1,12 @@
 export { addressForms, formatAddress, parseAddress } from './address.js';
 export type { AddressForm } from './address.js';
 export { ChunkFetch, ChunkMismatchError, ChunkTimeoutError } from './chunk-fetch.js';
-export { cidOf, encodeChunkRequest, maxChunkLength, segmentIn, segmentsFor } from './chunk.js';
-export type { Segment } from './chunk.js';
+export { chunkRequester, cidOf, cidOfSource, maxChunkLength, segmentsFor } from './chunk.js';
 export { dagTo, intentOf, targetOf, untaken, withIntent } from './dag.js';
 export type { Dag, DagNode } from './dag.js';
 export { AddressError, MalformedError } from './errors.js';
 export { broadcastMac, decodeEthernet, encodeEthernet } from './ethernet.js';
+export { fits, fragmentsOf, Reassembler } from './fragments.js';
 export { derivations, deriveXid, problemWithProof, generateKey, isKeyed, prove } from './keys.js';
 export type { Derivation } from './keys.js';
 export { entryMarker, Ethertype, idLength, maxNodes, NextHeader, XidType } from './numbers.js';

@@ -28,6 +28,11 @@ export interface XipPacket {
 
 export type XipFields = Partial<XipPacket> & Pick<XipPacket, 'destination'>;
 
+/** The bytes before the payload. */
+export function headerLengthOf({ destination, source }: XipFields): number {
+  return fixedLength + nodeLength * (destination.nodes.length + (source?.nodes.length ?? 0));
+}
+
 export function encodeXip(fields: XipFields): Buffer {
   return encodeRows(fields, toRows(fields.destination), fields.lastNode ?? entryMarker, emptyEdge);
 }

@@ -2,7 +2,13 @@ import { internetChecksum } from '@fixp/frames';
 import { type Dag, untaken } from './dag.js';
 import { MalformedError } from './errors.js';
 import { entryMarker, entryMarkerVersion1, NextHeader, takenBit, XidType } from './numbers.js';
-import { currentEdges, encodeXip, type XipFields, type XipPacket } from './packet.js';
+import {
+  currentEdges,
+  encodeXip,
+  headerLengthOf,
+  type XipFields,
+  type XipPacket,
+} from './packet.js';
 import { typeOf } from './xid.js';
 
 export const XcmpType = { EchoReply: 0, Unreachable: 3, Echo: 8, TimeExceeded: 11 } as const;
@@ -56,18 +62,24 @@ export function echoReplyTo(request: XipPacket): XipFields | undefined {
     : undefined;
 }
 
-/** Undefined if the offender has no source, or is itself XCMP other than an echo or its reply. */
+/**
+ * Undefined if the offender has no source, or is itself XCMP other than an echo or its reply. The
+ * error quotes as much of the offender as `mtu` leaves room for.
+ */
 export function errorAbout(
   offender: XipPacket,
   type: typeof XcmpType.Unreachable | typeof XcmpType.TimeExceeded,
   router: Dag,
+  mtu: number,
 ): XipFields | undefined {
   const offenderType = offender.payload.at(0);
   if (isXcmp(offender) && offenderType !== XcmpType.Echo && offenderType !== XcmpType.EchoReply) {
     return undefined;
   }
-  const whole = encodeXip(offender);
-  const data = whole.subarray(0, whole.length - offender.payload.length + quotedPayloadLength);
+  const room =
+    mtu - headerLengthOf({ destination: router, source: offender.source }) - headerLength;
+  const quoted = Math.min(room, headerLengthOf(offender) + quotedPayloadLength);
+  const data = encodeXip(offender).subarray(0, quoted);
   const code = type === XcmpType.Unreachable ? unreachableCode(offender) : 0;
   return answer(offender, router, { type, code, id: 0, sequence: 0, data });
 }

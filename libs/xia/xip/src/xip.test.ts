@@ -112,10 +112,10 @@ describe('packets', () => {
     const offender = xip.decodeXip(
       xip.encodeXip({ destination: dag, source, payload: randomBytes(20) }),
     );
-    const error = xip.errorAbout(offender, xip.XcmpType.Unreachable, dag);
+    const error = xip.errorAbout(offender, xip.XcmpType.Unreachable, dag, 1500);
     const data = xip.encodeXip(offender).subarray(0, -12);
     expect(xip.decodeXcmp(error.payload)).toMatchObject({ type: 3, code: 3, data });
-    expect(xip.errorAbout(xip.decodeXip(xip.encodeXip(error)), 11, dag)).toBeUndefined();
+    expect(xip.errorAbout(xip.decodeXip(xip.encodeXip(error)), 11, dag, 1500)).toBeUndefined();
   });
 
   test('an NWP announcement matches its vector', () => {
@@ -179,8 +179,8 @@ describe('fuzzing', () => {
       const packet = xip.decodeXip(bytes);
       const again = xip.encodeXip(packet);
       expect(again.equals(bytes.subarray(0, again.length))).toBe(true);
-      xip.segmentIn(packet);
-      xip.errorAbout(packet, xip.XcmpType.Unreachable, dag);
+      new xip.ChunkFetch(xip.intentOf(packet.source ?? dag)).accept(packet);
+      xip.errorAbout(packet, xip.XcmpType.Unreachable, dag, 576);
     };
     fuzz(mutationsOf([hex(x1), hex(x3)], fc.nat(255)), read, xip.MalformedError);
   });
@@ -236,14 +236,10 @@ describe('keys', () => {
 describe('chunks', () => {
   function fetchFrom(cid, served, isLost = () => false) {
     const fetch = new xip.ChunkFetch(cid);
+    const { requestFor } = xip.chunkRequester({ destination: xip.dagTo(cid), source }, 1500);
     const ask = (indexes) => {
-      const request = {
-        destination: xip.dagTo(cid),
-        source,
-        payload: xip.encodeChunkRequest(indexes),
-      };
-      const segments = xip.segmentsFor(request, served).reverse();
-      segments.filter(() => !isLost()).forEach((packet) => fetch.accept(xip.segmentIn(packet)));
+      const segments = xip.segmentsFor(requestFor(indexes), served, 1500).reverse();
+      segments.filter(() => !isLost()).forEach((packet) => fetch.accept(packet));
     };
     return fetch.run({ ask, window: 32, roundMs: 1, maxSilentRounds: 3 });
   }
@@ -262,5 +258,59 @@ describe('chunks', () => {
     const cid = xip.cidOf(hex('01'));
     await expect(fetchFrom(cid, hex('02'))).rejects.toThrow(xip.ChunkMismatchError);
     await expect(fetchFrom(cid, hex('01'), () => true)).rejects.toThrow(xip.ChunkTimeoutError);
+  });
+});
+
+describe('at any MTU', () => {
+  const anyMtu = fc.oneof(fc.integer({ min: 576, max: 1600 }), fc.integer({ min: 576, max: 9216 }));
+  const overTheWire = (fields, mtu) => {
+    const bytes = xip.encodeXip(fields);
+    expect(bytes.length).toBeLessThanOrEqual(mtu);
+    return xip.decodeXip(bytes);
+  };
+
+  test('a chunk and an error fit both ports, whatever the addresses', async () => {
+    const chunk = randomBytes(2500);
+    const cid = xip.cidOf(chunk);
+    const cases = [arbitraryDag(), arbitraryDag(), anyMtu, anyMtu];
+    const property = fc.asyncProperty(...cases, async (path, asker, askersMtu, originsMtu) => {
+      const least = Math.min(askersMtu, originsMtu);
+      const addresses = { destination: xip.withIntent(path, cid), source: asker };
+      const { requestFor, window } = xip.chunkRequester(addresses, askersMtu);
+      const fetch = new xip.ChunkFetch(cid);
+      const ask = (indexes) => {
+        const request = overTheWire(requestFor(indexes), least);
+        const packets = xip.segmentsFor(request, chunk, originsMtu).reverse();
+        expect(packets.filter(({ nextHeader }) => nextHeader === 254)).toHaveLength(1);
+        packets.forEach((packet) => fetch.accept(overTheWire(packet, least)));
+        overTheWire(xip.errorAbout(request, 3, xip.dagTo(cid), askersMtu), askersMtu);
+      };
+      // One round is enough for a chunk of three segments.
+      const options = { ask, window: Math.max(window, 3), roundMs: 1, maxSilentRounds: 1 };
+      expect((await fetch.run(options)).equals(chunk)).toBe(true);
+    });
+    await fc.assert(property, { seed: 2, numRuns: 200 });
+  });
+
+  test('at 1,500 a request is as release 0.1.0 reads it', () => {
+    const { requestFor } = xip.chunkRequester({ destination: dag, source }, 1500);
+    expect(requestFor([0, 9]).payload).toEqual(hex('c10000000000000201'));
+  });
+
+  test('bad fragments are malformed, and incomplete messages make room for new ones', () => {
+    const reassembler = new xip.Reassembler();
+    const accept = (text) => reassembler.accept({ destination: dag, payload: hex(text) })?.payload;
+    for (const bad of [
+      'c3',
+      'c30000000100000002',
+      'c30000000100020002aa',
+      'c30000000100001001aa',
+    ]) {
+      expect(() => accept(bad)).toThrow(xip.MalformedError);
+    }
+    const half = (id, offset) => accept(`c3${`${id}`.padStart(8, '0')}000${offset}0002aa`);
+    expect([half(0, 0), half(0, 0), half(0, 1)]).toEqual([undefined, undefined, hex('aaaa')]);
+    Array.from({ length: 65 }, (_, id) => half(id, 0));
+    expect([half(64, 1), half(0, 1)]).toEqual([hex('aaaa'), undefined]);
   });
 });

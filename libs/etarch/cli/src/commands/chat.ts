@@ -3,17 +3,15 @@ import { createInterface } from 'node:readline';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import type { v1 } from '@fixp/api';
 import { interruption, type PortFlags, printResult, withMemberPort } from '@fixp/cli-kit';
-import { type EtarchFrame, EtarchHost, joinWorkspace, workspaceHash } from '@fixp/etarch/etcp';
+import { EtarchHost, joinWorkspace, workspaceHash } from '@fixp/etarch/etcp';
 import { escapeControls } from '@fixp/util';
+import { LineJoiner, piecesOf } from './lines.js';
 
 interface ChatOptions extends PortFlags {
   json?: boolean;
   private?: boolean;
   stay?: boolean;
 }
-
-/** ETArch does not fragment, so a longer line goes as several frames. */
-const maxFrameBytes = 1200;
 
 export function chat(
   titles: { entity: string; workspace: string },
@@ -22,7 +20,8 @@ export function chat(
   const { entity, workspace } = titles;
   return withMemberPort(options, requireEtarch, async ({ link, mac }) => {
     const host = new EtarchHost(link, mac);
-    host.listen(workspace, (data) => show(data, options));
+    const lines = new LineJoiner((source, payload) => show(source, payload, options));
+    host.listen(workspace, ({ source, payload }) => lines.accept(source, payload));
     const joined = await joinWorkspace(host, titles, { publicAccess: !options.private });
     const signal = interruption(['SIGINT', 'SIGTERM', 'SIGHUP']);
     const stopped = once(signal, 'abort');
@@ -52,19 +51,9 @@ function requireEtarch({ name, architectures }: v1.Port): void {
   }
 }
 
-function show({ source, payload }: EtarchFrame, options: ChatOptions): void {
+function show(source: string, payload: Buffer, options: ChatOptions): void {
   // Data has no length, so Ethernet's padding arrives with it.
   const end = payload.findLastIndex((byte) => byte !== 0) + 1;
   const text = payload.toString('utf8', 0, end).replace(/\r?\n$/, '');
   printResult(options, { source, text, payload }, `[${source}] ${text}`);
-}
-
-/** Cuts between characters, never within one. */
-function* piecesOf(text: string): Generator<Uint8Array> {
-  for (let rest = text; rest !== '';) {
-    const piece = new Uint8Array(maxFrameBytes);
-    const { read, written } = new TextEncoder().encodeInto(rest, piece);
-    yield piece.subarray(0, written);
-    rest = rest.slice(read);
-  }
 }

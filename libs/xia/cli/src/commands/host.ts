@@ -15,8 +15,8 @@ export function withHost<Result>(
   work: (host: XiaHost) => Promise<Result>,
   key?: KeyObject,
 ): Promise<Result> {
-  return withMemberPort(options, requireStandardXia, ({ link, mac }) =>
-    work(new XiaHost(link, parseMac(mac), key)),
+  return withMemberPort(options, requireStandardXia, ({ link, mac, mtu }) =>
+    work(new XiaHost(link, parseMac(mac), { key, mtu })),
   );
 }
 
