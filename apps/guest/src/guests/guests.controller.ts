@@ -67,7 +67,7 @@ export class GuestsController {
       flows: items.map(([match, ids]) => ({
         match: parseMatch(match),
         ports: isLinkScope(ids) ? [] : namesOf(ids),
-        linkScope: isLinkScope(ids),
+        linkScope: isLinkScope(ids) || undefined,
       })),
       nextPageToken,
       revision,

@@ -115,7 +115,6 @@ describeIf(hasGrpcio, 'needs protoc and python3-grpcio')('the Python controller'
     expect(await flows()).toContainEqual({
       match: { destinationMac: macOf('east') },
       ports: [ports.east],
-      linkScope: false,
     });
     expect(await flows()).toContainEqual({
       match: { destinationMac: hellos },
