@@ -164,6 +164,7 @@ test('a port in quarantine is counted and captured, reaches nobody, and comes ba
   await captured.return();
 
   north.link.send(udpFrame(north, south, Buffer.alloc(18)));
+  north.link.send(arpMessage('request', north, { address: south.address }));
   hosts[0].send('hall', Buffer.from('in'));
   north.link.send(xipFrom(north));
   await westLink.next(hasEthertype(Ethertype.Xip));
@@ -216,6 +217,7 @@ test('during a swap either router is reached, and the swap ends with one command
   await fixp('port', 'set', south.port, '--second-mac', spareMac);
   await crosses(south, north);
   await crosses({ ...south, mac: spareMac }, north);
+  await crosses(north, { ...south, mac: spareMac });
   expect(await destinations()).toEqual(['ff:ff:ff:ff:ff:ff', '01:00:5e:00:17:aa']);
 
   await fixp('port', 'set', south.port, '--mac', spareMac.replaceAll(':', '-'));
