@@ -34,7 +34,8 @@ export function describeTopology(
       const isProbed = ends.some((end) => switches.get(end.switch)?.reachable);
       const state = isProbed ? links.get([first, second].sort().join()) : undefined;
       const health = (state && linkHealth.get(state.health)) ?? v1.Health.HEALTH_UNSPECIFIED;
-      const { fault = '', problem = '', avoided = false } = state ?? {};
+      const { fault = '', avoided = false } = state ?? {};
+      const problem = role === 'member' ? '' : (state?.problem ?? '');
       return { first, second, health, fault, problem, drained, avoided };
     }),
   };
