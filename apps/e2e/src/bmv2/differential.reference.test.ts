@@ -47,6 +47,7 @@ function* burstsOf(samples, state, roll) {
   const closers = new Map(
     usable
       .filter((sample) => outputsOf(sample).length > 0 && !outputsOf(sample).some(isPaced))
+      .filter((sample) => outputsOf(sample).every(({ frame }) => fitsCable(frame)))
       .map(({ port, frame }) => [port, frame]),
   );
   // By port and then by ethertype, so that an architecture with few samples gets its share.
