@@ -2,6 +2,8 @@ export { analyse, type Compiled, compileFile, compileSource } from './compile.js
 export { describeTable } from './describe.js';
 export { CompileError, type SourceLine } from './diagnostics.js';
 export { fingerprint } from './fingerprint.js';
+export { flagsTestedInARow } from './flag-tests.js';
+export * as ir from './ir-build.js';
 export { wordsFor } from './ir-build.js';
 export { controlWords, dropPort } from './ir.js';
 export type {

@@ -1,6 +1,7 @@
 import type { ExternDefinition } from '@fixp/p4/compiler';
 import { withRoom } from './arrays.js';
 import { checkIndex, invalid } from './errors.js';
+import type { SharedMeter } from './sharing.js';
 import type { Clock, MeterConfig } from './types.js';
 
 const [green, yellow, red] = [0, 1, 2];
@@ -15,6 +16,7 @@ export class MeterCells {
   /** Reaches only as far as the last cell that was configured. */
   private cells = new Float64Array(0);
   private readonly countsBytes: boolean;
+  private shared: SharedMeter | undefined;
 
   constructor(
     private readonly definition: ExternDefinition,
@@ -33,6 +35,7 @@ export class MeterCells {
   /** The colour of a frame. A trace asks without taking tokens. */
   mark(index: number, bytes: number, takesTokens: boolean): number {
     if (!this.isSet(index)) return green;
+    if (this.shared) return this.shared.mark(index, bytes, takesTokens);
     const { cells } = this;
     const cell = index * cellSize;
     const now = this.clock();
@@ -67,7 +70,7 @@ export class MeterCells {
     checkIndex(index, this.size, name);
     if (!config) {
       if (this.isSet(index)) this.cells[index * cellSize + isSetAt] = 0;
-      return;
+      return this.shared?.configure(index, undefined);
     }
     const { cir, cburst, pir, pburst } = config;
     if (!(cir >= 0 && cburst >= 0 && pburst >= 0 && pir >= cir)) {
@@ -75,6 +78,15 @@ export class MeterCells {
     }
     this.cells = withRoom(this.cells, (index + 1) * cellSize);
     this.cells.set([1, cir, cburst, pir, pburst, cburst, pburst, this.clock()], index * cellSize);
+    this.shared?.configure(index, config);
+  }
+
+  /** Every bucket starts full there. */
+  share(shared: SharedMeter | undefined): void {
+    this.shared = shared;
+    for (let index = 0; index * cellSize < this.cells.length; index++) {
+      if (this.isSet(index)) shared?.configure(index, this.read(index));
+    }
   }
 
   private isSet(index: number): boolean {

@@ -7,7 +7,6 @@ import type { TraceEvent } from './types.js';
 /** A program turned into code. Make one, and share it between all the devices that run it. */
 export class Pipeline {
   readonly p4info: P4Info;
-  /** @internal */
   readonly lowered: LoweredProgram;
   /** @internal */
   readonly engine: Engine;

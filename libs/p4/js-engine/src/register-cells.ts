@@ -4,7 +4,7 @@ import { checkIndex } from './errors.js';
 
 export class RegisterCells {
   /** Whole words for each index, least significant first. Generated code uses them directly. */
-  readonly cells: Int32Array;
+  cells: Int32Array;
   readonly size: number;
   private readonly field: { name: string; width: number; pieces: Piece[] };
 
@@ -17,6 +17,12 @@ export class RegisterCells {
     this.field = { name: preamble.name, width, pieces };
     this.size = size;
     this.cells = new Int32Array(size * pieces.length);
+  }
+
+  /** Moves the cells to memory that another engine uses too, or back from it. */
+  share(memory: Int32Array = new Int32Array(this.cells.length)): void {
+    memory.set(this.cells);
+    this.cells = memory;
   }
 
   read(index: number): Uint8Array {

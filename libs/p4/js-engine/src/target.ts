@@ -5,16 +5,17 @@ import { refuse } from './errors.js';
 import { MeterCells } from './meter-cells.js';
 import type { Pipeline } from './pipeline.js';
 import { RegisterCells } from './register-cells.js';
+import { ObservedMap } from './sharing.js';
 import { MatchTable } from './tables/match-table.js';
 import type { Store } from './tables/store.js';
 import type { Clock, CloneSession, Emit, Replica, TraceEvent } from './types.js';
 
 /** One device that runs a pipeline: entries in, frames in, frames out. It knows nothing of I/O. */
 export class Target {
-  readonly multicastGroups = new Map<number, readonly Replica[]>();
-  readonly cloneSessions = new Map<number, CloneSession>();
+  readonly multicastGroups = new ObservedMap<readonly Replica[]>();
+  readonly cloneSessions = new ObservedMap<CloneSession>();
   // Generated code reads these, and indexes them in the program's order.
-  readonly clock: Clock;
+  clock: Clock;
   readonly tables: readonly MatchTable[];
   readonly stores: readonly Store[];
   readonly counters: readonly CounterCells[];

@@ -4,8 +4,16 @@ export { defaultMtu, maxMtu } from './frames.js';
 export { InterfaceMember } from './interface-member.js';
 export { InterfacePort } from './interface-port.js';
 export { LinkPort, LinkQueue } from './link-port.js';
-export { whyNoBatchedIo } from './linux/libc.js';
-export { type Carrier, Port, type PortStatus, type Tap, whyFrameDoesNotFit } from './port.js';
+export { addressOf, checked, libc, whyNoBatchedIo } from './linux/libc.js';
+export { batchFrames, Socket } from './linux/socket.js';
+export {
+  type Carrier,
+  Port,
+  type PortCounts,
+  type PortStatus,
+  type Tap,
+  whyFrameDoesNotFit,
+} from './port.js';
 export { AttachServer } from './service/attach-server.js';
 export { HelperPort } from './service/helper-port.js';
 export { ServicePort } from './service/service-port.js';

@@ -7,6 +7,8 @@ import { Port, type PortStatus } from './port.js';
 export class InterfacePort extends Port {
   /** Undefined while there is no such interface. */
   interfaceMtu: number | undefined = undefined;
+  /** Is offered the interface's index, or 0 while there is none. The port then only sends. */
+  isReadElsewhere: ((index: number) => boolean) | undefined = undefined;
   private packets: PacketSocket | undefined = undefined;
   private stopWatching: (() => void) | undefined = undefined;
   private missingBecause: string | undefined = undefined;
@@ -27,7 +29,7 @@ export class InterfacePort extends Port {
   protected acquire(): void {
     try {
       this.stopWatching = watchInterfaces(() => this.refresh());
-      this.packets = new PacketSocket(this);
+      this.packets = new PacketSocket(this, !this.isReadElsewhere);
     } catch (error) {
       this.release();
       const denied = (error as NodeJS.ErrnoException).code === 'EPERM';
@@ -50,7 +52,8 @@ export class InterfacePort extends Port {
   }
 
   private refresh(): void {
-    const { packets, name } = this;
+    const { name } = this;
+    let { packets } = this;
     if (!packets) {
       return;
     }
@@ -58,6 +61,13 @@ export class InterfacePort extends Port {
     this.interfaceMtu = found?.mtu;
     this.missingBecause = found ? undefined : `There is no interface called ${name}`;
     try {
+      const receives = !this.isReadElsewhere?.(found?.index ?? 0);
+      if (receives !== packets.receives) {
+        this.packets = new PacketSocket(this, receives);
+        packets.close();
+        packets = this.packets;
+      }
+      packets.mtu = found?.mtu ?? 0;
       if (found && found.index !== packets.boundIndex()) {
         packets.bind(found.index);
       }
@@ -67,6 +77,7 @@ export class InterfacePort extends Port {
     const before = this.downBecause;
     this.downBecause =
       this.missingBecause ?? (found?.running ? undefined : `Interface ${name} has no link`);
+    this.onChange();
     if (this.downBecause !== before) {
       this.onCarrier();
     }

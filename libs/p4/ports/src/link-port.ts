@@ -90,7 +90,7 @@ export class LinkQueue implements Batch {
 
 /** One end of a link between two devices of one process. */
 export class LinkPort extends Port {
-  private peer: LinkPort | undefined = undefined;
+  peer: LinkPort | undefined = undefined;
 
   constructor(private readonly queue: LinkQueue) {
     super();

@@ -23,6 +23,12 @@ export interface PortStatus {
   drops: DropCounts;
 }
 
+/** What another engine has carried on a port. */
+export interface PortCounts extends Omit<PortStatus, 'state' | 'problem' | 'drops'> {
+  /** Frames that it had to pass to this process, and found no room for. */
+  lost: number;
+}
+
 /** Whether the far end is there, as far as this kind of port can tell. */
 export interface Carrier {
   state: 'up' | 'down' | 'unknown';
@@ -43,6 +49,9 @@ export abstract class Port implements Sender {
   onError: (error: unknown) => void = () => undefined;
   /** Called when the kernel or the operator may have changed `carrier()`. Poll for other changes. */
   onCarrier: () => void = () => undefined;
+  /** Called when its state, MTU, remote or taps may have changed. Whoever sets one calls it. */
+  onChange: () => void = () => undefined;
+  countedElsewhere: (() => PortCounts) | undefined = undefined;
   /** These see each frame that passes, in both directions. */
   taps: readonly Tap[] = [];
 
@@ -69,6 +78,10 @@ export abstract class Port implements Sender {
     return this.failure;
   }
 
+  get isPassing(): boolean {
+    return !this.cut && this.failure === undefined && this.downBecause === undefined;
+  }
+
   /** Resolves after one attempt. If that leaves a `problem`, the port keeps trying by itself. */
   async open(): Promise<void> {
     if (!this.closed && this.failure !== undefined) {
@@ -90,7 +103,7 @@ export abstract class Port implements Sender {
 
   /** Copies the frame. It leaves with the rest of its batch. */
   send(buffer: Uint8Array, offset: number, length: number): void {
-    if (this.cut || this.failure !== undefined || this.downBecause !== undefined) {
+    if (!this.isPassing) {
       this.drop('carrier_down');
     } else if (this.fits(buffer, offset, length)) {
       this.framesOut++;
@@ -132,6 +145,13 @@ export abstract class Port implements Sender {
   status(): PortStatus {
     const { framesIn, bytesIn, framesOut, bytesOut } = this;
     const counts = { framesIn, bytesIn, framesOut, bytesOut, drops: { ...this.drops } };
+    const { lost = 0, ...more } = this.countedElsewhere?.() ?? {};
+    for (const [name, count] of Object.entries(more)) {
+      counts[name as keyof Omit<PortCounts, 'lost'>] += count as number;
+    }
+    if (lost > 0) {
+      counts.drops.receive_queue_full = (counts.drops.receive_queue_full ?? 0) + lost;
+    }
     const problem = this.problem ?? this.downBecause;
     if (this.problem !== undefined) {
       return { state: 'failed', problem, ...counts };
@@ -145,20 +165,21 @@ export abstract class Port implements Sender {
     return cause === undefined ? { state: 'up' } : { state: 'down', cause };
   }
 
+  runTaps(outgoing: boolean, buffer: Uint8Array, offset: number, length: number): void {
+    for (let index = 0; index < this.taps.length; index++) {
+      this.taps[index](outgoing, buffer, offset, length);
+    }
+  }
+
   private async tryOpening(): Promise<void> {
     clearTimeout(this.retry);
     try {
       await this.acquire();
       this.failure = undefined;
+      this.onChange();
     } catch (error) {
       this.failure = messageOf(error);
       this.retry = setTimeout(() => void this.open(), retryMs).unref();
-    }
-  }
-
-  private runTaps(outgoing: boolean, buffer: Uint8Array, offset: number, length: number): void {
-    for (let index = 0; index < this.taps.length; index++) {
-      this.taps[index](outgoing, buffer, offset, length);
     }
   }
 

@@ -11,8 +11,9 @@ class Listener {
   readonly tunnels = new Set<VxlanPort>();
   private readonly byVniAndHost = new Map<number, Map<string, VxlanPort[]>>();
 
-  constructor(listen: Endpoint, options: UdpOptions) {
-    this.opened = openUdpSocket(listen, this.receive.bind(this), {
+  constructor(listen: Endpoint, options: UdpOptions, onlySends: boolean) {
+    const local = onlySends ? { ...listen, port: 0 } : listen;
+    this.opened = openUdpSocket(local, onlySends ? () => undefined : this.receive.bind(this), {
       ...options,
       onUnreachable: (peer) => this.onUnreachable(peer),
     });
@@ -93,11 +94,16 @@ function closest(tunnels: Iterable<VxlanPort>, from: Endpoint): VxlanPort | unde
 export class VxlanListeners {
   private readonly listeners = new Map<string, Listener>();
 
-  constructor(private readonly options: UdpOptions = {}) {}
+  /** Where a UDP port `isReadElsewhere`, its tunnels only send, from a free port. */
+  constructor(
+    private readonly options: UdpOptions = {},
+    private readonly isReadElsewhere: (udpPort: number) => boolean = () => false,
+  ) {}
 
   async join(tunnel: VxlanPort): Promise<UdpSocket> {
     const key = formatEndpoint(tunnel.listen);
-    const create = (): Listener => new Listener(tunnel.listen, this.options);
+    const create = (): Listener =>
+      new Listener(tunnel.listen, this.options, this.isReadElsewhere(tunnel.listen.port));
     const listener = getOrCreate(this.listeners, key, create);
     listener.tunnels.add(tunnel);
     try {

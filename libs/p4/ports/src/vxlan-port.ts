@@ -103,5 +103,6 @@ export class VxlanPort extends Port {
     this.listeners.setRemote(this, remote);
     const header = vxlanHeader(this.vni);
     this.destination = this.socket?.destination(remote, { header, sender: this });
+    this.onChange();
   }
 }

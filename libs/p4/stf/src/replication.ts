@@ -30,6 +30,10 @@ export class Replication {
     if (replicas.length + added.length > maxReplicas)
       throw new StfError(`a group has at most ${maxReplicas} ports`);
     replicas.push(...added);
+    // Set again, so that an engine that keeps a copy hears of the change.
+    const { multicastGroups, cloneSessions } = this.target;
+    multicastGroups.set(parseId(group), replicas);
+    for (const [id, session] of cloneSessions) cloneSessions.set(id, session);
   }
 
   mirrorToPort([session, port]: string[]): void {

@@ -7,9 +7,16 @@ import { commandsOf, parsePort, quote, StfError, type Command } from './script.j
 /** It has no failures if the script passed. */
 type StfResult = { failures: Failure[]; packets: number };
 
+type Engine = Pick<Target, 'process'>;
+
 /** Runs a script in p4c's Simple Test Framework on a new device. It stops at a faulty line. */
-export function runStf(pipeline: Pipeline, script: string): StfResult {
-  const run = new StfRunner(new Target(pipeline));
+export function runStf(
+  pipeline: Pipeline,
+  script: string,
+  engineFor: (target: Target) => Engine = (target) => target,
+): StfResult {
+  const target = new Target(pipeline);
+  const run = new StfRunner(target, engineFor(target));
   for (const command of commandsOf(script)) {
     try {
       run.execute(command);
@@ -29,7 +36,10 @@ class StfRunner {
   packets = 0;
   private readonly replication: Replication;
 
-  constructor(private readonly target: Target) {
+  constructor(
+    private readonly target: Target,
+    private readonly engine: Engine,
+  ) {
     this.replication = new Replication(target);
   }
 
@@ -76,7 +86,7 @@ class StfRunner {
       throw new StfError(`a packet has at most ${maxFrameBytes} bytes`);
     const frame = Buffer.from(hex, 'hex');
     this.packets++;
-    this.target.process(frame, 0, frame.length, port, (to, buffer, offset, length) =>
+    this.engine.process(frame, 0, frame.length, port, (to, buffer, offset, length) =>
       this.expectations.record(to, buffer.subarray(offset, offset + length), line),
     );
   }

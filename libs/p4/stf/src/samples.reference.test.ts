@@ -3,6 +3,11 @@ import { join } from 'node:path';
 import { CompileError, compileFile } from '@fixp/p4/compiler';
 import { Pipeline } from '@fixp/p4/js-engine';
 import { describeIf } from '@fixp/test-kit';
+import {
+  BothEngines,
+  describeInKernel,
+  openEngine,
+} from '../../ebpf-engine/src/both-engines.test-support.js';
 import { runStf } from './index.js';
 
 const folder = process.env.P4C_SAMPLES ?? '';
@@ -11,10 +16,7 @@ describeIf(folder, "needs P4C_SAMPLES to name p4c's testdata/p4_16_samples")(
   "p4c's v1model scripts",
   () => {
     test('at least 80% pass, and the rest are refused by construct', () => {
-      const programs = readdirSync(folder, { recursive: true, encoding: 'utf8' })
-        .filter((file) => file.endsWith('.stf'))
-        .map((file) => join(folder, file.replace(/stf$/, 'p4')))
-        .filter(runsOnV1model);
+      const programs = listPrograms();
       const refusals: string[] = [];
       for (const program of programs) {
         try {
@@ -36,8 +38,46 @@ describeIf(folder, "needs P4C_SAMPLES to name p4c's testdata/p4_16_samples")(
       expect(passed / programs.length).toBeGreaterThanOrEqual(0.8);
       expect(refusals.filter((message) => !/:\d+: .+ is not supported/.test(message))).toEqual([]);
     }, 300_000);
+
+    describeInKernel('on the kernel engine', () => {
+      test('all that compile pass, and most stay in the kernel', async () => {
+        const { engine, close } = await openEngine(256 << 20);
+        const totals = { programs: 0, programsInKernel: 0, packets: 0, packetsInKernel: 0 };
+        try {
+          for (const program of listPrograms()) {
+            let both;
+            try {
+              const { failures, packets } = runStf(
+                new Pipeline(compileFile(program).program),
+                readFileSync(program.replace(/p4$/, 'stf'), 'utf8'),
+                (target) => (both = new BothEngines(engine, target)),
+              );
+              expect({ program, failures }).toEqual({ program, failures: [] });
+              totals.programs++;
+              totals.programsInKernel += Number(both.handedOver === 0);
+              totals.packets += packets;
+              totals.packetsInKernel += both.inKernel;
+              both.close();
+            } catch (error) {
+              if (!(error instanceof CompileError)) throw new Error(program, { cause: error });
+            }
+          }
+        } finally {
+          await close();
+        }
+        process.stderr.write(`${JSON.stringify(totals)}\n`);
+        expect(totals.programsInKernel / totals.programs).toBeGreaterThan(0.5);
+      }, 300_000);
+    });
   },
 );
+
+function listPrograms(): string[] {
+  return readdirSync(folder, { recursive: true, encoding: 'utf8' })
+    .filter((file) => file.endsWith('.stf'))
+    .map((file) => join(folder, file.replace(/stf$/, 'p4')))
+    .filter(runsOnV1model);
+}
 
 /** Some samples keep their V1Switch in a file that they include. */
 function runsOnV1model(program: string): boolean {

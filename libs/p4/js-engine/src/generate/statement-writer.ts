@@ -1,4 +1,4 @@
-import type { Statement, StatementOf } from '@fixp/p4/compiler';
+import { flagsTestedInARow, type Statement, type StatementOf } from '@fixp/p4/compiler';
 import { ExpressionWriter } from './expression-writer.js';
 import * as externs from './externs.js';
 import * as frameIo from './frame-io.js';
@@ -142,18 +142,4 @@ export class StatementWriter {
     const loop = `M${start}:for(let ${next}=${start},n=0;n<${maxTransitions};n++)`;
     return `${loop}switch(${next}){${cases}}${this.sequence(onTimeout)}`;
   }
-}
-
-/** The bits tested by leading statements of the form `if (bit) …`, while they share a word. */
-function flagsTestedInARow(statements: readonly Statement[]): number[] {
-  const flags: number[] = [];
-  for (const statement of statements) {
-    if (statement.kind !== 'if' || statement.otherwise.length > 0) break;
-    const { condition } = statement;
-    if (condition.op !== 'load' || condition.from.index) break;
-    const { bit } = condition.from;
-    if (bit >> 5 !== (flags[0] ?? bit) >> 5) break;
-    flags.push(bit);
-  }
-  return flags;
 }

@@ -11,8 +11,8 @@ function crcTables(polynomial: number): Int32Array {
   return tables;
 }
 
-const crc32Tables = crcTables(0xedb88320);
-const crc16Tables = crcTables(0xa001);
+export const crc32Tables = crcTables(0xedb88320);
+export const crc16Tables = crcTables(0xa001);
 
 /** Joins fields big-endian, pads them with zeros to whole bytes, and hashes them as BMv2 does. */
 export class Hasher {

@@ -3,6 +3,7 @@ import { copyWords } from '../arrays.js';
 import { CounterCells } from '../counter-cells.js';
 import { invalid, refuse } from '../errors.js';
 import { MeterCells } from '../meter-cells.js';
+import type { TableObserver } from '../sharing.js';
 import type {
   ActionCall,
   Clock,
@@ -25,6 +26,7 @@ export class MatchTable {
   /** Direct resources, indexed by the handle that ends each row. */
   readonly counter: CounterCells | undefined;
   readonly meter: MeterCells | undefined;
+  private observer: TableObserver | undefined;
   private readonly unusedHandles: number[] = [];
   private readonly metadata = new Map<string, EntryMetadata>();
   private metadataOfDefault: EntryMetadata | undefined;
@@ -86,6 +88,7 @@ export class MatchTable {
     if (entry.action) {
       packAction(this.definition, entry.action, 'DEFAULT_ONLY', this.action);
       this.setAction(row);
+      this.observer?.put(this.key, this.store.data, row);
     }
     this.setMetadata(entry);
   }
@@ -94,6 +97,7 @@ export class MatchTable {
     this.checkWritable();
     const row = this.existing(key);
     if (this.counter || this.meter) this.unusedHandles.push(this.handleAt(row));
+    this.observer?.remove(this.key, this.store.data, row);
     this.store.removeEntry(this.key);
     this.setMetadata({});
   }
@@ -123,7 +127,27 @@ export class MatchTable {
     } else {
       this.restoreDefault();
     }
+    this.observer?.setDefault(this.store.data);
     this.metadataOfDefault = copyMetadata(metadata);
+  }
+
+  /** The observer is first told of all that is there. */
+  observe(observer: TableObserver | undefined): void {
+    this.observer = observer;
+    if (!observer) return;
+    observer.setDefault(this.store.data);
+    for (const row of this.store.scan(this.key)) observer.put(this.key, this.store.data, row);
+  }
+
+  /** Adds or replaces an entry as an observer saw it, and gives its handle. */
+  restore(key: PackedKey, row: Int32Array): number {
+    const { store } = this;
+    for (const part of ['value', 'mask', 'high'] as const) this.key[part].set(key[part]);
+    this.key.priority = key.priority;
+    copyWords(row, 0, this.action, 0, this.action.length);
+    const existing = store.findEntry(this.key);
+    if (existing !== 0) this.setAction(existing);
+    return this.handleAt(existing || this.addRow());
   }
 
   readCounter(key: EntryKey): CounterData {
@@ -164,14 +188,17 @@ export class MatchTable {
     return this.store.data[row + this.definition.rowWords - 1];
   }
 
-  private addRow(): void {
+  private addRow(): number {
     const row = this.store.addEntry(this.key);
     this.setAction(row);
-    if (!this.counter && !this.meter) return;
-    const handle = this.unusedHandles.pop() ?? this.count - 1;
-    this.store.data[row + this.definition.rowWords - 1] = handle;
-    this.counter?.open(handle);
-    this.meter?.open(handle);
+    if (this.counter || this.meter) {
+      const handle = this.unusedHandles.pop() ?? this.count - 1;
+      this.store.data[row + this.definition.rowWords - 1] = handle;
+      this.counter?.open(handle);
+      this.meter?.open(handle);
+    }
+    this.observer?.put(this.key, this.store.data, row);
+    return row;
   }
 
   private setAction(row: number): void {

@@ -62,6 +62,7 @@ export const vnet = {
   bytes: 10,
   flags: 0,
   segmentation: 1,
+  headerBytes: 2,
   segmentBytes: 4,
   checksumStart: 6,
   checksumOffset: 8,

@@ -3,7 +3,7 @@ import { getSystemErrorMap } from 'node:util';
 import { messageOf } from '@fixp/util';
 import type Koffi from 'koffi';
 
-/** The calls that batched I/O needs. Each gives -1 on failure. Pointers are plain numbers. */
+/** The calls that batched I/O and the kernel engine need. Each gives -1 on failure. Pointers are plain numbers. */
 export interface Libc {
   koffi: typeof Koffi;
   socket(family: number, type: number, protocol: number): number;
@@ -16,9 +16,20 @@ export interface Libc {
   sendto(fd: number, data: number, bytes: number, flags: 0, to: number, toBytes: number): number;
   recvmmsg(fd: number, messages: number, count: number, flags: number, timeout: 0): number;
   sendmmsg(fd: number, messages: number, count: number, flags: number): number;
-  mmap(at: 0, length: number, protection: number, flags: number, fd: number, offset: 0): number;
+  mmap(
+    at: number,
+    length: number,
+    protection: number,
+    flags: number,
+    fd: number,
+    offset: 0,
+  ): number;
   munmap(address: number, length: number): number;
   close(fd: number): number;
+  read(fd: number, buffer: number, length: number): number;
+  syscall(number: number, command: number, argument: Buffer, length: number): number;
+  mount(source: string, folder: string, type: string, flags: number, options: string): number;
+  umount2(folder: string, flags: number): number;
 }
 
 let loaded: Libc | string | undefined;
@@ -45,6 +56,10 @@ function load(): Libc | string {
       mmap: library.func('intptr_t mmap(uintptr_t, size_t, int, int, int, long)'),
       munmap: library.func('int munmap(uintptr_t, size_t)'),
       close: library.func('int close(int)'),
+      read: library.func('long read(int, uintptr_t, size_t)'),
+      syscall: library.func('long syscall(long, long, void *, long)'),
+      mount: library.func('int mount(str, str, str, unsigned long, str)'),
+      umount2: library.func('int umount2(str, int)'),
     };
   } catch (error) {
     return `the koffi package did not load (${messageOf(error)})`;

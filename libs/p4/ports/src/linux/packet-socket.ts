@@ -1,8 +1,9 @@
 import { type Batch, flushSoon } from '../batch.js';
 import { reasonForSendError, type Sender } from '../drops.js';
 import { FrameStore } from '../frame-store.js';
-import { ethertypeOffset, vlanTagBytes, write16 } from '../frames.js';
+import { ethernetHeaderBytes, ethertypeOffset, vlanTagBytes, write16 } from '../frames.js';
 import { finishChecksum } from '../offload/checksum.js';
+import { SegmentJoiner } from '../offload/join.js';
 import { type FrameSink, segment } from '../offload/segment.js';
 import * as abi from './constants.js';
 import { addressOf, checked, lastErrorCode, libc } from './libc.js';
@@ -30,6 +31,8 @@ const longFrameBytes = (512 << 10) + 1024;
 /** An AF_PACKET socket that reads through a ring shared with the kernel, and writes in batches. */
 export class PacketSocket implements Batch {
   readonly socket = new Socket(abi.AF_PACKET, abi.SOCK_RAW);
+  /** The interface's. Linux does not check the segments of a super-frame against it. */
+  mtu = 0;
   private readonly ringAddress: number;
   private readonly ring: Buffer;
   private readonly ringWords: Int32Array;
@@ -40,23 +43,36 @@ export class PacketSocket implements Batch {
   private readonly outgoing = new FrameStore(sendBytes);
   private readonly outgoingAddress = addressOf(this.outgoing.bytes);
   private readonly messages = new Messages(batchFrames);
-  private readonly lengths = new Uint16Array(batchFrames);
+  /** The frames that each message stands for, and their bytes. */
+  private readonly counts = new Uint16Array(batchFrames);
+  private readonly lengths = new Uint32Array(batchFrames);
+  private readonly joiner = new SegmentJoiner(this.outgoing.bytes);
+  private lastAt = 0;
   private queued = 0;
   private queuedBytes = 0;
 
-  constructor(private readonly port: FrameSink & Sender) {
+  /** Unless it `receives`, it has no ring, and the interface's frames pass it by at no cost. */
+  constructor(
+    private readonly port: FrameSink & Sender,
+    readonly receives = true,
+  ) {
     const { socket } = this;
     this.ringAddress = socket.prepare(() => {
       socket.growBuffers(socketBufferBytes);
       socket.set(abi.SOL_PACKET, abi.PACKET_IGNORE_OUTGOING, 1);
       socket.set(abi.SOL_PACKET, abi.PACKET_VERSION, abi.TPACKET_V2);
       socket.set(abi.SOL_PACKET, abi.PACKET_VNET_HDR, 1);
+      if (!receives) {
+        return 0;
+      }
       socket.set(abi.SOL_PACKET, abi.PACKET_COPY_THRESH, 1);
       const layout = [blockBytes, blockCount, slotBytes, blockCount * slotsPerBlock];
       socket.set(abi.SOL_PACKET, abi.PACKET_RX_RING, ...layout);
       return checked(libc().mmap(0, ringBytes, abi.PROT_READ_WRITE, abi.MAP_SHARED, socket.fd, 0));
     });
-    const memory = libc().koffi.view(BigInt(this.ringAddress), ringBytes);
+    const memory = receives
+      ? libc().koffi.view(BigInt(this.ringAddress), ringBytes)
+      : new ArrayBuffer(slotBytes);
     this.ring = Buffer.from(memory);
     this.ringWords = new Int32Array(memory);
     socket.watch(() => this.readBatch());
@@ -67,7 +83,7 @@ export class PacketSocket implements Batch {
     const { socket } = this;
     const address = Buffer.alloc(20);
     address.writeUInt16LE(abi.AF_PACKET, 0);
-    address.writeUInt16BE(abi.ETH_P_ALL, 2);
+    address.writeUInt16BE(this.receives ? abi.ETH_P_ALL : 0, 2);
     address.writeInt32LE(interfaceIndex, 4);
     socket.bind(address);
     const promiscuous = [abi.PACKET_MR_PROMISC, 0, 0];
@@ -93,10 +109,29 @@ export class PacketSocket implements Batch {
     if (this.queued === batchFrames || this.queuedBytes + size > sendBytes) {
       this.flush();
     }
+    const payload = this.joiner.join(buffer, offset, length);
+    if (payload !== undefined) {
+      this.outgoing.put(this.queuedBytes, buffer, offset + payload, length - payload);
+      this.queuedBytes += length - payload;
+      const last = this.queued - 1;
+      this.messages.setData(
+        last,
+        this.outgoingAddress + this.lastAt,
+        this.queuedBytes - this.lastAt,
+      );
+      this.counts[last]++;
+      this.lengths[last] += length;
+      return;
+    }
+    this.joiner.end();
     if (this.queued === 0) {
       flushSoon(this);
     }
-    const at = this.queuedBytes;
+    const at = (this.lastAt = this.queuedBytes);
+    if (length <= ethernetHeaderBytes + this.mtu) {
+      this.joiner.begin(at + vnet.bytes, length);
+    }
+    this.counts[this.queued] = 1;
     this.outgoing.putHeader(at, noOffloads);
     this.outgoing.put(at + vnet.bytes, buffer, offset, length);
     this.messages.setData(this.queued, this.outgoingAddress + at, size);
@@ -106,13 +141,18 @@ export class PacketSocket implements Batch {
 
   flush(): void {
     const count = this.queued;
+    this.joiner.end();
     this.queued = this.queuedBytes = 0;
     for (let index = 0; index < count;) {
       const sent = libc().sendmmsg(this.socket.fd, this.messages.from(index), count - index, 0);
       if (sent > 0) {
         index += sent;
       } else {
-        this.port.sendFailed(reasonForSendError(lastErrorCode()), 1, this.lengths[index++]);
+        this.port.sendFailed(
+          reasonForSendError(lastErrorCode()),
+          this.counts[index],
+          this.lengths[index++],
+        );
       }
     }
     // The kernel at the other end of a veth answers within the call that sends to it.
@@ -125,7 +165,9 @@ export class PacketSocket implements Batch {
     this.flush();
     this.socket.close();
     // A frame's handler may be the caller, and the ring must outlive the batch that it is in.
-    setImmediate(() => libc().munmap(this.ringAddress, ringBytes));
+    if (this.receives) {
+      setImmediate(() => libc().munmap(this.ringAddress, ringBytes));
+    }
   }
 
   private readBatch(): boolean {

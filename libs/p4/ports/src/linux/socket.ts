@@ -14,8 +14,10 @@ export class Socket {
   private watcher: { close(): void } | undefined;
   private readBatch = (): boolean => false;
 
-  constructor(family: number, type: number) {
-    this.fd = checked(libc().socket(family, type | abi.SOCK_NONBLOCK | abi.SOCK_CLOEXEC, 0));
+  /** Given only a number, it takes over a file that is open already. */
+  constructor(familyOrFd: number, type?: number) {
+    const flags = abi.SOCK_NONBLOCK | abi.SOCK_CLOEXEC;
+    this.fd = type ? checked(libc().socket(familyOrFd, type | flags, 0)) : familyOrFd;
   }
 
   /** Runs `setUp`, and closes the socket if that throws. */

@@ -6,20 +6,34 @@ export function fold(sum: number): number {
   return (once & 0xffff) + (once >>> 16);
 }
 
+/** From this many bytes, it pays to read four at a time. */
+const longRangeBytes = 128;
+const views = new WeakMap<Uint8Array, DataView>();
+
 /** The folded sum of the 16-bit words of a range of up to 64 KiB, padded to a whole word. */
 export function sumWords(buffer: Uint8Array, start: number, end: number): number {
   let high = 0;
   let low = 0;
   let at = start;
-  for (; at + 8 <= end; at += 8) {
-    high += buffer[at] + buffer[at + 2] + buffer[at + 4] + buffer[at + 6];
-    low += buffer[at + 1] + buffer[at + 3] + buffer[at + 5] + buffer[at + 7];
+  if (end - start >= longRangeBytes) {
+    const view = views.get(buffer) ?? new DataView(buffer.buffer, buffer.byteOffset, buffer.length);
+    views.set(buffer, view);
+    let [even, odd] = [0, 0];
+    for (; at + 8 <= end; at += 8) {
+      const first = view.getInt32(at, true);
+      const second = view.getInt32(at + 4, true);
+      even = (even + (first & 0xffff) + (second & 0xffff)) | 0;
+      odd = (odd + (first >>> 16) + (second >>> 16)) | 0;
+    }
+    // Swapping the bytes of every word swaps those of their sum.
+    const swapped = fold(fold(even) + fold(odd));
+    [high, low] = [swapped & 0xff, swapped >> 8];
   }
   for (; at < end; at += 2) {
     high += buffer[at];
     low += at + 1 < end ? buffer[at + 1] : 0;
   }
-  return fold((fold(high) << 8) + low);
+  return fold((high << 8) + low);
 }
 
 /** Where SCTP keeps its checksum, which is a CRC. No protocol with a sum keeps it there. */

@@ -8,6 +8,8 @@ export const udpHeaderBytes = 8;
 const tcpHeaderBytes = 20;
 const ipv4HeaderBytes = 20;
 const ipv6HeaderBytes = 40;
+/** The fabric header, which ends with an ethertype. A kernel engine leaves offloads under it. */
+const [linkEthertype, linkHeaderBytes] = [0x88b5, 12];
 const hopByHopHeader = 0;
 const routingHeader = 43;
 const destinationOptionsHeader = 60;
@@ -28,6 +30,9 @@ export class IpPacket {
     let at = ethertypeOffset;
     while (at + 2 < length && isVlanEthertype(read16(buffer, frame + at))) {
       at += vlanTagBytes;
+    }
+    if (read16(buffer, frame + at) === linkEthertype) {
+      at += linkHeaderBytes;
     }
     const ethertype = read16(buffer, frame + at);
     return (

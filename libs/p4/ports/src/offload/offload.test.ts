@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { finishChecksum } from './checksum.js';
+import { SegmentJoiner } from './join.js';
 import { segment } from './segment.js';
 import { receiveFromTunnel } from './tunnel.js';
 
@@ -108,4 +109,54 @@ test('SCTP gets the CRC32c that RFC 3720 gives for 32 zero bytes', () => {
   const packet = Buffer.alloc(32);
   finishChecksum(packet, 0, 8, 32);
   expect(packet.toString('hex', 8, 12)).toBe('aa36918a');
+});
+
+describe.each([false, true])('joining segments, with IPv6 %s', (ipv6) => {
+  const frameOf = (index, size = 1000, change = {}) =>
+    tcpFrame({
+      ipv6,
+      payload: Buffer.alloc(size, index + 1),
+      sequence: 2 ** 32 - 1500 + 1000 * index,
+      id: 7 + index,
+      flags: 0x10,
+      ...change,
+    });
+
+  /** How many frames become one, which must segment into the same again. */
+  function joined(frames) {
+    const queued = Buffer.alloc(1 << 17);
+    const joiner = new SegmentJoiner(queued);
+    let end = 10 + frames[0].copy(queued, 10);
+    let count = 1;
+    joiner.begin(10, frames[0].length);
+    for (const frame of frames.slice(1)) {
+      const payload = joiner.join(frame, 0, frame.length);
+      if (payload === undefined) break;
+      end += frame.copy(queued, end, payload);
+      count++;
+    }
+    joiner.end();
+    const again = collect((sink) =>
+      segment(queued, 10, end, 0, queued.readUInt16LE(4) || 1000, sink),
+    );
+    expect(again).toEqual(frames.slice(0, count).map((frame) => frame.toString('hex')));
+    return count;
+  }
+
+  test('ends at a short segment, a push, or 64 KiB', () => {
+    expect(joined([frameOf(0), frameOf(1), frameOf(2, 10), frameOf(3)])).toBe(3);
+    expect(joined([frameOf(0), frameOf(1, 1000, { flags: 0x18 }), frameOf(2)])).toBe(2);
+    expect(joined(Array.from({ length: 70 }, (_, index) => frameOf(index)))).toBe(65);
+  });
+
+  test('leaves out a segment with any byte damaged, or after a gap', () => {
+    const second = frameOf(1);
+    for (let at = 0; at < 100; at++) {
+      expect([
+        at,
+        joined([frameOf(0), Buffer.from(second).fill(second[at] ^ 0x40, at, at + 1)]),
+      ]).toEqual([at, 1]);
+    }
+    expect(joined([frameOf(0), frameOf(2, 1000, { id: 8 })])).toBe(1);
+  });
 });

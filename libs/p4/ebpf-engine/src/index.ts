@@ -1,0 +1,10 @@
+export type { KernelDevice } from './kernel-device.js';
+export { KernelEngine } from './kernel-engine.js';
+export type { KernelPort, PortDestination } from './kernel-port.js';
+export type { MarkKind } from './layout.js';
+export { InterfaceChanges } from './linux/interface-changes.js';
+export { clearPinFolder } from './linux/leftovers.js';
+export { segmentsAnyFrame } from './linux/offloads.js';
+export { PinFolder } from './linux/pin-folder.js';
+export { Predecessor } from './predecessor.js';
+export { whyNoKernelEngine } from './requirements.js';
