@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import { Injectable } from '@nestjs/common';
 import { edgesOf, type Exchange } from '@fixp/model';
 import { manifests } from '@fixp/manifests';
@@ -5,6 +6,11 @@ import { Metrics } from '@fixp/service-kit';
 import { NextsService } from '../paths/nexts.service.js';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SyncReceiver } from './sync-receiver.js';
+import type { TableOwner } from './table-owner.js';
+
+/** A switch that waits for a plane takes no repair meanwhile, so the wait has an end. */
+const maxSilenceMs = 30_000;
+const pollMs = 50;
 
 /** Keeps every plane's desired entries on the switches. */
 @Injectable()
@@ -29,5 +35,17 @@ export class EntriesService {
 
   attach(session: SwitchSession): void {
     Object.values(this.receivers).forEach(({ owner }) => owner.attach(session));
+  }
+
+  /** Resolves once a switch has the entries of every plane in use, but for planes that stay silent. */
+  async drain(session: SwitchSession): Promise<void> {
+    const owners = Object.values(this.receivers).map(({ owner }) => owner);
+    const isAwaited = (owner: TableOwner): boolean =>
+      owner.desired.edges.size > 0 && !owner.isComplete;
+    const deadline = performance.now() + maxSilenceMs;
+    while (session.open && owners.some(isAwaited) && performance.now() < deadline) {
+      await delay(pollMs, undefined, { ref: false });
+    }
+    await Promise.all(owners.map((owner) => owner.drain(session.name)));
   }
 }

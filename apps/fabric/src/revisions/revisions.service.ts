@@ -128,6 +128,11 @@ export class RevisionsService implements OnApplicationBootstrap {
     if (session.open) {
       this.entries.attach(session);
       this.linkScope.owner.attach(session);
+      if (session.isStaging) {
+        await Promise.all([this.entries.drain(session), this.linkScope.drain()]);
+        await this.paths.rebuild();
+        await this.switches.commitProgram(session);
+      }
       this.ready.add(session);
       changes.notify();
     }

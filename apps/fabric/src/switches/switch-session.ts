@@ -9,6 +9,8 @@ const maxUpdatesPerWrite = 2000;
  */
 export class SwitchSession {
   open = true;
+  /** Set while its writes fill a new program, and the old one still forwards. */
+  isStaging = false;
   /** Resolves with the cause. */
   readonly closed: Promise<string>;
   private resolveClosed: (cause: string) => void = () => undefined;

@@ -5,7 +5,7 @@ import type { busV1 } from '@fixp/api';
 import type { Exchange } from '@fixp/model';
 import type { Candidate } from '@fixp/p4/runtime';
 import { Leadership, Log, Metrics, MissedDeadlines, readSettings } from '@fixp/service-kit';
-import { getOrCreate } from '@fixp/util';
+import { getOrCreate, messageOf } from '@fixp/util';
 import { Endpoints } from './endpoints.js';
 import { Programs } from './program.js';
 import { SwitchConnection, type SwitchEvents, type SwitchTarget } from './switch-connection.js';
@@ -131,10 +131,28 @@ export class SwitchesService extends EventEmitter<SwitchEvents> {
     return this.exchange?.ports.find(({ name }) => name === portName)?.state === 'disabled';
   }
 
-  private async loadProgram({ name, client }: SwitchSession, target: SwitchTarget): Promise<void> {
-    const program = target.host ? this.programs.forOwnSwitch() : this.programs.forOutsideSwitch();
-    if (await client.ensurePipeline(program.bytes, program.cookie)) {
+  private async loadProgram(session: SwitchSession, { host }: SwitchTarget): Promise<void> {
+    const { name, client } = session;
+    const { bytes, cookie } = host
+      ? this.programs.forOwnSwitch()
+      : this.programs.forOutsideSwitch();
+    const outcome = await (host
+      ? client.stagePipeline(bytes, cookie)
+      : client.ensurePipeline(bytes, cookie));
+    session.isStaging = outcome === 'staged';
+    if (outcome === 'loaded' || outcome === true) {
       this.log.info({ switch: name }, 'Loaded the P4 program');
+    }
+  }
+
+  /** Has the program that the session has filled take over. */
+  async commitProgram(session: SwitchSession): Promise<void> {
+    try {
+      await session.client.commitPipeline();
+      session.isStaging = false;
+      this.log.info({ switch: session.name }, 'Changed to the new P4 program');
+    } catch (error) {
+      session.fail(messageOf(error));
     }
   }
 

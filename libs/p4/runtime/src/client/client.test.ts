@@ -42,6 +42,31 @@ test('the pipeline is loaded again only for another cookie', async () => {
   expect((await readTable(client, hosts)).size).toBe(0);
 });
 
+test('a staged program takes over on commit, with the entries, groups and counts that fit it', async () => {
+  const portOf = (address) => device.send(1, frameOf({ address }))[0];
+  const [{ preamble: counter }] = schema.p4info.counters;
+  await client.writeRows(hosts, updatesOf('insert', hostRows(2, 1)));
+  await client.writeGroups([{ type: 'insert', id: 7, ports: [1, 2] }]);
+  expect(await client.stagePipeline(deviceConfig, 1n)).toBe('kept');
+  expect(await client.stagePipeline(deviceConfig, 2n)).toBe('staged');
+  expect(await client.writeRows(hosts, updatesOf('modify', hostRows(1, 300)))).toEqual([]);
+  device.device.target.counter(counter.id).write(0, { packets: 500, bytes: 9000 });
+  const before = [portOf(0), portOf(1), device.device.target.counter(counter.id).read(0)];
+  await client.commitPipeline();
+  expect(before).toEqual([1, 1, device.device.target.counter(counter.id).read(0)]);
+  expect([portOf(0), portOf(1)]).toEqual([300, 1]);
+  expect(await client.readGroups()).toEqual([{ id: 7, ports: [1, 2] }]);
+});
+
+test('a new primary does not take a staged program for the running one', async () => {
+  await client.stagePipeline(deviceConfig, 2n);
+  await client.writeRows(hosts, updatesOf('insert', hostRows(1)));
+  client = await connect({ electionId: 6n });
+  expect(await client.stagePipeline(deviceConfig, 1n)).toBe('kept');
+  expect((await readTable(client, hosts)).size).toBe(0);
+  await expect(client.commitPipeline()).rejects.toThrow('no saved pipeline');
+});
+
 test('rows of every kind are read back as they were written', async () => {
   const rows = ruleRows(500);
   expect(await client.writeRows(rules, updatesOf('insert', rows))).toEqual([]);

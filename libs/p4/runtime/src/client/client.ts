@@ -1,17 +1,19 @@
 import { p4Config, p4v1 } from '@fixp/api';
 import type { MeterConfig } from '@fixp/p4/js-engine';
 import type { PipelineSchema, TableSchema } from '@fixp/p4/schema';
-import { type ServiceError, status } from '@grpc/grpc-js';
+import { Metadata, type ServiceError, status } from '@grpc/grpc-js';
 import { type CounterCell, decodeCounterCells } from '../wire/counter-cells.js';
 import { fromPacketMetadata, toPacketMetadata } from '../wire/packet-metadata.js';
 import { type Row, RowDecoder } from '../wire/row-decoder.js';
 import { encodeRow, type RowUpdate } from '../wire/row-encoder.js';
 import type { UpdateType } from '../wire/scalars.js';
 import { fromByteString, fromMeterConfig, toMeterConfig, toUint128 } from '../wire/scalars.js';
-import { service } from '../wire/service.js';
+import { service, stagingKey } from '../wire/service.js';
 import { WireWriter } from '../wire/writer.js';
 import { inTableEntry, isNotFound, type UpdateFailure, writeInBatches } from './batches.js';
 import { Session, type SessionOptions } from './session.js';
+
+const Action = p4v1.SetForwardingPipelineConfigRequest_Action;
 
 export interface ClientOptions extends SessionOptions {
   schema: PipelineSchema;
@@ -76,20 +78,29 @@ export class P4RuntimeClient {
     if ((await this.readCookie()) === cookie) {
       return false;
     }
-    const request = p4v1.SetForwardingPipelineConfigRequest.fromPartial({
-      ...this.identity,
-      action: p4v1.SetForwardingPipelineConfigRequest_Action.VERIFY_AND_COMMIT,
-      config: {
-        p4info: p4Config.P4Info.fromJSON(this.schema.p4info),
-        p4DeviceConfig: Buffer.from(deviceConfig),
-        cookie: { cookie },
-      },
-    });
-    await this.session.call(
-      service.setForwardingPipelineConfig,
-      p4v1.SetForwardingPipelineConfigRequest.encode(request).finish(),
-    );
+    await this.setPipeline(Action.VERIFY_AND_COMMIT, { deviceConfig, cookie });
     return true;
+  }
+
+  /**
+   * As `ensurePipeline`, for FIXP's own switch. If another program runs, it goes on forwarding:
+   * reads and writes refer to the new one, which takes over on `commitPipeline`.
+   */
+  async stagePipeline(
+    deviceConfig: Uint8Array,
+    cookie: bigint,
+  ): Promise<'kept' | 'loaded' | 'staged'> {
+    const running = await this.readCookie();
+    if (running === cookie) {
+      return 'kept';
+    }
+    const action = running === undefined ? Action.VERIFY_AND_COMMIT : Action.VERIFY_AND_SAVE;
+    await this.setPipeline(action, { deviceConfig, cookie });
+    return running === undefined ? 'loaded' : 'staged';
+  }
+
+  commitPipeline(): Promise<void> {
+    return this.setPipeline(Action.COMMIT);
   }
 
   writeRows(table: TableSchema, updates: RowUpdate[]): Promise<UpdateFailure[]> {
@@ -182,6 +193,28 @@ export class P4RuntimeClient {
   private receivePacket({ payload, metadata }: p4v1.PacketIn): void {
     const fields = this.schema.packetMetadata('packet_in');
     this.options.onPacketIn(payload, fromPacketMetadata(fields, metadata));
+  }
+
+  private async setPipeline(
+    action: p4v1.SetForwardingPipelineConfigRequest_Action,
+    program?: { deviceConfig: Uint8Array; cookie: bigint },
+  ): Promise<void> {
+    const request = p4v1.SetForwardingPipelineConfigRequest.fromPartial({
+      ...this.identity,
+      action,
+      config: program && {
+        p4info: p4Config.P4Info.fromJSON(this.schema.p4info),
+        p4DeviceConfig: Buffer.from(program.deviceConfig),
+        cookie: { cookie: program.cookie },
+      },
+    });
+    await this.session.call(
+      service.setForwardingPipelineConfig,
+      p4v1.SetForwardingPipelineConfigRequest.encode(request).finish(),
+      action === Action.VERIFY_AND_SAVE
+        ? Metadata.fromHttp2Headers({ [stagingKey]: '1' })
+        : undefined,
+    );
   }
 
   private async readCookie(): Promise<bigint | undefined> {

@@ -1,5 +1,6 @@
 import { p4v1 } from '@fixp/api';
 import {
+  Metadata,
   type ClientDuplexStream,
   type MethodDefinition,
   type ServiceError,
@@ -90,7 +91,11 @@ export class Session {
     }
   }
 
-  call(method: MethodDefinition<Buffer, Buffer>, request: Uint8Array): Promise<Buffer> {
+  call(
+    method: MethodDefinition<Buffer, Buffer>,
+    request: Uint8Array,
+    metadata = new Metadata(),
+  ): Promise<Buffer> {
     return new Promise((resolve, reject) => {
       this.assertOpen();
       const call = this.channel.client.makeUnaryRequest(
@@ -98,6 +103,7 @@ export class Session {
         method.requestSerialize,
         method.responseDeserialize,
         asBuffer(request),
+        metadata,
         { deadline: Date.now() + callTimeoutMs },
         (error, response) => {
           this.calls.delete(call);

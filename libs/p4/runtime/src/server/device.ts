@@ -1,5 +1,5 @@
 import type { p4v1 } from '@fixp/api';
-import type { Target } from '@fixp/p4/js-engine';
+import { addCounts, copyEntries, copyRegisters, type Target } from '@fixp/p4/js-engine';
 import { status } from '@grpc/grpc-js';
 import { Mutex } from 'async-mutex';
 import { fromUint128 } from '../wire/scalars.js';
@@ -26,7 +26,10 @@ export interface DeviceHost {
 export type PacketInResult = 'sent' | 'no-controller' | 'overflow' | 'malformed';
 
 /** A device as its host sees it. */
-export type Device = Pick<ServedDevice, 'id' | 'target' | 'highestElectionId' | 'packetIn'>;
+export type Device = Pick<
+  ServedDevice,
+  'id' | 'target' | 'runningConfig' | 'highestElectionId' | 'packetIn'
+>;
 
 export interface Credentials {
   role: string;
@@ -45,6 +48,8 @@ export class ServedDevice {
   private readonly streams = new Set<ControllerStream>();
   private running?: LoadedProgram;
   private saved?: LoadedProgram;
+  /** Set while the saved program is staged: it then lasts only as long as this primary. */
+  private staging?: { electionId: bigint | undefined };
   private readonly mutex = new Mutex();
   private isRemoved = false;
 
@@ -57,6 +62,10 @@ export class ServedDevice {
     return this.running?.target;
   }
 
+  get runningConfig(): Buffer | undefined {
+    return this.running?.config.encoded;
+  }
+
   /** Of the default role. */
   get highestElectionId(): bigint | undefined {
     return this.elections.get(defaultRole)?.highest;
@@ -64,7 +73,15 @@ export class ServedDevice {
 
   /** What reads and writes refer to: a saved program takes them before it is committed. */
   get program(): LoadedProgram | undefined {
+    if (this.staging && this.staging.electionId !== this.highestElectionId) {
+      this.saved = this.staging = undefined;
+    }
     return this.saved ?? this.running;
+  }
+
+  /** A staged program is not reported, so that no controller takes it for one that forwards. */
+  get reportedConfig(): VerifiedConfig | undefined {
+    return (this.staging ? this.running : this.program)?.config;
   }
 
   requireProgram(): LoadedProgram {
@@ -122,16 +139,46 @@ export class ServedDevice {
 
   save(config: VerifiedConfig): void {
     this.saved = new LoadedProgram(config);
+    this.staging = undefined;
+  }
+
+  /** Saves a program with all the running one's entries that fit it. It gets the counts on commit. */
+  *stage(config: VerifiedConfig): Generator<void> {
+    const electionId = this.highestElectionId;
+    const program = new LoadedProgram(config);
+    if (this.running) {
+      yield* copyEntries(this.running.target, program.target);
+      program.replication.adopt(program.target);
+    }
+    this.saved = program;
+    this.staging = { electionId };
+  }
+
+  /** Runs a program with the state that `fill` gives its Target. */
+  restore(config: VerifiedConfig, fill: (target: Target) => void): void {
+    const program = new LoadedProgram(config);
+    fill(program.target);
+    program.replication.adopt(program.target);
+    this.saved = program;
+    this.commit();
   }
 
   commit(): void {
-    if (!this.saved) {
+    const { program } = this;
+    if (!program || !this.saved) {
       throw new Refusal(status.NOT_FOUND, `Device ${this.id} has no saved pipeline to commit`);
     }
-    this.running = this.saved;
-    this.saved = undefined;
+    const old = this.staging && this.running?.target;
+    this.running = program;
+    this.saved = this.staging = undefined;
+    if (old) {
+      copyRegisters(old, program.target);
+    }
     if (!this.isRemoved) {
-      this.host.onTarget(this.running.target);
+      this.host.onTarget(program.target);
+    }
+    if (old) {
+      addCounts(old, program.target);
     }
   }
 

@@ -12,6 +12,8 @@ import { Replication } from './replication.js';
 /** A ForwardingPipelineConfig that has been checked and compiled. */
 export interface VerifiedConfig {
   pipeline: Pipeline;
+  /** The whole message. */
+  encoded: Buffer;
   /** As it was sent, with the fields that our protos leave out. */
   p4info: Buffer;
   deviceConfig: Buffer;
@@ -50,6 +52,7 @@ export class ConfigVerifier {
     );
     return {
       pipeline,
+      encoded: Buffer.from(encoded.buffer, encoded.byteOffset, encoded.length),
       p4info: Buffer.from(p4info),
       deviceConfig: config.p4DeviceConfig,
       cookie: config.cookie,

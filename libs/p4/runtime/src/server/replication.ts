@@ -74,6 +74,22 @@ export class Replication {
     }
   }
 
+  /** Takes on those that the target was given directly. */
+  adopt({ multicastGroups, cloneSessions }: Target): void {
+    const written = (replicas: readonly Replica[]): p4v1.Replica[] =>
+      replicas.map(({ port, instance }) =>
+        p4v1.Replica.fromPartial({ egressPort: port, instance }),
+      );
+    for (const [id, replicas] of [...multicastGroups]) {
+      const group = { multicastGroupId: id, replicas: written(replicas) };
+      this.groups.write(INSERT, id, p4v1.MulticastGroupEntry.fromPartial(group));
+    }
+    for (const [id, { replicas, packetLengthBytes }] of [...cloneSessions]) {
+      const session = { sessionId: id, replicas: written(replicas), packetLengthBytes };
+      this.sessions.write(INSERT, id, p4v1.CloneSessionEntry.fromPartial(session));
+    }
+  }
+
   *read(filter: p4v1.PacketReplicationEngineEntry): Generator<p4v1.Entity> {
     const { multicastGroupEntry: group, cloneSessionEntry: session } = filter;
     if (group) {

@@ -1,4 +1,5 @@
 import { p4v1 } from '@fixp/api';
+import type { Target } from '@fixp/p4/js-engine';
 import type {
   handleUnaryCall,
   Metadata,
@@ -8,7 +9,7 @@ import type {
 } from '@grpc/grpc-js';
 import { status } from '@grpc/grpc-js';
 import { decodeMessage, fieldOf, withoutField } from '../wire/reader.js';
-import { service } from '../wire/service.js';
+import { service, stagingKey } from '../wire/service.js';
 import { readRequestTags, setPipelineTags, writeRequestTags } from '../wire/tags.js';
 import { BatchReport } from './batch-report.js';
 import { ControllerStream, type StreamCall } from './controller-stream.js';
@@ -60,7 +61,9 @@ export class P4RuntimeServer {
           (error: unknown) => call.emit('error', toGrpcStatus(error)),
         );
       },
-      setForwardingPipelineConfig: unary((request: Buffer) => this.setPipeline(request)),
+      setForwardingPipelineConfig: unary((request: Buffer, metadata) =>
+        this.setPipeline(request, metadata),
+      ),
       getForwardingPipelineConfig: unary((request: Buffer) => this.getPipeline(request)),
       streamChannel: (call: StreamCall) =>
         new ControllerStream(call, settings, isReadOnly(call)).start(),
@@ -75,6 +78,11 @@ export class P4RuntimeServer {
     const device = new ServedDevice(id, host);
     this.devices.set(id, device);
     return device;
+  }
+
+  /** Gives a new device a ForwardingPipelineConfig that ran before, with its state. */
+  restore(id: number, config: Buffer, fill: (target: Target) => void): void {
+    this.findDevice(BigInt(id)).restore(this.verifier.verify(config), fill);
   }
 
   /** Ends the device's streams with NOT_FOUND. */
@@ -147,20 +155,29 @@ export class P4RuntimeServer {
     await this.slicer.run(report.throwIfAnyFailed());
   }
 
-  private async setPipeline(bytes: Buffer): Promise<Buffer> {
+  private async setPipeline(bytes: Buffer, metadata: Metadata): Promise<Buffer> {
     const header = withoutField(bytes, setPipelineTags.config);
     const request = decodeMessage(p4v1.SetForwardingPipelineConfigRequest, header);
     const device = this.findDevice(request.deviceId);
     device.requirePrimary(request);
     const config = fieldOf(bytes, setPipelineTags.config);
-    await device.runExclusive(() => setPipeline(device, this.verifier, request.action, config));
+    const stages =
+      request.action === p4v1.SetForwardingPipelineConfigRequest_Action.VERIFY_AND_SAVE &&
+      metadata.get(stagingKey).length > 0;
+    await device.runExclusive(async () => {
+      if (stages) {
+        await this.slicer.run(device.stage(this.verifier.verify(config)));
+      } else {
+        setPipeline(device, this.verifier, request.action, config);
+      }
+    });
     return emptyResponse;
   }
 
   private async getPipeline(bytes: Buffer): Promise<Buffer> {
     const request = decodeMessage(p4v1.GetForwardingPipelineConfigRequest, bytes);
     const device = this.findDevice(request.deviceId);
-    return device.runExclusive(() => encodePipeline(device.program?.config, request.responseType));
+    return device.runExclusive(() => encodePipeline(device.reportedConfig, request.responseType));
   }
 }
 

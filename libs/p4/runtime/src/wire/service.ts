@@ -26,3 +26,6 @@ export const service = {
   streamChannel: p4v1.P4RuntimeService.streamChannel,
   capabilities: p4v1.P4RuntimeService.capabilities,
 };
+
+/** The gRPC metadata by which VERIFY_AND_SAVE asks FIXP's switch to keep what state it can. */
+export const stagingKey = 'fixp-stage';
