@@ -122,7 +122,7 @@ test('a tunnel whose member has gone shows in status, the list and the metrics',
   const link = await VxlanMember.open(attachment);
   await crosses({ ...west, link }, north).finally(() => link.close());
   await waitFor('the link', async () => (await metric()) === 1);
-  expect(await fixp('status')).not.toContain(west.port);
+  expect(await fixp('status')).not.toMatch(new RegExp(`^${west.port}`, 'm'));
 
   north.link.send(udpFrame(north, west, Buffer.alloc(18)));
   await linkIs(v1.Health.HEALTH_DOWN);

@@ -55,6 +55,7 @@ export function capture(devices: DeviceSet, call: Call): void {
   const stop = (): void => {
     clearInterval(timer);
     port.taps = port.taps.filter((other) => other !== tap);
+    port.onChange();
   };
   const timer = setInterval(() => {
     const isRemoved = devices.get(deviceId)?.port(number) !== port;
@@ -71,6 +72,7 @@ export function capture(devices: DeviceSet, call: Call): void {
   }, sendIntervalMs);
 
   port.taps = [...port.taps, tap];
+  port.onChange();
   call.once('cancelled', stop);
   call.sendMetadata(new Metadata());
 }

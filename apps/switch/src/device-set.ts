@@ -18,6 +18,8 @@ import { getOrCreate, settlesWithin } from '@fixp/util';
 import { Mutex } from 'async-mutex';
 import { checkDeclaration, portKey } from './declaration.js';
 import { Device } from './device.js';
+import { KernelForwarding, type KernelOptions } from './kernel/kernel-forwarding.js';
+import { udpPortOf } from './kernel/tunnel-choice.js';
 import { ProbeTimer } from './probe-timer.js';
 
 const errorLogIntervalMs = 10_000;
@@ -29,6 +31,8 @@ export class DeviceSet {
   /** Emits when ports come or go, or one's carrier may have changed. */
   readonly carriers = new EventEmitter<{ change: [] }>();
   readonly probes = new ProbeTimer();
+  readonly kernel: KernelForwarding;
+  private declared: switchV1.Device[] = [];
   private readonly devices = new Map<number, Device>();
   private readonly attachments = new WeakMap<Port, string>();
   private readonly cut = new Set<string>();
@@ -41,8 +45,13 @@ export class DeviceSet {
     private readonly runtime: P4RuntimeServer,
     private readonly log: Log,
     udp: UdpOptions,
+    kernel: KernelOptions,
   ) {
-    this.listeners = new VxlanListeners(udp);
+    this.kernel = new KernelForwarding(kernel, log, () => ({
+      declared: this.declared,
+      cut: [...this.cut],
+    }));
+    this.listeners = new VxlanListeners(udp, (udpPort) => this.kernel.takesUdpPort(udpPort));
     this.carriers.on('change', () => this.devices.forEach(({ links }) => links.refresh()));
   }
 
@@ -58,10 +67,26 @@ export class DeviceSet {
   declare(declared: switchV1.Device[]): Promise<switchV1.PortProblem[]> {
     checkDeclaration(declared);
     return this.mutex.runExclusive(async () => {
+      this.declared = declared;
+      this.kernel.plan(declared, this.all());
       // Removals come first, since a new port may need the address of an old one.
       await this.removeUndeclared(declared);
-      return this.addMissing(declared).finally(() => this.carriers.emit('change'));
+      this.kernel.arrangeTunnels();
+      return this.addMissing(declared).finally(() => {
+        this.carriers.emit('change');
+        this.kernel.finish();
+      });
     });
+  }
+
+  /** Carries on with the devices that an earlier process left forwarding in the kernel. */
+  async inherit(): Promise<void> {
+    const saved = this.kernel.inherit();
+    if (saved) {
+      saved.cut.forEach((key) => this.cut.add(key));
+      await this.declare(saved.declared);
+      this.log.info({ devices: saved.declared.length }, 'Took over from the kernel');
+    }
   }
 
   setCarrier(deviceId: bigint, number: number, up: boolean): void {
@@ -73,11 +98,14 @@ export class DeviceSet {
     const port = this.get(deviceId)?.port(number);
     if (port) {
       port.cut = !up;
+      port.onChange();
       port.onCarrier();
     }
+    this.kernel.saveSoon();
   }
 
   async close(): Promise<void> {
+    await this.mutex.runExclusive(() => this.kernel.close());
     await this.declare([]);
   }
 
@@ -85,16 +113,18 @@ export class DeviceSet {
     const desired = new Map(declared.map(({ deviceId, ports }) => [Number(deviceId), ports]));
     for (const device of this.all()) {
       const kept = new Map(
-        desired.get(device.id)?.map((port) => [port.number, attachmentOf(port)]),
+        desired.get(device.id)?.map((port) => [port.number, this.attachmentOf(port)]),
       );
       for (const [number, port] of device.ports()) {
         if (kept.get(number) !== this.attachments.get(port)) {
+          this.kernel.removePort(device, port);
           await device.removePort(number);
           await yieldAfter(port);
         }
       }
       if (!desired.has(device.id)) {
         this.devices.delete(device.id);
+        this.kernel.removeDevice(device);
         this.runtime.removeDevice(device.id);
       }
     }
@@ -132,12 +162,14 @@ export class DeviceSet {
   }
 
   private createDevice(id: number, name: string): Device {
-    return new Device(id, name, this.runtime, (error) => {
+    const device = new Device(id, name, this.runtime, (error) => {
       if (performance.now() - this.errorLoggedAt > errorLogIntervalMs) {
         this.errorLoggedAt = performance.now();
         this.log.error({ error, deviceId: id }, 'A frame could not be handled and was dropped');
       }
     });
+    this.kernel.addDevice(device);
+    return device;
   }
 
   private ensurePort(device: Device, spec: switchV1.Port): Port {
@@ -146,11 +178,21 @@ export class DeviceSet {
       port = this.createPort(spec);
       port.cut = this.cut.has(portKey(device.id, spec.number));
       port.onCarrier = () => this.carriers.emit('change');
-      this.attachments.set(port, attachmentOf(spec));
+      this.attachments.set(port, this.attachmentOf(spec));
       device.addPort(spec.number, port);
+      this.kernel.addPort(device, spec.number, port);
     }
     port.mtu = spec.mtu || defaultMtu;
     return port;
+  }
+
+  /** A port is replaced when this changes. Its MTU and its peer can change in place. */
+  private attachmentOf({ vxlan, interface: linux, peer }: switchV1.Port): string {
+    if (vxlan) {
+      const inKernel = this.kernel.takesUdpPort(udpPortOf(vxlan));
+      return `vxlan ${vxlan.listen} ${vxlan.remote} ${vxlan.vni} ${inKernel}`;
+    }
+    return linux ? `interface ${linux.name}` : peer ? 'peer' : 'service';
   }
 
   private createPort(spec: switchV1.Port): Port {
@@ -170,14 +212,6 @@ function whyTooNarrow(port: Port, minMtu: number): string | undefined {
   }
   const { name, interfaceMtu } = port;
   return `Interface ${name} has an MTU of ${interfaceMtu}, and the link needs ${minMtu}`;
-}
-
-/** A port is replaced when this changes. Its MTU and its peer can change in place. */
-function attachmentOf({ vxlan, interface: linux, peer }: switchV1.Port): string {
-  if (vxlan) {
-    return `vxlan ${vxlan.listen} ${vxlan.remote} ${vxlan.vni}`;
-  }
-  return linux ? `interface ${linux.name}` : peer ? 'peer' : 'service';
 }
 
 /** Linux takes milliseconds to open or close a packet socket. Forwarding gets a turn after each. */

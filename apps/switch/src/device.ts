@@ -16,21 +16,34 @@ export class Device {
   readonly links = new LinkWatch(this);
   private readonly byNumber: (Port | undefined)[] = [];
   private readonly runtime: ReturnType<P4RuntimeServer['addDevice']>;
-  private target: Target | undefined = undefined;
+  target: Target | undefined = undefined;
+  /** Called once `target` is another. */
+  onTarget: () => void = () => undefined;
 
   constructor(
     readonly id: number,
     public name: string,
-    server: P4RuntimeServer,
+    private readonly server: P4RuntimeServer,
     private readonly onError: (error: unknown) => void,
   ) {
     this.runtime = server.addDevice(id, {
       onTarget: (target) => {
         this.target = target;
         this.links.useTarget(target);
+        this.onTarget();
       },
       onPacketOut: (frame) => this.packetOut(frame),
     });
+  }
+
+  /** The ForwardingPipelineConfig that runs. */
+  get config(): Buffer | undefined {
+    return this.runtime.runningConfig;
+  }
+
+  /** Starts with a program that ran before, and the state that `fill` gives it. */
+  restore(config: Buffer, fill: (target: Target) => void): void {
+    this.server.restore(this.id, config, fill);
   }
 
   port(number: number): Port | undefined {
@@ -61,7 +74,7 @@ export class Device {
     await port?.close();
   }
 
-  private readonly emit: Emit = (number, buffer, offset, length) => {
+  readonly emit: Emit = (number, buffer, offset, length) => {
     if (number === cpuPort) {
       if (this.links.takeReply(buffer, offset, length)) {
         return;

@@ -6,9 +6,10 @@ import { Server, ServerCredentials } from '@grpc/grpc-js';
 import { HealthImplementation } from 'grpc-health-check';
 import { checkAccess, isReadOnly } from './access.js';
 import { DeviceSet } from './device-set.js';
+import type { KernelOptions } from './kernel/kernel-forwarding.js';
 import { portService } from './port-service.js';
 
-export interface SwitchOptions {
+export interface SwitchOptions extends Omit<KernelOptions, 'owner'> {
   /** Where P4Runtime and the port service listen. Port 0 takes a free one. */
   address: string;
   /** Where helpers attach. By default, a free port on the host of `address`. */
@@ -31,7 +32,7 @@ export interface RunningSwitch {
 export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch> {
   const { log, tls, batched = true } = options;
   const runtime = new P4RuntimeServer();
-  const devices = new DeviceSet(runtime, log, { batched });
+  const devices = new DeviceSet(runtime, log, { batched }, { ...options, owner: options.address });
   devices.probes.intervalMs = options.linkProbeMs ?? devices.probes.intervalMs;
   const helpers = new AttachServer({
     secret: options.attachSecret,
@@ -60,8 +61,16 @@ export async function startSwitch(options: SwitchOptions): Promise<RunningSwitch
     throw error;
   });
 
+  await devices.inherit().catch(async (error: unknown) => {
+    await stop();
+    throw error;
+  });
+  const noKernelEngineBecause = devices.kernel.whyUnavailable;
   const unbatchedBecause = batched ? whyNoBatchedIo() : 'FIXP_BATCHED_IO is off';
-  log.info({ address, attachAddress, tls: tls !== undefined, unbatchedBecause }, 'Listening');
+  log.info(
+    { address, attachAddress, tls: tls !== undefined, unbatchedBecause, noKernelEngineBecause },
+    'Listening',
+  );
   if (!tls && !/^(127\.|\[::1\]|localhost:)/.test(address)) {
     const advice = 'To close it, see "Turn on TLS" in docs/reference/security.md';
     log.warn({ address, advice }, 'Anyone who reaches this address can program the switch');

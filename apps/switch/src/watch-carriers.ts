@@ -26,9 +26,17 @@ export function watchCarriers(devices: DeviceSet, call: Call): void {
     for (const device of devices.all()) {
       for (const [number, port] of device.ports()) {
         const { state, cause = '' } = port.carrier();
-        if (sent.get(port) !== (cause || state)) {
-          sent.set(port, cause || state);
-          carriers.push({ deviceId: BigInt(device.id), number, state: states[state], cause });
+        const engine = devices.kernel.engineOf(device, port);
+        const summary = `${cause || state} ${engine.engineReason}`;
+        if (sent.get(port) !== summary) {
+          sent.set(port, summary);
+          carriers.push({
+            deviceId: BigInt(device.id),
+            number,
+            state: states[state],
+            cause,
+            ...engine,
+          });
         }
       }
     }

@@ -80,6 +80,9 @@ switchDefaults:
   node: ''
   # True if it has `interface` ports. It then runs as root with NET_RAW as its only capability.
   interfaces: false
+  # True to forward in the kernel, and through the pod's restarts. It then runs as root with NET_RAW,
+  # NET_ADMIN, BPF and PERFMON, and mounts the node's /sys/fs/bpf and /dev/net/tun.
+  kernel: false
   # A drain of the node waits until you delete the pod yourself. False lets a drain evict it.
   disruptionBudget: true
   # It shares the node's network. These three ports have no place on a member-facing address.

@@ -140,6 +140,21 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     ]);
   });
 
+  test('gives a switch what its kernel engine needs, and a place for its pins', async () => {
+    const objects = await render('ix', { switches: { default: { kernel: true } } });
+    const { spec } = objects.find(
+      ({ kind, metadata }) => kind === 'StatefulSet' && metadata.name === 'ix-switch-default',
+    ).spec.template;
+    const [{ securityContext, env, volumeMounts }] = spec.containers;
+    expect(securityContext.capabilities.add).toEqual(['NET_RAW', 'NET_ADMIN', 'BPF', 'PERFMON']);
+    expect(spec.volumes.flatMap(({ hostPath }) => hostPath?.path ?? [])).toEqual([
+      '/sys/fs/bpf',
+      '/dev/net/tun',
+    ]);
+    expect(volumeMounts).toContainEqual({ name: 'bpf', mountPath: '/run/bpf' });
+    expect(env).toContainEqual({ name: 'FIXP_PIN_FOLDER', value: '/run/bpf/fixp-9559' });
+  });
+
   test('leaves the bundled servers alone when the image changes, or a plane is disabled', async () => {
     const servers = async (values) =>
       (await render('ix', values)).filter(({ metadata }) =>

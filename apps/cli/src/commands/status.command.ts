@@ -10,25 +10,38 @@ import {
   printTable,
   withClient,
 } from '@fixp/cli-kit';
+import { inBatches } from '@fixp/util';
 import { healthName, withPortWords } from './exchange/states.js';
+
+const portsPerRow = 5;
 
 export function command(program: Command): void {
   listing(program.command('status'))
     .description(
-      'show the state of the services, switches and links, and the ports that are out of service',
+      "show the state of the services, switches and links, each port's engine, and the ports that are out of service",
     )
     .action(status);
 }
 
 async function status(options: ListingOptions): Promise<void> {
   const reply = await withClient(options, (client) => client.exchange.getStatus());
-  const { name, revision, memberCount: members, portCount: ports } = reply;
+  const { name, revision, memberCount: members, portCount: ports, engines } = reply;
   const services = reply.services.map(withState);
   const switches = reply.switches.map(withState);
   const links = reply.links.map(withState);
   const portsOutOfService = reply.ports.map(withPortWords);
   if (options.json) {
-    printJson({ name, revision, members, ports, services, switches, links, portsOutOfService });
+    printJson({
+      name,
+      revision,
+      members,
+      ports,
+      services,
+      switches,
+      links,
+      portsOutOfService,
+      engines,
+    });
     return;
   }
   printLines(
@@ -53,6 +66,11 @@ async function status(options: ListingOptions): Promise<void> {
       drained ? `${state}, drained` : avoided ? `${state}, avoided` : state,
     PROBLEM: ({ problem }) => problem,
   });
+  printSection(engines.flatMap(inRows), {
+    ENGINE: ({ engine }) => engine,
+    PORTS: (row) => row.ports.join(' '),
+    REASON: ({ reason }) => reason,
+  });
   printSection(portsOutOfService, {
     PORT: (port) => port.name,
     MEMBER: ({ member }) => member,
@@ -60,6 +78,10 @@ async function status(options: ListingOptions): Promise<void> {
     LINK: ({ link }) => link,
     PROBLEM: ({ link, linkProblem }) => (link === 'down' ? linkProblem : ''),
   });
+}
+
+function inRows(status: v1.EngineStatus): v1.EngineStatus[] {
+  return inBatches(status.ports, portsPerRow).map((ports) => ({ ...status, ports }));
 }
 
 function withState<Item extends { health: v1.Health }>({

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { busV1, v1 } from '@fixp/api';
 import type { Port } from '@fixp/model';
 import { Bus, portLinksCall } from '@fixp/service-kit';
+import { groupBy } from '@fixp/util';
 import { linkHealth } from './topology.js';
 
 export type PortStatus = Pick<v1.PortStatus, 'state' | 'link' | 'linkProblem'>;
@@ -21,6 +22,12 @@ export class PortStatusService {
 
   /** Asks the fabric about these ports, and gives a way to look each one up. */
   async of(ports: Port[]): Promise<(port: Port) => PortStatus> {
+    return (await this.ask(ports)).statusOf;
+  }
+
+  async ask(
+    ports: Port[],
+  ): Promise<{ statusOf: (port: Port) => PortStatus; engines: v1.EngineStatus[] }> {
     const request = { ports: ports.map(({ name }) => name) };
     const { links } =
       ports.length === 0
@@ -29,7 +36,7 @@ export class PortStatusService {
             .request(portLinksCall, request, { timeoutMs })
             .catch(() => busV1.PortLinks.create());
     const byPort = new Map(links.map((link) => [link.port, link]));
-    return ({ name, state }) => {
+    const statusOf = ({ name, state }: Port): PortStatus => {
       const link = byPort.get(name);
       return {
         state: apiPortStates[state ?? 'active'],
@@ -37,5 +44,14 @@ export class PortStatusService {
         linkProblem: link?.cause ?? 'The fabric has not reported it',
       };
     };
+    const known = links.filter(({ engine }) => engine !== '');
+    const engines = [...groupBy(known, ({ engineReason }) => engineReason)].map(
+      ([reason, alike]) => ({
+        engine: alike[0].engine,
+        reason,
+        ports: alike.map(({ port }) => port),
+      }),
+    );
+    return { statusOf, engines };
   }
 }

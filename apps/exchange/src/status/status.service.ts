@@ -29,7 +29,7 @@ export class StatusService {
     const architectures = this.planes.manifests.map(({ name, title }) => ({ name, title }));
     const used = [fabricName, ...this.planes.inUse(exchange)];
     const ports = portsOfMembers(exchange, caller.member);
-    const askingForLinks = this.ports.of(ports);
+    const askingForLinks = this.ports.ask(ports);
     const services = await Promise.all(
       [fabricName, ...architectures.map(({ name }) => name)].map(async (name) => {
         const { state, problems } = await this.convergence.ask(name, exchange.revision, settleMs);
@@ -42,7 +42,7 @@ export class StatusService {
         };
       }),
     );
-    const statusOf = await askingForLinks;
+    const { statusOf, engines } = await askingForLinks;
     const fabricIsUp = services[0].health === v1.Health.HEALTH_UP;
     return {
       name: exchange.name,
@@ -52,6 +52,7 @@ export class StatusService {
       memberCount: exchange.members.filter((member) => seesMember(caller, member)).length,
       portCount: portsOfMembers(exchange, caller.member).length,
       architectures,
+      engines,
       ports: ports
         .filter((port) => !isActive(port) || statusOf(port).link === v1.Health.HEALTH_DOWN)
         .map((port) => ({ name: port.name, member: port.member, ...statusOf(port) })),

@@ -15,6 +15,7 @@ const healthOf = new Map([
   [switchV1.CarrierState.CARRIER_STATE_UP, up],
   [switchV1.CarrierState.CARRIER_STATE_DOWN, down],
 ]);
+const noEngine = { engine: '', engineReason: '' };
 const retryMs = 500;
 
 interface Watch {
@@ -60,12 +61,17 @@ export class CarriersService {
   private linkOf(port: Port): Omit<busV1.PortLink, 'port'> {
     const { host, deviceId } = this.switches.connections.get(port.switch)?.target ?? {};
     if (!host) {
-      return { health: unknown, cause: 'An outside switch does not report its links' };
+      return { ...noEngine, health: unknown, cause: 'An outside switch does not report its links' };
     }
     const carrier = this.watches.get(host)?.carriers.get(`${deviceId}/${port.number}`);
     return carrier
-      ? { health: healthOf.get(carrier.state) ?? unknown, cause: carrier.cause }
-      : { health: unknown, cause: 'Its switch has not reported it' };
+      ? {
+          health: healthOf.get(carrier.state) ?? unknown,
+          cause: carrier.cause,
+          engine: carrier.engine,
+          engineReason: carrier.engineReason,
+        }
+      : { ...noEngine, health: unknown, cause: 'Its switch has not reported it' };
   }
 
   private followHosts(): void {

@@ -66,6 +66,8 @@ The pod template of anything that runs FIXP's image. It takes a dict:
   ports                               more container ports, by name
   mounts                              volumes by name; each appears at /etc/fixp/<name>
   writable                            the same, but at /<name>; nil for a claim of that name
+  hostPaths                           the node's files by name; each appears at its `mountPath`
+  kernel                              true for the privileges of the switch's kernel engine
   allSecrets, rawSockets, bindAddress
 */}}
 {{- define "fixp.pod" -}}
@@ -73,6 +75,11 @@ The pod template of anything that runs FIXP's image. It takes a dict:
 {{- $settings := .settings }}
 {{- $httpPort := $settings.httpPort | default 9090 | int }}
 {{- $mounts := .mounts | default dict }}
+{{- $hostPaths := .hostPaths | default dict }}
+{{- $capabilities := empty .rawSockets | ternary list (list "NET_RAW") }}
+{{- if .kernel }}
+{{- $capabilities = concat $capabilities (list "NET_ADMIN" "BPF" "PERFMON") }}
+{{- end }}
 {{- with $root.Values.caSecret }}
 {{- $_ := set $mounts "ca" (dict "secret" (dict "secretName" . "items" (list (dict "key" "ca.crt" "path" "ca.crt")))) }}
 {{- end }}
@@ -146,8 +153,8 @@ spec:
         - { name: {{ $name }}, value: {{ kindIs "string" $value | ternary $value (toJson $value) | quote }} }
         {{- end }}
       resources: {{ toJson $settings.resources }}
-      {{- include "fixp.containerSecurity" (empty .rawSockets | ternary list (list "NET_RAW")) | nindent 6 }}
-      {{- if or $mounts .writable }}
+      {{- include "fixp.containerSecurity" $capabilities | nindent 6 }}
+      {{- if or $mounts .writable $hostPaths }}
       volumeMounts:
         {{- range $name, $_ := $mounts }}
         - { name: {{ $name }}, mountPath: /etc/fixp/{{ $name }}, readOnly: true }
@@ -155,11 +162,17 @@ spec:
         {{- range $name, $_ := .writable }}
         - { name: {{ $name }}, mountPath: /{{ $name }} }
         {{- end }}
+        {{- range $name, $file := $hostPaths }}
+        - { name: {{ $name }}, mountPath: {{ $file.mountPath }} }
+        {{- end }}
   volumes:
     {{- range $name, $source := merge dict $mounts (.writable | default dict) }}
     {{- with $source }}
     - {{ merge (dict "name" $name) . | toJson }}
     {{- end }}
+    {{- end }}
+    {{- range $name, $file := $hostPaths }}
+    - { name: {{ $name }}, hostPath: { path: {{ $file.path }}, type: {{ $file.type }} } }
     {{- end }}
       {{- end }}
 {{- end }}

@@ -1,11 +1,13 @@
 import { rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Exchange } from '@fixp/model';
+import { clearPinFolder } from '@fixp/p4/ebpf-engine';
 import { offerHandover, ProcessGroup, writePrivateFile, type ManagedProcess } from '@fixp/servers';
 import { ExchangeFeed, type Bus } from '@fixp/service-kit';
 import { messageOf, Rerunner } from '@fixp/util';
 import { switchTlsSettings } from './certificates.js';
 import { Launcher, replicaNames } from './launcher.js';
+import { pinFolderFor } from './pin-folder.js';
 import { choosePlanes, helpersOf, planesUsedBy } from './planes.js';
 import type { SupervisorOptions } from './options.js';
 import { openResources, type Connection, type Resources } from './resources.js';
@@ -45,6 +47,7 @@ export class Supervisor {
     try {
       options.signal?.throwIfAborted();
       rmSync(join(group.folder, 'connection.json'), { force: true });
+      clearPinFolder(pinFolderFor(group.folder));
       await options.preflight?.();
       supervisor = new Supervisor(options, await openResources(group, options));
       await supervisor.launch(planes);
@@ -85,6 +88,7 @@ export class Supervisor {
       this.withdrawHandover?.();
       await this.resources.bus.close();
       await this.resources.group.stop();
+      clearPinFolder(pinFolderFor(this.data));
     })();
     return this.stopping;
   }
@@ -95,6 +99,7 @@ export class Supervisor {
     await launcher.start('switch', 'switch', {
       ...switchTlsSettings(certificates?.switch),
       FIXP_SWITCH_ADDRESS: connection.switch,
+      FIXP_PIN_FOLDER: pinFolderFor(this.data),
       FIXP_ATTACH_SECRET: this.attachSecret(),
     });
     for (const [index, name] of replicaNames('exchange', listeners.length).entries()) {
