@@ -1,4 +1,4 @@
-// Forwarding between two veth pairs: FIXP's switch, tuned BMv2 and a Linux bridge, side by side.
+// Forwarding between two veth pairs: FIXP's JavaScript engine, tuned BMv2 and a Linux bridge.
 // FIXP_BENCH_SECONDS is the length of a trial, FIXP_BENCH_STEPS the depth of the search, and
 // FIXP_BENCH_CASES a list such as `ip,xia`. An architecture is added in forwarding/cases.ts.
 import { setTimeout as delay } from 'node:timers/promises';
@@ -6,7 +6,13 @@ import { chartRates, cpuMicros, median } from '@fixp/bench-kit';
 import { missingForBmv2 } from '@fixp/bmv2-harness';
 import { TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { cases, type ForwardingCase, ipCase } from './forwarding/cases.js';
-import { type Contender, startBmv2, startBridge, startFixp } from './forwarding/contenders.js';
+import {
+  type Contender,
+  startBmv2,
+  startBridge,
+  startFixp,
+  stopControl,
+} from './forwarding/contenders.js';
 import { RateSearch } from './forwarding/search.js';
 import type { Wiring } from './forwarding/wiring.js';
 
@@ -29,11 +35,6 @@ async function measureIdle({ pid }: Contender): Promise<void> {
   await delay(2000 * seconds);
   const share = (cpuMicros(pid) - before) / (2e6 * seconds);
   console.log(`Idle switch, with the fabric connected: ${(100 * share).toFixed(2)}% of a core`);
-}
-
-/** Forwarding does not need them, and they would take turns on the same cores. */
-async function stopControl({ exchange }: Contender): Promise<void> {
-  await Promise.all(exchange?.controlProcesses.map((process) => process.stop()) ?? []);
 }
 
 async function measureFlood(contender: Contender): Promise<Result> {
@@ -81,7 +82,7 @@ async function measure(traffic: ForwardingCase): Promise<void> {
   const network = await TestNetwork.open();
   const contenders: Contender[] = [];
   try {
-    contenders.push(await startFixp(network, traffic));
+    contenders.push({ ...(await startFixp(network, traffic, 'javascript')), name: 'FIXP' });
     const [ours] = contenders;
     if (traffic === ipCase) {
       await measureIdle(ours);

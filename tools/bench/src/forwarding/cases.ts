@@ -28,13 +28,15 @@ const ethernetHeader = 14;
 const udpFrameHeaders = 42;
 const xipFrameHeaders = 50;
 
+export const ipFrame = udpFrame(sender, receiver, Buffer.alloc(frameBytes - udpFrameHeaders));
+
 export const ipCase: ForwardingCase = {
   name: 'IP',
   ports: [
     { mac: sender.mac, ip: { addresses: [sender.address] } },
     { mac: receiver.mac, ip: { addresses: [receiver.address] } },
   ],
-  frame: () => udpFrame(sender, receiver, Buffer.alloc(frameBytes - udpFrameHeaders)),
+  frame: () => ipFrame,
 };
 
 const xiaRouterMac = '02:00:00:00:00:fe';

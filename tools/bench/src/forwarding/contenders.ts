@@ -27,12 +27,43 @@ function exchangeFile(traffic: ForwardingCase, entry: object, attachments: objec
   };
 }
 
-export async function startFixp(network: TestNetwork, traffic: ForwardingCase): Promise<Contender> {
-  const wiring = await Wiring.create(network, 'fixp');
-  const attachments = wiring.interfaces.map((name) => ({ interface: name }));
-  const exchange = await startExchange(exchangeFile(traffic, {}, attachments));
+type Engine = 'kernel' | 'javascript';
+
+export const titleOf = (engine: Engine): string =>
+  engine === 'kernel' ? 'FIXP in the kernel' : 'FIXP in JavaScript';
+
+export function startExchangeFor(
+  traffic: ForwardingCase,
+  engine: Engine,
+  attachments: object[],
+): Promise<TestExchange> {
+  return startExchange(exchangeFile(traffic, {}, attachments), { env: { FIXP_ENGINE: engine } });
+}
+
+export async function startFixp(
+  network: TestNetwork,
+  traffic: ForwardingCase,
+  engine: Engine,
+): Promise<Contender> {
+  const wiring = await Wiring.create(network, engine);
+  const exchange = await startExchangeFor(
+    traffic,
+    engine,
+    wiring.interfaces.map((name) => ({ interface: name })),
+  );
   const frame = await traffic.frame(exchange);
-  return { name: 'FIXP', wiring, frame, pid: exchange.process('switch').pid ?? 0, exchange };
+  return {
+    name: titleOf(engine),
+    wiring,
+    frame,
+    pid: exchange.process('switch').pid ?? 0,
+    exchange,
+  };
+}
+
+/** Forwarding does not need them, and they would take turns on the same cores. */
+export async function stopControl({ exchange }: Pick<Contender, 'exchange'>): Promise<void> {
+  await Promise.all(exchange?.controlProcesses.map((process) => process.stop()) ?? []);
 }
 
 /** BMv2 runs p4c's build of the same program, and the same fabric gives it the same entries. */

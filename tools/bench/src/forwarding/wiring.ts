@@ -3,6 +3,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import { hosts } from '@fixp/bench-kit';
 import type { Namespace, TestNetwork } from '@fixp/test-kit';
 import { Generator } from './generator.js';
+import { tcpGigabits } from './tcp.js';
 
 export interface Trial {
   /** Frames per second that the generator managed. */
@@ -15,6 +16,15 @@ const pingCount = 200;
 const drainCheckMs = 40;
 /** No frame of a case is addressed to it, so the receiving host drops them as early as it can. */
 const unusedMac = '02:00:00:00:00:99';
+
+/** What all CPUs have spent on programs, the kernel and interrupts. Linux counts in 10 ms. */
+function busyNanoseconds(): number {
+  const [user, nice, system, , , irq, softIrq] = readFileSync('/proc/stat', 'utf8')
+    .split(/\s+/)
+    .slice(1)
+    .map(Number);
+  return 1e7 * (user + nice + system + irq + softIrq);
+}
 
 /** Two hosts, each on a veth pair that ends in the exchange's namespace. */
 export class Wiring {
@@ -43,10 +53,33 @@ export class Wiring {
 
   /** The round trips of pings 2 ms apart, in microseconds. The switch sleeps between them. */
   async ping(): Promise<number[]> {
-    await this.receiver.ip(`link set eth0 address ${hosts[1].mac}`);
-    const output = await this.sender.run('ping', `-c${pingCount}`, '-i0.002', hosts[1].address);
-    await this.receiver.ip(`link set eth0 address ${unusedMac}`);
+    const output = await this.withReceiver(() =>
+      this.sender.run('ping', `-c${pingCount}`, '-i0.002', hosts[1].address),
+    );
     return [...output.matchAll(/time=([\d.]+) ms/g)].map(([, time]) => 1000 * Number(time));
+  }
+
+  /** In Gbit/s. */
+  tcp(seconds: number): Promise<number> {
+    return this.withReceiver(() => tcpGigabits(this.sender, this.receiver, seconds));
+  }
+
+  /** The frames a second that arrive, from this many threads that send at full speed. */
+  async floodFrom(threads: number, frame: Buffer, seconds: number): Promise<number> {
+    const generators = await this.sender.within(() =>
+      Array.from({ length: threads }, () => new Generator('eth0')),
+    );
+    const before = this.received();
+    await Promise.all(generators.map((generator) => generator.flood(frame, seconds)));
+    generators.forEach((generator) => generator.close());
+    return (this.received() - before) / seconds;
+  }
+
+  /** The time of all CPUs for each frame that arrives. It needs a machine that is otherwise idle. */
+  async nanosecondsPerFrame(frame: Buffer, seconds: number, countsSent: boolean): Promise<number> {
+    const before = busyNanoseconds();
+    const { sent, arrived } = await this.trial(frame, Infinity, seconds);
+    return (busyNanoseconds() - before) / (countsSent ? sent : arrived);
   }
 
   async trial(frame: Buffer, rate: number, seconds: number): Promise<Trial> {
@@ -62,6 +95,13 @@ export class Wiring {
 
   close(): void {
     this.generator.close();
+  }
+
+  private async withReceiver<Result>(work: () => Promise<Result>): Promise<Result> {
+    await this.receiver.ip(`link set eth0 address ${hosts[1].mac}`);
+    const result = await work();
+    await this.receiver.ip(`link set eth0 address ${unusedMac}`);
+    return result;
   }
 
   private received(): number {
