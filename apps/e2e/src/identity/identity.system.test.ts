@@ -126,6 +126,9 @@ test('through any changes of members, frames, routes and tokens stay with whom t
 test("a port that passes on while planes are down gets nothing of its earlier member's", async () => {
   const leaver = await simulation.admit();
   const before = simulation.seats;
+  expect(await sendRound()).toEqual(exact);
+  const framesOut = async () => (await exchange.traffic(leaver.port, 'ip')).framesOut;
+  expect(await framesOut()).toBeGreaterThan(0);
   const heir = new Organisation(99, leaver.slot);
   const others = before.filter(({ organisation }) => organisation !== leaver);
   const [face] = exchange.model.ports.find(({ name }) => name === leaver.port).planes.ndn.faces;
@@ -143,6 +146,8 @@ test("a port that passes on while planes are down gets nothing of its earlier me
     await waitFor('the fabric', isFabricReady, { timeoutMs: 60_000 });
     const dropped = async () => (await exchange.drops(leaver.port)).egress_disabled ?? 0;
     const droppedBefore = await dropped();
+    // Its counters start again, and only once.
+    expect([await framesOut(), droppedBefore >= 4 || !restart]).toEqual([0, true]);
     expect(await sendRound(isReached)).toEqual(exact);
     await waitFor('the frames to be dropped', async () => (await dropped()) >= droppedBefore + 4);
   }

@@ -6,6 +6,7 @@ import { PortsModule } from '../ports/ports.module.js';
 import { SwitchesModule } from '../switches/switches.module.js';
 import { TopologyModule } from '../topology/topology.module.js';
 import { AppliedRevisionsRepository } from './applied-revisions.repository.js';
+import { CounterResetsService } from './counter-resets.service.js';
 import { ReusedPortsService } from './reused-ports.service.js';
 import { RevisionsController } from './revisions.controller.js';
 import { RevisionsService } from './revisions.service.js';
@@ -20,6 +21,11 @@ import { RevisionsService } from './revisions.service.js';
     TopologyModule,
   ],
   controllers: [RevisionsController],
-  providers: [AppliedRevisionsRepository, ReusedPortsService, RevisionsService],
+  providers: [
+    AppliedRevisionsRepository,
+    CounterResetsService,
+    ReusedPortsService,
+    RevisionsService,
+  ],
 })
 export class RevisionsModule {}

@@ -10,6 +10,7 @@ import { PortsService } from '../ports/ports.service.js';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 import { TopologyService } from '../topology/topology.service.js';
+import { CounterResetsService } from './counter-resets.service.js';
 import { ReusedPortsService } from './reused-ports.service.js';
 
 /** Orders the other services' work, both for a new revision and for a switch that connects. */
@@ -23,6 +24,7 @@ export class RevisionsService implements OnApplicationBootstrap {
 
   constructor(
     private readonly feed: ExchangeFeed,
+    private readonly counterResets: CounterResetsService,
     private readonly entries: EntriesService,
     private readonly linkScope: LinkScopeService,
     private readonly paths: PathsService,
@@ -96,8 +98,12 @@ export class RevisionsService implements OnApplicationBootstrap {
     await this.drainRemovedLinks(exchange);
     // A port's entries are in place before it opens, so its first frame is already checked.
     await this.ports.configure(this.reusedPorts.openPart(exchange));
+    await Promise.all(
+      this.switches.sessions().map((session) => this.counterResets.reset(session, exchange)),
+    );
     const declared = this.switches.configure(exchange, async (session) => {
       await this.ports.attach(session);
+      await this.counterResets.reset(session, this.switches.exchange ?? exchange);
       await this.paths.attach(session);
     });
     this.linkScope.configure(exchange);

@@ -182,6 +182,17 @@ export class P4RuntimeClient {
     return this.readAll(filters, decodeCounterCells);
   }
 
+  async resetCounters(name: string, indexes: number[]): Promise<UpdateFailure[]> {
+    const counterId = this.schema.counterId(name);
+    const data = p4v1.CounterData.create();
+    return this.writeEntities(
+      indexes.map((index) => ({
+        type: 'modify',
+        entity: { counterEntry: { counterId, index: toIndex(index), data } },
+      })),
+    );
+  }
+
   /** Best effort, like any packet. Fields that are left out, such as padding, are sent as 0. */
   sendPacket(frame: Uint8Array, metadata: Record<string, number>): void {
     this.session.sendPacket({
