@@ -74,9 +74,9 @@ test('loss of carrier counts at once, with no probes, and a new program is told 
 test('the link that fell silent first counts as more surely down, and no carrier most', () => {
   const target = new Target(pipeline);
   const answering = new Set([1, 2, 3]);
-  let carrierless;
+  const carrierless = new Set();
   const watch = new LinkWatch({
-    port: (number) => ({ carrier: () => ({ state: number === carrierless ? 'down' : 'up' }) }),
+    port: (number) => ({ carrier: () => ({ state: carrierless.has(number) ? 'down' : 'up' }) }),
     packetOut: (probe) => answering.has(probe[0]) && watch.takeReply(probe, 0, 1),
   });
   const ports = [...answering].map((number) => ({
@@ -92,6 +92,6 @@ test('the link that fell silent first counts as more surely down, and no carrier
   };
   expect(cellsAfter(2)).toEqual([0, 254, 0]);
   expect(cellsAfter(1, 3)).toEqual([253, 254, 253]);
-  carrierless = 3;
+  carrierless.add(3);
   expect(cellsAfter()).toEqual([253, 254, 255]);
 });

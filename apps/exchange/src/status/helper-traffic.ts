@@ -5,23 +5,33 @@ import { type Bus, helperCountersCall } from '@fixp/service-kit';
 
 const timeoutMs = 1000;
 
-/** Adds to a switch's traffic what its helpers have carried past it. One that is away adds none. */
+/** What a switch's helpers have carried past it. One that is away is left out. */
+export async function helperTraffic(
+  bus: Bus,
+  exchange: Exchange,
+  switchName: string,
+): Promise<{ plane: string; traffic: busV1.TrafficCount[] }[]> {
+  const replies = await Promise.allSettled(
+    manifests
+      .filter(({ name, helper }) => helper && edgesOf(exchange, name).includes(switchName))
+      .map(async ({ name: plane }) => {
+        const call = helperCountersCall(plane, switchName);
+        const { traffic } = await bus.request(call, { switches: [] }, { timeoutMs });
+        return { plane, traffic };
+      }),
+  );
+  return replies.flatMap((reply) => (reply.status === 'fulfilled' ? reply.value : []));
+}
+
+/** A switch's traffic, with that of its helpers added. */
 export async function withHelperTraffic(
   bus: Bus,
   exchange: Exchange,
   counters: busV1.SwitchCounters,
 ): Promise<busV1.SwitchCounters> {
-  const replies = await Promise.allSettled(
-    manifests
-      .filter(({ name, helper }) => helper && edgesOf(exchange, name).includes(counters.name))
-      .map(({ name }) =>
-        bus.request(helperCountersCall(name, counters.name), { switches: [] }, { timeoutMs }),
-      ),
-  );
+  const helpers = await helperTraffic(bus, exchange, counters.name);
   const traffic = counters.traffic.map((row) => ({ ...row }));
-  for (const added of replies.flatMap((reply) =>
-    reply.status === 'fulfilled' ? reply.value.traffic : [],
-  )) {
+  for (const added of helpers.flatMap((helper) => helper.traffic)) {
     const row = traffic.find(
       ({ port, architecture }) => port === added.port && architecture === added.architecture,
     );

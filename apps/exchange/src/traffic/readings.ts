@@ -8,6 +8,7 @@ export const allMembers = 0;
 
 /** One switch's byte counters, by port uid and then by architecture, as a fine step began. */
 export interface Reading {
+  /** Or `SWITCH/PLANE`, for what a plane's helper carries past the switch. */
   switch: string;
   step: number;
   counters: Record<number, Record<string, [bytesIn: number, bytesOut: number]> | undefined>;
@@ -26,9 +27,14 @@ export interface TrafficRow {
 /** After a longer gap, an average would say too little of when the traffic flowed. */
 const maxGapSteps = stepsIn(1, fine);
 
-export function readingOf(counted: busV1.SwitchCounters, ports: Port[], step: number): Reading {
-  const byNumber = groupBy(counted.traffic, ({ port }) => port);
-  const own = ports.filter((port) => port.switch === counted.name && port.memberUid);
+export function readingOf(
+  name: string,
+  traffic: busV1.TrafficCount[],
+  ports: Port[],
+  step: number,
+): Reading {
+  const byNumber = groupBy(traffic, ({ port }) => port);
+  const own = ports.filter((port) => port.memberUid);
   const counters = own.map(({ uid, number }) => [
     uid,
     Object.fromEntries(
@@ -38,7 +44,7 @@ export function readingOf(counted: busV1.SwitchCounters, ports: Port[], step: nu
       ]),
     ),
   ]);
-  return { switch: counted.name, step, counters: Object.fromEntries(counters) };
+  return { switch: name, step, counters: Object.fromEntries(counters) };
 }
 
 /** What to add to the stored rows, for each switch's last reading and its new one. */

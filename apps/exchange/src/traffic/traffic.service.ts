@@ -4,6 +4,7 @@ import { Bus, countersCall, Log } from '@fixp/service-kit';
 import { groupBy, messageOf } from '@fixp/util';
 import { everyHour } from '../retention.js';
 import { RevisionsService } from '../revisions/revisions.service.js';
+import { helperTraffic } from '../status/helper-traffic.js';
 import { readingOf, rowsBetween } from './readings.js';
 import { coarse, fine, startOf, stepAt, stepsIn, stepsPerRow } from './steps.js';
 import { TrafficRepository } from './traffic.repository.js';
@@ -43,9 +44,22 @@ export class TrafficService implements OnModuleInit, OnModuleDestroy {
       return;
     }
     const { switches } = await this.bus.request(countersCall, { switches: [] });
-    const { ports } = (await this.revisions.latest()).exchange;
-    const readings = switches.map((counters) => readingOf(counters, ports, step));
-    await this.repository.save(readings, (pairs) => rowsBetween(pairs, ports));
+    const { exchange } = await this.revisions.latest();
+    const { ports } = exchange;
+    const readings = await Promise.all(
+      switches.map(async ({ name, traffic }) => {
+        const own = ports.filter((port) => port.switch === name);
+        // A helper restarts by itself, so its counters are followed apart from its switch's.
+        const helpers = await helperTraffic(this.bus, exchange, name);
+        return [
+          readingOf(name, traffic, own, step),
+          ...helpers.map((helper) =>
+            readingOf(`${name}/${helper.plane}`, helper.traffic, own, step),
+          ),
+        ];
+      }),
+    );
+    await this.repository.save(readings.flat(), (pairs) => rowsBetween(pairs, ports));
   }
 
   async prune(nowMs = Date.now()): Promise<void> {
