@@ -1,8 +1,10 @@
 // A commit can go through although its answer is lost. The caller is told that it failed, and the
 // plane must then make its memory, PostgreSQL and the switches agree, with no further call.
 import { existsSync } from 'node:fs';
+import { v1 } from '@fixp/api';
 import { FaultHarness, installRoutes, SeededRandom } from '@fixp/fault-harness';
 import { switchContents, workloadsOf } from '@fixp/fault-harness';
+import { neighbourMessage } from '@fixp/frames';
 import { withDatabase } from '@fixp/supervisor';
 import { startServers } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
@@ -40,7 +42,25 @@ test('every plane with a workload and a schema is tried', () => {
   const stateful = Object.keys(workloads).filter((plane) =>
     existsSync(packagePath('apps', plane, 'prisma')),
   );
-  expect(stateful).toEqual(Object.keys(stands));
+  expect(stateful).toEqual(['ip', ...Object.keys(stands)]);
+});
+
+// Its workload edits the exchange file. What the plane itself stores, it learns from frames.
+test('ip agrees with PostgreSQL after losing the answer to a link-local address', async () => {
+  const { exchange } = harness;
+  const { name, mac } = exchange.model.ports.find((port) => port.member && port.planes.ip);
+  const claimant = { mac, address: 'fe80::77' };
+  const lost = proxy.loseNextAnswer('ip');
+  (await exchange.member(name)).send(
+    neighbourMessage('solicitation', claimant, { address: 'fe80::78' }),
+  );
+  await lost;
+  const glass = exchange.client.service(v1.LookingGlassServiceService);
+  await soon('the address to be listed', async () => {
+    const request = { architecture: 'ip', startsWith: claimant.address };
+    return (await glass.listGlassRoutes(request)).routes.some(({ port }) => port === name);
+  });
+  expect(await isStored('ip', claimant.address)).toBe(true);
 });
 
 describe.each(Object.entries(stands))('%s', (plane, doesStand) => {
