@@ -120,7 +120,8 @@ describe('every RPC against every role', () => {
     'operator member': 'UpdateMember SetPeering CapturePort',
     'operator team member': 'UpdatePort',
     'operator team member read-only': `Settle WatchRevisions GetStatus WatchTopology ListCounters
-      GetIxfExport ListMembers GetMember ListPeers ListPorts GetPort GetCaller ListGlassRoutes
+      GetTrafficHistory GetIxfExport ListMembers GetMember SearchMembers ListPeers ListPorts
+      GetPort GetCaller ListGlassRoutes
       Resolve Trace ListDropReasons`,
   };
   const rolesOf = ({ name, plane, roles }) =>
