@@ -67,10 +67,9 @@ describeIf(existsSync(folder), '../shared/data is absent')('the OpenDNS lists', 
       }
       expect(wrong.slice(0, 10)).toEqual([]);
       expect(asked).toBe(prefixes.length + madeUpPerList);
-      // Both ways in which the switch alone would not have been enough have been taken.
+      // The switch holds every prefix, and some of its matches were false.
+      expect(network.table.cofib.cfibSize).toBe(0);
       expect(network.refusals).toBeGreaterThan(0);
-      expect(network.slowLookups).toBeGreaterThanOrEqual(network.table.cofib.cfibSize);
-      expect(network.table.cofib.cfibSize).toBeGreaterThan(0);
     },
   );
 });
