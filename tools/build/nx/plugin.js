@@ -16,7 +16,7 @@ function targetsOf(root, has) {
     targets.lint = step('lint');
     targets.typecheck = step('typecheck');
     targets.test = {
-      command: `npm run jest -- --passWithNoTests ${root}/ --selectProjects unit e2e data`,
+      command: `npm run jest -- --passWithNoTests ${root}/ --selectProjects unit e2e data system`,
     };
   }
   if (has('prisma/schema.prisma')) {
