@@ -58,9 +58,9 @@ describeIf(canRun, 'needs pgbouncer, and root to mount a tmpfs')('storage', () =
     await harness.settle();
     expect(await writes.discrepancies()).toEqual([]);
     expect(harness.finalErrors.splice(0)).toEqual([]);
-    expect(Object.values(reports).filter(({ lost, duplicated }) => lost + duplicated > 0)).toEqual(
-      [],
-    );
+    const faulty = Object.entries(reports).filter(([, one]) => one.lost + one.duplicated > 0);
+    const drops = faulty.length > 0 ? await harness.exchange.drops() : {};
+    expect({ faulty, drops }).toEqual({ faulty: [], drops: {} });
     expect(restarts()).toEqual(before);
   }
 

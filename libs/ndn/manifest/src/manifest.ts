@@ -19,6 +19,9 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
     'FixpIngress.ndn.adap.pinned_routes',
     'FixpIngress.ndn.adap.rebuilds',
     'FixpIngress.ndn.adap.routes',
+    // A component may be marked as conflicting only once its paths are in the HCT.
+    'FixpIngress.ndn.dfib.after_first.hct',
+    'FixpIngress.ndn.dfib.after_second.hct',
     'FixpIngress.ndn.dfib.*',
     'FixpIngress.ndn.shapes.*',
   ],
