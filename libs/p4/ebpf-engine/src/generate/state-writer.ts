@@ -1,5 +1,4 @@
 import { type Expr, ir, type Location } from '@fixp/p4/compiler';
-import type { Assembler } from '../bpf/assembler.js';
 import { long, word } from '../layout.js';
 import { type Code, statePointer } from './code.js';
 import { bitsOf, locationsIn, mayOverlap, partOf } from './bits.js';
