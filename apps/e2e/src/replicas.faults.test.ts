@@ -13,6 +13,7 @@ import { NotPrimaryError, P4RuntimeClient } from '@fixp/p4/runtime';
 import { schema, tables } from '@fixp/pipeline';
 import { withDatabase } from '@fixp/supervisor';
 import { waitFor } from '@fixp/util';
+import { keepingEveryWrite } from './under-writes.test-support.js';
 
 const seed = process.env.FAULT_SEED ?? '1';
 const random = new SeededRandom(seed);
@@ -35,19 +36,7 @@ afterAll(() => harness?.stop());
 
 const fault = (name, body) => test(name, body, timeLimitMs);
 
-async function underWrites(cause) {
-  writes.resume();
-  try {
-    await writes.flowing();
-    await cause();
-    await writes.flowing();
-  } finally {
-    await writes.pause();
-  }
-  await harness.settle();
-  expect(await writes.discrepancies()).toEqual([]);
-  expect(harness.finalErrors.splice(0)).toEqual([]);
-}
+const underWrites = (cause) => keepingEveryWrite(harness, writes, cause);
 
 async function losingNoFrame(cause) {
   const stopTraffic = await startTraffic(harness, 20);

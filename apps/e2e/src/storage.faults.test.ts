@@ -7,6 +7,7 @@ import { ProcessGroup, startPostgres } from '@fixp/servers';
 import { withDatabase } from '@fixp/supervisor';
 import { describeIf, hasProgram, Relay } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
+import { keepingEveryWrite } from './under-writes.test-support.js';
 
 const timeLimitMs = 400_000;
 const canRun = hasProgram('pgbouncer') && SmallDisk.canMount();
@@ -43,21 +44,12 @@ describeIf(canRun, 'needs pgbouncer, and root to mount a tmpfs')('storage', () =
     const before = restarts();
     const stopTraffic = await startTraffic(harness, 50);
     let reports;
-    writes.resume();
+    const makeRoom = () => [databaseDisk, dataDisk].forEach((disk) => disk.makeRoom());
     try {
-      await writes.flowing();
-      await cause();
-      await writes.flowing();
+      await keepingEveryWrite(harness, writes, () => cause().finally(makeRoom));
     } finally {
-      [databaseDisk, dataDisk].forEach((disk) => disk.makeRoom());
-      reports = await writes.pause().then(stopTraffic, async (error) => {
-        await stopTraffic();
-        throw error;
-      });
+      reports = await stopTraffic();
     }
-    await harness.settle();
-    expect(await writes.discrepancies()).toEqual([]);
-    expect(harness.finalErrors.splice(0)).toEqual([]);
     const faulty = Object.entries(reports).filter(([, one]) => one.lost + one.duplicated > 0);
     const drops = faulty.length > 0 ? await harness.exchange.drops() : {};
     expect({ faulty, drops }).toEqual({ faulty: [], drops: {} });
