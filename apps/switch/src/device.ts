@@ -1,5 +1,5 @@
 import type { Emit, Target } from '@fixp/p4/js-engine';
-import type { DropCounts, Port, PortDropReason } from '@fixp/p4/ports';
+import type { DropCounts, Port, PortDropReason, SuperFrame } from '@fixp/p4/ports';
 import { cpuPort, type P4RuntimeServer } from '@fixp/p4/runtime';
 import { LinkWatch } from './link-watch.js';
 
@@ -66,6 +66,9 @@ export class Device {
         port.drop('no_pipeline');
       }
     };
+    port.onSuperFrame = (buffer, offset, length, frame) =>
+      this.target?.processWhole(buffer, offset, length, number, frame, this.emitWhole(frame)) ??
+      false;
   }
 
   async removePort(number: number): Promise<void> {
@@ -100,6 +103,17 @@ export class Device {
       this.drop('pipeline_error');
       this.onError(error);
     }
+  }
+
+  private emitWhole(frame: SuperFrame): Emit {
+    return (number, buffer, offset, length) => {
+      const port = this.byNumber[number];
+      if (port) {
+        port.sendWhole(buffer, offset, length, frame);
+      } else {
+        frame.cut(buffer, offset, length, (...segment) => this.emit(number, ...segment));
+      }
+    };
   }
 
   private drop(reason: PortDropReason): void {

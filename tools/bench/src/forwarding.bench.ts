@@ -103,7 +103,7 @@ async function measure(traffic: ForwardingCase): Promise<void> {
     for (let step = 0; step < steps; step++) {
       for (const { search, wiring, roundTrips } of results) {
         await search.step();
-        roundTrips.push(...(traffic === ipCase ? await wiring.ping() : []));
+        roundTrips.push(...(traffic === ipCase ? await wiring.ping(200) : []));
       }
     }
     report(traffic, ours.frame.length, results);

@@ -1,6 +1,7 @@
 export { analyse, type Compiled, compileFile, compileSource } from './compile.js';
 export { describeTable } from './describe.js';
 export { CompileError, type SourceLine } from './diagnostics.js';
+export { hasStatement } from './find-statement.js';
 export { fingerprint } from './fingerprint.js';
 export { flagsTestedInARow } from './flag-tests.js';
 export * as ir from './ir-build.js';

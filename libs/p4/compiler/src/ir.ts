@@ -10,17 +10,20 @@ export const controlWords = {
   end: 1,
   /** Where the deparser is in the output buffer. */
   output: 2,
-  /** The length on arrival, which counters and meters use. */
+  /** The length on arrival. */
   receivedLength: 3,
+  /** What counters and meters take the frame for: more than one, if it is a super-frame. */
+  countedFrames: 4,
+  countedBytes: 5,
   /** The length that egress will see: ingress's setValid and setInvalid adjust it, as on BMv2. */
-  length: 4,
-  cloneSession: 5,
+  length: 6,
+  cloneSession: 7,
   /** Each of the next three is 0 unless requested, and then 1 + the field list. */
-  clone: 6,
-  resubmit: 7,
-  recirculate: 8,
+  clone: 8,
+  resubmit: 9,
+  recirculate: 10,
   /** 0, or 1 + the length to cut the frame to. */
-  truncate: 9,
+  truncate: 11,
 } as const;
 
 /** The value of `egress_spec` that drops a frame. */

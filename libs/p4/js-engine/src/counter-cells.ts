@@ -22,8 +22,8 @@ export class CounterCells {
     this.write(index, { packets: 0, bytes: 0 });
   }
 
-  count(index: number, bytes: number): void {
-    this.cells[index * 2] += 1;
+  count(index: number, frames: number, bytes: number): void {
+    this.cells[index * 2] += frames;
     this.cells[index * 2 + 1] += bytes;
   }
 

@@ -1,9 +1,9 @@
-import { controlWords, dropPort, type LoweredProgram } from '@fixp/p4/compiler';
+import { controlWords, dropPort, hasStatement, type LoweredProgram } from '@fixp/p4/compiler';
 import { generate, type GeneratedCode } from './generate/generate.js';
 import { FrameBuffer, OutputQueue } from './output-queue.js';
 import type { Target } from './target.js';
 import type { Tracer } from './tracer.js';
-import type { Emit, Replica } from './types.js';
+import type { Emit, Replica, Segmentation } from './types.js';
 
 export const maxFrameBytes = 10_240;
 
@@ -15,7 +15,8 @@ const maxCopies = 8192;
 const portMask = 0x1ff;
 const noWords: readonly number[] = [];
 const { cursor, end, output: outputAt, length: egressLength, receivedLength } = controlWords;
-const { clone, cloneSession, resubmit, recirculate, truncate } = controlWords;
+const { countedFrames, countedBytes, clone, cloneSession, resubmit, recirculate, truncate } =
+  controlWords;
 
 /** The values of standard_metadata.instance_type. */
 const [normal, ingressClone, egressClone] = [0, 1, 2];
@@ -47,9 +48,12 @@ export class Engine {
   private savedCount = 0;
   private readonly preserved: Int32Array;
   private readonly outputs = new OutputQueue();
+  /** Its parser changes no counter, meter or register, so a frame may be parsed twice. */
+  private readonly isParserPure: boolean;
   private lastInput = this.outputs.buffer;
   private device: Target | undefined;
   private copiesLeft = 0;
+  private segmentation: Segmentation | undefined = undefined;
 
   constructor(
     private readonly program: LoweredProgram,
@@ -60,6 +64,9 @@ export class Engine {
     this.packet = this.state.subarray(0, program.packetEnd);
     this.preserved = new Int32Array(program.metadataEnd);
     this.code = generate(program, this.state, tracer);
+    this.isParserPure = !hasStatement(program.stages.parse, ({ kind }) =>
+      ['count', 'meter', 'writeRegister'].includes(kind),
+    );
     const addresses = metadataFields.map((field) => [
       field,
       program.standardMetadata.get(field) ?? 0,
@@ -74,7 +81,8 @@ export class Engine {
     length: number,
     port: number,
     emit: Emit,
-  ): void {
+    segmentation?: Segmentation,
+  ): boolean {
     if (offset < 0 || length < 0 || offset + length > bytes.length) {
       throw new RangeError(`a buffer of ${bytes.length} bytes has no ${length} bytes at ${offset}`);
     }
@@ -86,8 +94,14 @@ export class Engine {
     const input = bytes === outputs.buffer.bytes ? outputs.buffer : this.lastInput;
     this.copiesLeft = maxCopies;
     this.savedCount = 0;
-    this.code.resetMetadata();
-    this.state[this.at.ingress_port] = port & portMask;
+    this.segmentation = segmentation;
+    if (segmentation) {
+      if (!this.isParserPure) return false;
+      this.arriveOn(port);
+      this.parse(input, offset, length);
+      if (this.state[end] - this.state[cursor] < segmentation.packetBytes) return false;
+    }
+    this.arriveOn(port);
     try {
       this.ingress(input, offset, length, 1);
       outputs.emitFrom(listed, emit);
@@ -95,12 +109,18 @@ export class Engine {
       outputs.top = top;
       outputs.listed = listed;
     }
+    return true;
+  }
+
+  private arriveOn(port: number): void {
+    this.code.resetMetadata();
+    this.state[this.at.ingress_port] = port & portMask;
   }
 
   private ingress(input: FrameBuffer, offset: number, length: number, pass: number): void {
     const { state, at, tracer } = this;
     const port = state[at.ingress_port];
-    if (pass > maxPasses || length > maxFrameBytes)
+    if (pass > maxPasses || (length > maxFrameBytes && !this.segmentation))
       return tracer?.add({ kind: 'drop', stage: 'ingress' });
     tracer?.add({ kind: 'stage', stage: 'ingress', port });
     this.parse(input, offset, length);
@@ -125,7 +145,11 @@ export class Engine {
   }
 
   private parse(input: FrameBuffer, offset: number, length: number): void {
-    const { state, at } = this;
+    const { state, at, segmentation } = this;
+    state[countedFrames] = segmentation?.segments ?? 1;
+    state[countedBytes] = segmentation
+      ? length + (segmentation.segments - 1) * (length - segmentation.payloadBytes)
+      : length;
     state[cursor] = offset;
     state[end] = offset + length;
     state[receivedLength] = state[egressLength] = state[at.packet_length] = length;
@@ -190,8 +214,7 @@ export class Engine {
   ): void {
     const { state } = this;
     const afterIngress = this.save();
-    this.code.resetMetadata();
-    state[this.at.ingress_port] = port;
+    this.arriveOn(port);
     this.parse(input, offset, length);
     state.set(afterIngress.subarray(cloneSession, this.program.metadataEnd), cloneSession);
     this.clone(input, ingressClone, pass);

@@ -32,10 +32,13 @@ export class MeterCells {
     this.write(index, undefined);
   }
 
-  /** The colour of a frame. A trace asks without taking tokens. */
-  mark(index: number, bytes: number, takesTokens: boolean): number {
+  /**
+   * The colour of a frame. A super-frame has that of one of its segments and pays for all, so a
+   * burst size below its length does not shut it out. A trace asks without taking tokens.
+   */
+  mark(index: number, frames: number, bytes: number, takesTokens: boolean): number {
     if (!this.isSet(index)) return green;
-    if (this.shared) return this.shared.mark(index, bytes, takesTokens);
+    if (this.shared) return this.shared.mark(index, frames, bytes, takesTokens);
     const { cells } = this;
     const cell = index * cellSize;
     const now = this.clock();
@@ -48,8 +51,9 @@ export class MeterCells {
       cells[cell + pburstAt],
       cells[cell + peakAt] + seconds * cells[cell + pirAt],
     );
-    const cost = this.countsBytes ? bytes : 1;
-    const color = peak < cost ? red : committed < cost ? yellow : green;
+    const cost = this.countsBytes ? bytes : frames;
+    const price = cost / frames;
+    const color = peak < price ? red : committed < price ? yellow : green;
     if (takesTokens) {
       cells[cell + updatedAt] = now;
       cells[cell + peakAt] = color === red ? peak : peak - cost;

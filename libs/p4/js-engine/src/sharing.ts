@@ -18,7 +18,7 @@ export interface SharedCounter {
 /** Holds the tokens of both engines. */
 export interface SharedMeter {
   configure(index: number, config: MeterConfig | undefined): void;
-  mark(index: number, bytes: number, takesTokens: boolean): number;
+  mark(index: number, frames: number, bytes: number, takesTokens: boolean): number;
 }
 
 export class ObservedMap<Value> extends Map<number, Value> {

@@ -46,6 +46,44 @@ test('a meter has two rates and three colours', () => {
   expect(colors(0, 3)).toBe('000');
 });
 
+describe('a super-frame', () => {
+  // Two bytes of header, then a packet of four whose last three are payload.
+  const segmentation = { segments: 3, payloadBytes: 3, packetBytes: 4 };
+  const locals = 'counter(1, CounterType.packets_and_bytes) seen; meter(1, MeterType.bytes) m;';
+  const ingress = 'seen.count(0); m.execute_meter(0, hdr.h.b);';
+  const offer = (target) => {
+    const outputs = [];
+    const frame = Buffer.from('0009ee010203', 'hex');
+    const taken = target.processWhole(frame, 0, 6, 1, segmentation, (_, buffer, at, length) =>
+      outputs.push(Buffer.from(buffer.subarray(at, at + length)).toString('hex')),
+    );
+    return taken && outputs;
+  };
+  const countOf = (target) => target.counters.at(-1).read(0);
+
+  test('counts as its segments, and passes a meter that has room for one, into debt', () => {
+    let now = 0;
+    const target = new Target(load({ locals, ingress }), { clock: () => now });
+    target.meters[0].write(0, { cir: 4, cburst: 4, pir: 4, pburst: 4 });
+    expect(offer(target)).toEqual(['0000ee010203']);
+    expect(countOf(target)).toEqual({ packets: 3, bytes: 12 });
+    now += 2000;
+    expect(offer(target)).toEqual(['0002ee010203']);
+    now += 1000;
+    expect(offer(target)).toEqual(['0000ee010203']);
+    send(target, '0000');
+    expect(countOf(target)).toEqual({ packets: 10, bytes: 38 });
+  });
+
+  test('is refused, with no effect, by a program that extracts some of its packet', () => {
+    const parser =
+      'state start { packet.extract(hdr.h); packet.extract(hdr.g); transition accept; }';
+    const target = new Target(load({ headers: 'h_t h; h_t g;', parser, locals, ingress }));
+    expect(offer(target)).toBe(false);
+    expect(countOf(target)).toEqual({ packets: 0, bytes: 0 });
+  });
+});
+
 test('a timestamp is the clock in microseconds', () => {
   const pipeline = load({
     types: 'header time_t { bit<48> now; }',

@@ -8,7 +8,7 @@ import { RegisterCells } from './register-cells.js';
 import { ObservedMap } from './sharing.js';
 import { MatchTable } from './tables/match-table.js';
 import type { Store } from './tables/store.js';
-import type { Clock, CloneSession, Emit, Replica, TraceEvent } from './types.js';
+import type { Clock, CloneSession, Emit, Replica, Segmentation, TraceEvent } from './types.js';
 
 /** One device that runs a pipeline: entries in, frames in, frames out. It knows nothing of I/O. */
 export class Target {
@@ -69,6 +69,21 @@ export class Target {
     emit: Emit,
   ): void {
     this.engine.process(this, buffer, offset, length, ingressPort, emit);
+  }
+
+  /**
+   * Processes a super-frame once, and counts it as its segments. Gives false, with no effect,
+   * if the program extracts some of its packet and so must be given the segments.
+   */
+  processWhole(
+    buffer: Uint8Array,
+    offset: number,
+    length: number,
+    ingressPort: number,
+    segmentation: Segmentation,
+    emit: Emit,
+  ): boolean {
+    return this.engine.process(this, buffer, offset, length, ingressPort, emit, segmentation);
   }
 
   /** What would happen to a frame. It changes no counter, meter or register. */

@@ -61,6 +61,14 @@ export interface CloneSession {
 /** `buffer` is valid only during the call. The callee may process frames on any target. */
 export type Emit = (port: number, buffer: Uint8Array, offset: number, length: number) => void;
 
+/** A frame that stands for several, which repeat its headers and share its payload. */
+export interface Segmentation {
+  readonly segments: number;
+  readonly payloadBytes: number;
+  /** How many of its last bytes, the payload among them, the program must leave as they are. */
+  readonly packetBytes: number;
+}
+
 /** Milliseconds, never going back. */
 export type Clock = () => number;
 

@@ -6,6 +6,7 @@ export { InterfacePort } from './interface-port.js';
 export { LinkPort, LinkQueue } from './link-port.js';
 export { addressOf, checked, libc, whyNoBatchedIo } from './linux/libc.js';
 export { batchFrames, Socket } from './linux/socket.js';
+export type { SuperFrame } from './offload/super-frame.js';
 export {
   type Carrier,
   Port,

@@ -1,6 +1,7 @@
 import { messageOf } from '@fixp/util';
 import { findInterface, watchInterfaces } from './linux/interfaces.js';
 import { PacketSocket } from './linux/packet-socket.js';
+import type { SuperFrame } from './offload/super-frame.js';
 import { Port, type PortStatus } from './port.js';
 
 /** A port on a Linux interface, which may appear, flap or be replaced at any time. */
@@ -49,6 +50,15 @@ export class InterfacePort extends Port {
 
   protected transmit(buffer: Uint8Array, offset: number, length: number): void {
     this.packets?.send(buffer, offset, length);
+  }
+
+  protected override transmitWhole(
+    buffer: Uint8Array,
+    offset: number,
+    length: number,
+    frame: SuperFrame,
+  ): boolean {
+    return this.packets?.sendWhole(buffer, offset, length, frame) ?? false;
   }
 
   private refresh(): void {

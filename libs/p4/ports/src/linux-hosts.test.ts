@@ -10,6 +10,8 @@ const missing = whyNoNamespaces();
 
 describeIf(missing === undefined, `${missing}`)('ports that face Linux hosts', () => {
   let network;
+  let takesWhole = false;
+  let passedWhole = 0;
   const hosts = {};
   const ports = {};
   const numbers = {
@@ -32,12 +34,17 @@ describeIf(missing === undefined, `${missing}`)('ports that face Linux hosts', (
   async function plug(name, port) {
     ports[name] = port;
     port.mtu = optionsOf(name).mtu;
-    port.onFrame = (buffer, offset, length) => {
-      for (const [other, out] of Object.entries(ports)) {
-        if (out !== port && (buffer[offset] & 1 || buffer[offset + 5] === numbers[other])) {
-          out.send(buffer, offset, length);
-        }
+    const portsFor = (buffer, offset) =>
+      Object.keys(ports)
+        .filter((other) => buffer[offset] & 1 || buffer[offset + 5] === numbers[other])
+        .flatMap((other) => (other === name ? [] : [ports[other]]));
+    port.onFrame = (...frame) => portsFor(...frame).forEach((out) => out.send(...frame));
+    port.onSuperFrame = (...frame) => {
+      if (takesWhole) {
+        passedWhole++;
+        portsFor(...frame).forEach((out) => out.sendWhole(...frame));
       }
+      return takesWhole;
     };
     await port.open();
   }
@@ -82,7 +89,26 @@ describeIf(missing === undefined, `${missing}`)('ports that face Linux hosts', (
     expectCleanTransfer(from, to, addressOf(to)),
   );
 
-  test('so does TCP inside a tunnel that two members run across the exchange', async () => {
+  test.each([
+    ['veth', 'otherVeth', ipv4],
+    ['otherVeth', 'veth', ipv6],
+    ['veth', 'vxlan', ipv4],
+    ['vxlan', 'veth', ipv6],
+  ])('and from %s to %s in super-frames, which count as segments', async (from, to, addressOf) => {
+    const counts = () => {
+      const [near, far] = [ports[from].status(), ports[to].status()];
+      return [near.framesIn, far.framesOut, near.bytesIn, far.bytesOut];
+    };
+    const before = counts();
+    [takesWhole, passedWhole] = [true, 0];
+    await expectCleanTransfer(from, to, addressOf(to)).finally(() => (takesWhole = false));
+    const [framesIn, framesOut, bytesIn, bytesOut] = counts().map((n, index) => n - before[index]);
+    expect(passedWhole).toBeGreaterThan(0);
+    expect(Math.min(framesIn, framesOut)).toBeGreaterThan(1_000_000 / 1500);
+    expect(Math.min(bytesIn, bytesOut)).toBeGreaterThan(1_000_000 * (1514 / 1460));
+  });
+
+  test('TCP arrives intact inside a tunnel that two members run across the exchange', async () => {
     for (const [near, far] of [
       ['veth', 'otherVeth'],
       ['otherVeth', 'veth'],

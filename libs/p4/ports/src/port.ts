@@ -9,6 +9,7 @@ import {
   read16,
   vlanTagBytes,
 } from './frames.js';
+import type { SuperFrame, SuperFrameHandler } from './offload/super-frame.js';
 
 export type PortState = 'up' | 'down' | 'cut' | 'failed';
 export type Tap = (outgoing: boolean, buffer: Uint8Array, offset: number, length: number) => void;
@@ -45,7 +46,8 @@ export abstract class Port implements Sender {
   /** Set by the operator to simulate a link failure. */
   cut = false;
   onFrame: FrameHandler = () => undefined;
-  /** Called when `onFrame` throws. The frame is counted as dropped, and the port carries on. */
+  onSuperFrame: SuperFrameHandler = () => false;
+  /** Called when either throws. The frame is counted as dropped, and the port carries on. */
   onError: (error: unknown) => void = () => undefined;
   /** Called when the kernel or the operator may have changed `carrier()`. Poll for other changes. */
   onCarrier: () => void = () => undefined;
@@ -72,6 +74,8 @@ export abstract class Port implements Sender {
   /** Frees what `acquire` opened. */
   protected abstract release(): Promise<void> | void;
   protected abstract transmit(buffer: Uint8Array, offset: number, length: number): void;
+  /** For a kind of port that can leave the segmenting to Linux. */
+  protected transmitWhole?(...superFrame: Parameters<SuperFrameHandler>): boolean;
 
   /** Why the port could not be opened. */
   get problem(): string | undefined {
@@ -130,6 +134,31 @@ export abstract class Port implements Sender {
     }
   }
 
+  /** Sends a super-frame whole if the port can, and otherwise its segments. */
+  sendWhole(buffer: Uint8Array, offset: number, length: number, frame: SuperFrame): void {
+    if (this.passesWhole(length, frame) && this.transmitWhole?.(buffer, offset, length, frame)) {
+      this.framesOut += frame.segments;
+      this.bytesOut += frame.wireBytes(length);
+    } else {
+      frame.cut(buffer, offset, length, (bytes, start, size) => this.send(bytes, start, size));
+    }
+  }
+
+  /** Gives false if the super-frame must be received as its segments instead. */
+  receiveWhole(buffer: Uint8Array, offset: number, length: number, frame: SuperFrame): boolean {
+    try {
+      if (!this.passesWhole(length, frame) || !this.onSuperFrame(buffer, offset, length, frame)) {
+        return false;
+      }
+    } catch (error) {
+      this.drop('pipeline_error', frame.segments);
+      this.onError(error);
+    }
+    this.framesIn += frame.segments;
+    this.bytesIn += frame.wireBytes(length);
+    return true;
+  }
+
   drop(reason: PortDropReason, frames = 1): void {
     if (frames > 0) {
       this.drops[reason] = (this.drops[reason] ?? 0) + frames;
@@ -181,6 +210,12 @@ export abstract class Port implements Sender {
       this.failure = messageOf(error);
       this.retry = setTimeout(() => void this.open(), retryMs).unref();
     }
+  }
+
+  /** Taps and drops go by segments. */
+  private passesWhole(length: number, frame: SuperFrame): boolean {
+    const fits = frame.firstLength(length) <= ethernetHeaderBytes + this.mtu;
+    return fits && this.isPassing && this.taps.length === 0;
   }
 
   private fits(buffer: Uint8Array, offset: number, length: number): boolean {

@@ -1,16 +1,15 @@
-import { hosts } from '@fixp/bench-kit';
+import { hosts, inTurns, printBeside } from '@fixp/bench-kit';
 import { type Namespace, TestNetwork } from '@fixp/test-kit';
 import { ipCase } from '../forwarding/cases.js';
 import { startExchangeFor, stopControl, titleOf } from '../forwarding/contenders.js';
 import { tcpGigabits } from '../forwarding/tcp.js';
-import { inTurns, printBeside, seconds } from './turns.js';
 
 /** Each has a namespace of its own, since they all listen on the same UDP port. */
 export async function measureTunnels(): Promise<void> {
   const contenders: { name: string; ends: Namespace[] }[] = [];
   const cleanUps: (() => Promise<void>)[] = [];
   try {
-    for (const engine of ['kernel', 'javascript', undefined] as const) {
+    for (const engine of ['javascript', 'kernel', undefined] as const) {
       const network = await TestNetwork.open();
       cleanUps.unshift(() => network.close());
       const members = [];
@@ -43,7 +42,7 @@ export async function measureTunnels(): Promise<void> {
     }
     printBeside(
       'TCP on VXLAN ports, Gbit/s',
-      await inTurns(contenders, ({ ends }) => tcpGigabits(ends[0], ends[1], seconds)),
+      await inTurns(contenders, 15, ({ ends }) => tcpGigabits(ends[0], ends[1])),
     );
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();

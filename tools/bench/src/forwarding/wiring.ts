@@ -12,8 +12,7 @@ export interface Trial {
   arrived: number;
 }
 
-const pingCount = 200;
-const drainCheckMs = 40;
+const drainCheckMs = 20;
 /** No frame of a case is addressed to it, so the receiving host drops them as early as it can. */
 const unusedMac = '02:00:00:00:00:99';
 
@@ -52,16 +51,16 @@ export class Wiring {
   }
 
   /** The round trips of pings 2 ms apart, in microseconds. The switch sleeps between them. */
-  async ping(): Promise<number[]> {
+  async ping(count: number): Promise<number[]> {
     const output = await this.withReceiver(() =>
-      this.sender.run('ping', `-c${pingCount}`, '-i0.002', hosts[1].address),
+      this.sender.run('ping', `-c${count}`, '-i0.002', hosts[1].address),
     );
     return [...output.matchAll(/time=([\d.]+) ms/g)].map(([, time]) => 1000 * Number(time));
   }
 
   /** In Gbit/s. */
-  tcp(seconds: number): Promise<number> {
-    return this.withReceiver(() => tcpGigabits(this.sender, this.receiver, seconds));
+  tcp(): Promise<number> {
+    return this.withReceiver(() => tcpGigabits(this.sender, this.receiver));
   }
 
   /** The frames a second that arrive, from this many threads that send at full speed. */

@@ -1,6 +1,6 @@
 // The fixed part of v1model, in the order that the JavaScript engine has it. Each copy of a frame
 // gets a state of its own, and nothing is sent until all of them have been through egress.
-import { controlWords, dropPort, ir, type Statement } from '@fixp/p4/compiler';
+import { controlWords, dropPort, hasStatement, ir, type Statement } from '@fixp/p4/compiler';
 import { skb } from '../bpf/abi.js';
 import type { Field, Label, Register, Routine } from '../bpf/assembler.js';
 import {
@@ -37,7 +37,7 @@ export class Stages {
 
   constructor(private readonly build: Build) {
     const { ingress, egress } = build.program.stages;
-    this.clones = [ingress, egress].some(asksForClone);
+    this.clones = hasStatement([...ingress, ...egress], asksForClone);
   }
 
   /** Parses the frame, and lists the copies that go to egress. */
@@ -241,13 +241,8 @@ export class Stages {
   }
 }
 
-function asksForClone(statements: readonly Statement[]): boolean {
-  return statements.some((statement) => {
-    if (statement.kind === 'assign') return statement.target.bit === 32 * controlWords.clone;
-    if (statement.kind === 'if') return [statement.then, statement.otherwise].some(asksForClone);
-    if (statement.kind === 'apply') return statement.cases.some(({ body }) => asksForClone(body));
-    return statement.kind === 'block' && asksForClone(statement.body);
-  });
+function asksForClone(statement: Statement): boolean {
+  return statement.kind === 'assign' && statement.target.bit === 32 * controlWords.clone;
 }
 
 /** Leaves in r4 the address of the replica list whose id is in r0. */

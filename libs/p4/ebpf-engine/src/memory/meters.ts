@@ -37,7 +37,7 @@ export class Meter implements SharedMeter {
     arena.set(holder, here, config ? this.createCell(config) : 0);
   }
 
-  mark(index: number, bytes: number, takesTokens: boolean): number {
+  mark(index: number, frames: number, bytes: number, takesTokens: boolean): number {
     const { arena } = this.memory;
     const cell = arena.get(this.locate(index, false), here);
     const now = this.memory.now();
@@ -52,10 +52,11 @@ export class Meter implements SharedMeter {
       if (takesTokens) arena.addLong(at, bucket.tokens, gained);
       return tokens + gained;
     });
-    const price = this.definition.unit === 'BYTES' ? BigInt(bytes) * unit : unit;
+    const charge = BigInt(this.definition.unit === 'BYTES' ? bytes : frames) * unit;
+    const price = charge / BigInt(frames);
     const color = peak < price ? red : committed < price ? yellow : green;
-    if (takesTokens && color !== red) arena.addLong(buckets[0], bucket.tokens, -price);
-    if (takesTokens && color === green) arena.addLong(buckets[1], bucket.tokens, -price);
+    if (takesTokens && color !== red) arena.addLong(buckets[0], bucket.tokens, -charge);
+    if (takesTokens && color === green) arena.addLong(buckets[1], bucket.tokens, -charge);
     return color;
   }
 

@@ -5,7 +5,10 @@ import { eachWord, masked } from './words.js';
 /** In a traced program, returns the code that names a statement to the tracer. */
 export type SiteOf = ((site: object) => string) | undefined;
 
-export const lengthWord = `S[${controlWords.receivedLength}]`;
+const framesWord = `S[${controlWords.countedFrames}]`;
+const bytesWord = `S[${controlWords.countedBytes}]`;
+/** The arguments that tell a counter or a meter what to count. */
+export const counted = `${framesWord},${bytesWord}`;
 
 export function writeCount(
   writer: ExpressionWriter,
@@ -17,7 +20,7 @@ export function writeCount(
   if (siteOf) return writer.add(`tracer.count(${siteOf(count)},${index});}`);
   const cells = writer.temporary(`D.counters[${count.counter.index}].cells`);
   const cell = writer.temporary(`${index}<<1`);
-  writer.add(`${cells}[${cell}]+=1;${cells}[${cell}+1]+=${lengthWord};}`);
+  writer.add(`${cells}[${cell}]+=${framesWord};${cells}[${cell}+1]+=${bytesWord};}`);
 }
 
 export function writeMeter(
@@ -39,7 +42,7 @@ export function writeColor(
   index: string,
   siteOf: SiteOf,
 ): string {
-  return writer.temporary(`${meter}.mark(${index},${lengthWord},${!siteOf})`);
+  return writer.temporary(`${meter}.mark(${index},${counted},${!siteOf})`);
 }
 
 export function storeColor(writer: ExpressionWriter, target: Location, color: string): void {

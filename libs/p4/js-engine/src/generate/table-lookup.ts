@@ -2,7 +2,7 @@ import type { TableApplication } from '@fixp/p4/compiler';
 import { finishMultiplier, hashBits, mixMultiplier } from '../tables/slots.js';
 import { isExact } from '../tables/store.js';
 import type { ExpressionWriter } from './expression-writer.js';
-import { lengthWord, storeColor, writeColor, type SiteOf } from './externs.js';
+import { counted, storeColor, writeColor, type SiteOf } from './externs.js';
 import { bitsAt, joined, literal, shiftedLeft } from './words.js';
 
 /** Finds the row, and runs its action. `bodies` is the code of each action. */
@@ -26,7 +26,7 @@ export function writeApplication(
     writer.add(`if(${row}!==0){`);
     const handle = writer.temporary(`${data}[${row}+${table.rowWords - 1}]`);
     const owner = `D.tables[${table.index}]`;
-    if (table.counter && !siteOf) writer.add(`${owner}.counter.count(${handle},${lengthWord});`);
+    if (table.counter && !siteOf) writer.add(`${owner}.counter.count(${handle},${counted});`);
     if (meterResult)
       storeColor(writer, meterResult, writeColor(writer, `${owner}.meter`, handle, siteOf));
     writer.add('}');

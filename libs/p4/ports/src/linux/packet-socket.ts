@@ -4,7 +4,8 @@ import { FrameStore } from '../frame-store.js';
 import { ethernetHeaderBytes, ethertypeOffset, vlanTagBytes, write16 } from '../frames.js';
 import { finishChecksum } from '../offload/checksum.js';
 import { SegmentJoiner } from '../offload/join.js';
-import { type FrameSink, segment } from '../offload/segment.js';
+import { receiveSuperFrame, type SuperFrame, type SuperFrameSink } from '../offload/super-frame.js';
+import { askForSegmentation } from '../offload/virtio-header.js';
 import * as abi from './constants.js';
 import { addressOf, checked, lastErrorCode, libc } from './libc.js';
 import { Messages } from './messages.js';
@@ -53,7 +54,7 @@ export class PacketSocket implements Batch {
 
   /** Unless it `receives`, it has no ring, and the interface's frames pass it by at no cost. */
   constructor(
-    private readonly port: FrameSink & Sender,
+    private readonly port: SuperFrameSink & Sender,
     readonly receives = true,
   ) {
     const { socket } = this;
@@ -105,10 +106,7 @@ export class PacketSocket implements Batch {
   }
 
   send(buffer: Uint8Array, offset: number, length: number): void {
-    const size = vnet.bytes + length;
-    if (this.queued === batchFrames || this.queuedBytes + size > sendBytes) {
-      this.flush();
-    }
+    this.makeRoom(length);
     const payload = this.joiner.join(buffer, offset, length);
     if (payload !== undefined) {
       this.outgoing.put(this.queuedBytes, buffer, offset + payload, length - payload);
@@ -123,20 +121,25 @@ export class PacketSocket implements Batch {
       this.lengths[last] += length;
       return;
     }
-    this.joiner.end();
-    if (this.queued === 0) {
-      flushSoon(this);
-    }
-    const at = (this.lastAt = this.queuedBytes);
+    const at = this.enqueue(buffer, offset, length, 1, length);
     if (length <= ethernetHeaderBytes + this.mtu) {
-      this.joiner.begin(at + vnet.bytes, length);
+      this.joiner.begin(at, length);
     }
-    this.counts[this.queued] = 1;
-    this.outgoing.putHeader(at, noOffloads);
-    this.outgoing.put(at + vnet.bytes, buffer, offset, length);
-    this.messages.setData(this.queued, this.outgoingAddress + at, size);
-    this.lengths[this.queued++] = length;
-    this.queuedBytes += size;
+  }
+
+  /** Gives false if Linux could not segment the frame for this interface. */
+  sendWhole(buffer: Uint8Array, offset: number, length: number, frame: SuperFrame): boolean {
+    const { packet, segments, segmentBytes, payloadBytes } = frame;
+    const fits =
+      frame.findIn(buffer, offset, length) &&
+      packet.followsEthernet(buffer, offset) &&
+      frame.firstLength(length) <= ethernetHeaderBytes + this.mtu;
+    if (fits) {
+      this.makeRoom(length);
+      const at = this.enqueue(buffer, offset, length, segments, frame.wireBytes(length));
+      askForSegmentation(this.outgoing.bytes, at, packet, length - payloadBytes, segmentBytes);
+    }
+    return fits;
   }
 
   flush(): void {
@@ -168,6 +171,34 @@ export class PacketSocket implements Batch {
     if (this.receives) {
       setImmediate(() => libc().munmap(this.ringAddress, ringBytes));
     }
+  }
+
+  private makeRoom(length: number): void {
+    if (this.queued === batchFrames || this.queuedBytes + vnet.bytes + length > sendBytes) {
+      this.flush();
+    }
+  }
+
+  /** Adds a message that stands for some frames and their bytes. Gives where its frame starts. */
+  private enqueue(
+    buffer: Uint8Array,
+    offset: number,
+    length: number,
+    frames: number,
+    bytes: number,
+  ): number {
+    this.joiner.end();
+    if (this.queued === 0) {
+      flushSoon(this);
+    }
+    const at = (this.lastAt = this.queuedBytes);
+    this.outgoing.putHeader(at, noOffloads);
+    this.outgoing.put(at + vnet.bytes, buffer, offset, length);
+    this.messages.setData(this.queued, this.outgoingAddress + at, vnet.bytes + length);
+    this.counts[this.queued] = frames;
+    this.lengths[this.queued++] = bytes;
+    this.queuedBytes += vnet.bytes + length;
+    return at + vnet.bytes;
   }
 
   private readBatch(): boolean {
@@ -258,7 +289,7 @@ export class PacketSocket implements Batch {
     const end = at + size;
     const start = status & abi.TP_STATUS_VLAN_VALID ? this.restoreTag(buffer, at, slot) : at;
     if (segmented) {
-      segment(buffer, start, end, checksumStart, segmentBytes, this.port);
+      receiveSuperFrame(buffer, start, end, checksumStart, segmentBytes, this.port);
     } else if (checksumStart === 0 || finishChecksum(buffer, checksumStart, checksumOffset, end)) {
       this.port.receive(buffer, start, end - start);
     } else {

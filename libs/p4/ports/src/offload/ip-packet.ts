@@ -1,10 +1,19 @@
-import { ethertypeOffset, isVlanEthertype, read16, vlanTagBytes, write16 } from '../frames.js';
+import {
+  ethernetHeaderBytes,
+  ethertypeOffset,
+  isVlanEthertype,
+  read16,
+  vlanTagBytes,
+  write16,
+} from '../frames.js';
 import { fold, sumWords } from './checksum.js';
 
 export const tcpProtocol = 6;
 export const udpProtocol = 17;
 export const greProtocol = 47;
 export const udpHeaderBytes = 8;
+export const tcpFlagsOffset = 13;
+export const tcpFlags = { finish: 0x01, push: 0x08, acknowledges: 0x10, windowReduced: 0x80 };
 const tcpHeaderBytes = 20;
 const ipv4HeaderBytes = 20;
 const ipv6HeaderBytes = 40;
@@ -72,6 +81,14 @@ export class IpPacket {
     const isValid =
       this.protocol === tcpProtocol ? size >= tcpHeaderBytes : this.protocol === udpProtocol;
     return isValid && this.transport + size <= end ? this.transport + size : -1;
+  }
+
+  /** Whether it follows a bare Ethernet header that names it, as a network card expects. */
+  followsEthernet(buffer: Uint8Array, frame: number): boolean {
+    const ethertype = this.version === 4 ? 0x0800 : 0x86dd;
+    return (
+      this.start === ethernetHeaderBytes && read16(buffer, frame + ethertypeOffset) === ethertype
+    );
   }
 
   /** Where the checksum is in the TCP or UDP header. */

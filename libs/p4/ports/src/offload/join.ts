@@ -1,14 +1,13 @@
-import { vnet } from '../linux/constants.js';
-import { ethernetHeaderBytes, read16, write16 } from '../frames.js';
+import { read16, write16 } from '../frames.js';
 import { fold, sumWords } from './checksum.js';
-import { IpPacket, tcpProtocol } from './ip-packet.js';
+import { IpPacket, tcpFlags, tcpFlagsOffset as flagsAt, tcpProtocol } from './ip-packet.js';
+import { askForSegmentation } from './virtio-header.js';
 
 /** Shorter frames are not worth a look. No TCP has a smaller segment size by default. */
 const minFrameBytes = 536;
 const maxPacketBytes = 0xffff;
-const [sequenceAt, flagsAt] = [4, 13];
-const [acknowledges, push] = [0x10, 0x08];
-const segmentationOf = { 4: 1, 6: 4 } as Record<number, number>;
+const sequenceAt = 4;
+const { acknowledges, push } = tcpFlags;
 
 /**
  * Joins consecutive TCP segments that wait in a send buffer into one super-frame, as Linux's GRO
@@ -68,27 +67,20 @@ export class SegmentJoiner {
     if (at === -1 || this.segments === 1) {
       return;
     }
-    const header = at - vnet.bytes;
     head.resize(queued.subarray(at), length, 0);
     write16(
       queued,
       at + head.transport + head.checksumOffset,
       head.pseudoHeaderSum(queued, at, length),
     );
-    queued[header + vnet.flags] = vnet.needsChecksum;
-    queued[header + vnet.segmentation] = segmentationOf[head.version];
-    queued.writeUInt16LE(this.headerBytes, header + vnet.headerBytes);
-    queued.writeUInt16LE(this.segmentBytes, header + vnet.segmentBytes);
-    queued.writeUInt16LE(head.transport, header + vnet.checksumStart);
-    queued.writeUInt16LE(head.checksumOffset, header + vnet.checksumOffset);
+    askForSegmentation(queued, at, head, this.headerBytes, this.segmentBytes);
   }
 
   private readHead(): boolean {
     const { head, queued, at, length } = this;
     const isPlainTcp =
       head.findIn(queued, at, length) &&
-      head.start === ethernetHeaderBytes &&
-      read16(queued, at + ethernetHeaderBytes - 2) === (head.version === 4 ? 0x0800 : 0x86dd) &&
+      head.followsEthernet(queued, at) &&
       head.protocol === tcpProtocol &&
       head.transport - head.start === (head.version === 4 ? 20 : 40);
     this.headerBytes = isPlainTcp ? head.payloadStart(queued, at, length) : -1;

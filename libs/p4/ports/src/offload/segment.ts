@@ -1,19 +1,25 @@
 import type { PortDropReason } from '../drops.js';
 import { FrameStore } from '../frame-store.js';
-import { read16, write16 } from '../frames.js';
+import { type FrameHandler, read16, write16 } from '../frames.js';
 import { finishChecksum } from './checksum.js';
-import { greProtocol, IpPacket, tcpProtocol, udpProtocol, udpHeaderBytes } from './ip-packet.js';
+import {
+  greProtocol,
+  IpPacket,
+  tcpFlags,
+  tcpFlagsOffset,
+  tcpProtocol,
+  udpProtocol,
+  udpHeaderBytes,
+} from './ip-packet.js';
 
 export interface FrameSink {
   receive(buffer: Uint8Array, offset: number, length: number): void;
   drop(reason: PortDropReason): void;
 }
 
-const finAndPush = 0x09;
-const congestionWindowReduced = 0x80;
 const greHasChecksum = 0x80;
 /** Bounds the work that one frame can ask for. */
-const maxSegments = 2048;
+export const maxSegments = 2048;
 
 const store = new FrameStore(1 << 16);
 const piece = store.bytes;
@@ -35,15 +41,28 @@ export function segment(
 ): void {
   const length = end - start;
   const packet = findPacket(buffer, start, length, transport === 0 ? 0 : transport - start);
-  const headerBytes = packet?.payloadStart(buffer, start, length) ?? -1;
+  const onFrame: FrameHandler = (bytes, offset, size) => sink.receive(bytes, offset, size);
+  if (!packet || !cutPacket(packet, buffer, start, length, payloadBytes, onFrame)) {
+    sink.drop('bad_offload');
+  }
+}
+
+/** Gives false, and no frame, if the packet's headers or size do not allow it. */
+export function cutPacket(
+  packet: IpPacket,
+  buffer: Uint8Array,
+  start: number,
+  length: number,
+  payloadBytes: number,
+  onFrame: FrameHandler,
+): boolean {
+  const headerBytes = packet.payloadStart(buffer, start, length);
   if (
-    !packet ||
     headerBytes === -1 ||
     headerBytes + payloadBytes > piece.length ||
     length - headerBytes > maxSegments * payloadBytes
   ) {
-    sink.drop('bad_offload');
-    return;
+    return false;
   }
   let done = 0;
   let index = 0;
@@ -60,10 +79,11 @@ export function segment(
     if (packet === inner) {
       finishTunnel(pieceEnd, index);
     }
-    sink.receive(piece, 0, pieceEnd);
+    onFrame(piece, 0, pieceEnd);
     done += size;
     index++;
   } while (headerBytes + done < length);
+  return true;
 }
 
 function findPacket(
@@ -91,10 +111,10 @@ function findPacket(
 function renumber(header: number, bytesBefore: number, isLast: boolean): void {
   piece.writeInt32BE((piece.readInt32BE(header + 4) + bytesBefore) | 0, header + 4);
   if (bytesBefore > 0) {
-    piece[header + 13] &= ~congestionWindowReduced;
+    piece[header + tcpFlagsOffset] &= ~tcpFlags.windowReduced;
   }
   if (!isLast) {
-    piece[header + 13] &= ~finAndPush;
+    piece[header + tcpFlagsOffset] &= ~(tcpFlags.finish | tcpFlags.push);
   }
 }
 

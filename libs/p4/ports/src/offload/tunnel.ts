@@ -1,7 +1,7 @@
 import { defaultMtu, read16 } from '../frames.js';
 import { finishChecksum } from './checksum.js';
 import { IpPacket, tcpProtocol } from './ip-packet.js';
-import { type FrameSink, segment } from './segment.js';
+import { receiveSuperFrame, type SuperFrameSink } from './super-frame.js';
 
 /** The smallest MTU that IPv6 allows, so packets of this size fit any receiver. */
 const safePacketBytes = 1280;
@@ -20,7 +20,7 @@ export function receiveFromTunnel(
   offset: number,
   length: number,
   mtu: number,
-  sink: FrameSink,
+  sink: SuperFrameSink,
 ): void {
   if (packet.findIn(buffer, offset, length) && packet.end <= length) {
     const { start, transport, checksumOffset, end } = packet;
@@ -33,7 +33,7 @@ export function receiveFromTunnel(
       if (packet.protocol === tcpProtocol && end - start > Math.min(mtu, defaultMtu)) {
         // The segment size that the two hosts agreed on is not passed up either.
         const payloadBytes = Math.min(mtu, safePacketBytes) - (payloadStart - start);
-        segment(buffer, offset, offset + end, 0, payloadBytes, sink);
+        receiveSuperFrame(buffer, offset, offset + end, offset + transport, payloadBytes, sink);
         return;
       }
       finishChecksum(buffer, offset + transport, checksumOffset, offset + end);
