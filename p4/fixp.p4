@@ -154,21 +154,16 @@ control FixpIngress(inout headers_t hdr, inout metadata_t meta,
             meta.frame.drop_reason = DropReason_t.NO_ROUTE;
             if (meta.frame.architecture == Architecture_t.IP) {
                 ip.apply(hdr.ethernet, hdr.neighbour, meta.upper, meta.frame, standard);
-            }
-            if (meta.frame.architecture == Architecture_t.XIA) {
+            } else if (meta.frame.architecture == Architecture_t.XIA) {
                 xia.apply(hdr.ethernet, hdr.xia, meta.frame, standard);
-            }
-            if (meta.frame.architecture == Architecture_t.NDN) {
+            } else if (meta.frame.architecture == Architecture_t.NDN) {
                 ndn.apply(hdr.ethernet, hdr.ndn, meta.ndn, meta.frame, standard);
-            }
-            if (meta.frame.architecture == Architecture_t.ETARCH) {
+            } else if (meta.frame.architecture == Architecture_t.ETARCH) {
                 etarch.apply(hdr.ethernet, meta.frame);
-            }
-            if (meta.frame.architecture == Architecture_t.HYPERCUBE) {
+            } else if (meta.frame.architecture == Architecture_t.HYPERCUBE) {
                 hypercube.apply(hdr.ethernet, hdr.fabric, hdr.neighbour, meta.upper, meta.frame,
                                 standard);
-            }
-            if (meta.frame.architecture == Architecture_t.GUEST) {
+            } else if (meta.frame.architecture == Architecture_t.GUEST) {
                 guest.apply(hdr.ethernet, meta.guest, meta.frame);
             }
             // Architectures: ingress
@@ -191,11 +186,9 @@ control FixpEgress(inout headers_t hdr, inout metadata_t meta,
     apply {
         if (meta.frame.architecture == Architecture_t.IP) {
             ip.apply(hdr.packet_in, meta.frame, standard);
-        }
-        if (meta.frame.architecture == Architecture_t.XIA) {
+        } else if (meta.frame.architecture == Architecture_t.XIA) {
             xia.apply(hdr.packet_in, meta.frame, standard);
-        }
-        if (meta.frame.architecture == Architecture_t.NDN) {
+        } else if (meta.frame.architecture == Architecture_t.NDN) {
             ndn.apply(hdr.ndn, meta.frame, standard);
         }
         // Architectures: egress

@@ -18,6 +18,12 @@ control Forwarding(inout packet_in_t to_cpu, in ethernet_t ethernet, inout frame
         frame.label = label;
     }
 
+    // A tree that leaves this switch by one port needs no lookup in `labels`.
+    action use_tree_to_port(label_t label, port_t port) {
+        frame.label = label;
+        standard.egress_spec = port;
+    }
+
     // Equal paths: each flow keeps to one of the first `count` trees.
     action use_trees(bit<8> count, label_t label0, label_t label1, label_t label2, label_t label3) {
         bit<32> path = path_of_flow(ethernet, frame, (bit<32>)count);
@@ -36,6 +42,7 @@ control Forwarding(inout packet_in_t to_cpu, in ethernet_t ethernet, inout frame
         }
         actions = {
             use_tree;
+            use_tree_to_port;
             use_trees;
             use_local_group;
             @defaultonly no_path;

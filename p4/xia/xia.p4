@@ -180,9 +180,11 @@ control XiaIngress(inout ethernet_t ethernet, inout xia_headers_t hdr, inout fra
             bit<8> target = 0;
             bit<32> taken_mask = 0;
             XIA_TRY_EDGE(first_edge, edges[31:24], 0)
-            XIA_TRY_EDGE(second_edge, edges[23:16], 1)
-            XIA_TRY_EDGE(third_edge, edges[15:8], 2)
-            XIA_TRY_EDGE(fourth_edge, edges[7:0], 3)
+            if (choice.outcome == XiaOutcome_t.NONE) {
+                XIA_TRY_EDGE(second_edge, edges[23:16], 1)
+                XIA_TRY_EDGE(third_edge, edges[15:8], 2)
+                XIA_TRY_EDGE(fourth_edge, edges[7:0], 3)
+            }
 
             // Stage 3: act on it.
             if (choice.outcome == XiaOutcome_t.NONE && peer != 0) {

@@ -59,14 +59,15 @@ export class InstalledTrees {
     const changed = [...nexts].filter(([id, target]) => {
       const row = this.nexts.get(id);
       return 'labels' in target
-        ? row?.labels?.join() !== target.labels.join()
+        ? row?.labels?.join() !== target.labels.join() || row.ports !== this.onlyPortOf(target)
         : row?.ports !== target.ports;
     });
     await this.addGroups(changed.flatMap(([, target]) => ('ports' in target ? target.ports : [])));
     const updates = changed.map(([id, target]) => {
       const match = { id };
       if ('labels' in target) {
-        return upsert(this.nexts, id, target, treesEntry(id, target.labels));
+        const ports = this.onlyPortOf(target);
+        return upsert(this.nexts, id, { ...target, ports }, treesEntry(id, target.labels, ports));
       }
       const group = this.groupIds.get(target.ports) ?? 0;
       const entry = nextsTable.entry({ match, action: 'use_local_group', params: { group } });
@@ -94,6 +95,12 @@ export class InstalledTrees {
       }
     }
     await this.writeGroups('delete', unused);
+  }
+
+  /** The port by which all of a next's frames leave this switch, if there is just one. */
+  private onlyPortOf({ labels }: { labels: number[] }): PortList | undefined {
+    const row = labels.length === 1 ? this.labels.get(labels[0]) : undefined;
+    return row?.group === undefined ? row?.ports : undefined;
   }
 
   private async readRows(table: TableSchema, rows: Map<number, Row>): Promise<void> {
@@ -148,8 +155,12 @@ export class InstalledTrees {
   }
 }
 
-function treesEntry(id: number, labels: number[]): Entry {
+function treesEntry(id: number, labels: number[], onlyPort: PortList | undefined): Entry {
   const [label0, label1 = 0, label2 = 0, label3 = 0] = labels;
+  if (onlyPort !== undefined) {
+    const params = { label: label0, port: Number(onlyPort) };
+    return nextsTable.entry({ match: { id }, action: 'use_tree_to_port', params });
+  }
   const params = { count: labels.length, label0, label1, label2, label3 };
   return labels.length === 1
     ? nextsTable.entry({ match: { id }, action: 'use_tree', params: { label: label0 } })

@@ -4,7 +4,7 @@ import type { ExternDefinition, LoweredProgram, TableDefinition } from '@fixp/p4
 import type { Field, Size } from './bpf/assembler.js';
 
 /** Raise it with any change to this file: a process takes tables back only from its own layout. */
-export const layoutVersion = 1;
+export const layoutVersion = 2;
 
 type Struct<Name extends string> = Record<Name, Field> & { readonly bytes: number };
 
@@ -41,12 +41,13 @@ export const root = struct({
   interfaces: 4,
   /** The same, for an interface, a VNI and a remote address. */
   tunnels: 4,
+  hashSeed: 4,
+  padding: 4,
   pagesTaken: 8,
   /** Counter pages for programs to take. */
   sparePages: 4 * sparePages,
   crc32: 4096,
   crc16: 4096,
-  hashSeed: 4,
   /** Last, since an instruction's offset has only 16 bits. */
   devices: 4 * maxDevices,
 });

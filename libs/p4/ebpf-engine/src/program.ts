@@ -1,8 +1,8 @@
 import type { LoweredProgram } from '@fixp/p4/compiler';
 import { libc } from '@fixp/p4/ports';
-import { instructionBytes } from './bpf/linker.js';
+import { instructionBytes, maxOffset } from './bpf/linker.js';
 import { loadProgram } from './bpf/system.js';
-import { scratchBytesOf } from './generate/context.js';
+import { scratchBytesOf, stateBytesOf } from './generate/context.js';
 import { generate } from './generate/generate.js';
 import { frame, type InstanceLayout } from './layout.js';
 import type { SharedMemory } from './memory/shared-memory.js';
@@ -22,13 +22,16 @@ export class KernelProgram {
     private readonly memory: SharedMemory,
     source?: { program: LoweredProgram; layout: InstanceLayout },
   ) {
-    const { arena, cpus } = memory;
+    const { arena, cpus, keyHash } = memory;
+    if (source && stateBytesOf(source.program) > maxOffset) {
+      throw new Error('its headers and variables are too large');
+    }
     const bytesPerCpu = scratchBytesOf(source?.program);
     this.scratchBytes = cpus * bytesPerCpu;
     this.id = arena.allocate(this.scratchBytes);
     for (let cpu = 0; cpu < cpus; cpu++) arena.set(this.id + cpu * bytesPerCpu, frame.cpu, cpu);
     try {
-      const placement = { memory: arena, scratch: this.id };
+      const placement = { memory: arena, hashMultipliers: keyHash.multipliers, scratch: this.id };
       const linked = generate(placement, source && { ...source, gaps: this.gaps });
       this.instructions = linked.code.length / instructionBytes;
       this.fd = loadProgram(linked);

@@ -15,7 +15,7 @@ export interface LinkedProgram {
 type Item = Instruction | Label;
 
 export const instructionBytes = 8;
-const maxOffset = 0x7fff;
+export const maxOffset = 0x7fff;
 
 /** Assembles `main` and every routine that it reaches. */
 export function link<Code extends Assembler>(
@@ -38,7 +38,7 @@ export function link<Code extends Assembler>(
   const code = Buffer.alloc(instructions.length * instructionBytes);
   instructions.forEach((instruction, index) => {
     const { opcode, destination = 0, source = 0, offset = 0, immediate = 0, callee } = instruction;
-    if (Math.abs(offset) > maxOffset) throw new Error('its headers and variables are too large');
+    if (Math.abs(offset) > maxOffset) throw new Error('an offset does not fit its instruction');
     const at = index * instructionBytes;
     code[at] = opcode;
     code[at + 1] = destination | (source << 4);

@@ -1,5 +1,5 @@
 // Rewrites expressions of any width as ones that fit a register.
-import { type Expr, ir, type Location } from '@fixp/p4/compiler';
+import { type Expr, ir, type Location, type LoweredProgram } from '@fixp/p4/compiler';
 
 /** Some bits of a location, counted from its least significant. */
 export function partOf(location: Location, low: number, width: number): Location {
@@ -72,8 +72,9 @@ export function locationsIn(expr: Expr): Location[] {
   }
 }
 
-/** An indexed location may be anywhere from its first element on. */
-export function mayOverlap(a: Location, b: Location): boolean {
-  const endOf = ({ bit, width, index }: Location): number => (index ? Infinity : bit + width);
+/** An indexed location may be anywhere from its first element to the end of its part of the state. */
+export function mayOverlap(a: Location, b: Location, { packetEnd }: LoweredProgram): boolean {
+  const endOf = ({ bit, width, index }: Location): number =>
+    !index ? bit + width : bit < 32 * packetEnd ? 32 * packetEnd : Infinity;
   return a.bit < endOf(b) && b.bit < endOf(a);
 }

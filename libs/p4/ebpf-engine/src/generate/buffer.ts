@@ -4,7 +4,6 @@ import type { Field, Label, Register } from '../bpf/assembler.js';
 import { frame, long } from '../layout.js';
 import { type Code, framePointer, routine, stackPointer } from './code.js';
 import { ethernetBytes } from './context.js';
-import { pointIntoFrame } from './frame-io.js';
 
 /** Ethertypes, as a little-endian load of their bytes gives them. */
 export const [ipv4, ipv6] = [0x0008, 0xdd86];
@@ -50,9 +49,9 @@ export const shrink = routine('shrink', 2, (code) => {
     code.load(left, framePointer, frame.bestRank);
     code.compute('r0', '=', vlan);
     code.when(left, '==', 0, () => code.compute('r0', '=', protocol));
-    code.compute('r3', '=', ethernetBytes + 2);
-    pointIntoFrame(code, 2, failed);
-    code.store('r4', { offset: 0, size: 2 }, 'r0');
+    code.store(stackPointer, long(-16), 'r0');
+    code.pointToStack('r3', 16);
+    callOrFail(code, failed, 'storeBytes', ethernetBytes + 2, 'r3', 2, 0);
     callOrFail(code, failed, 'popVlan');
     code.jumpIf(left, '==', 0, done);
     code.compute(left, '-', tagBytes);

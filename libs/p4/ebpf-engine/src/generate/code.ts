@@ -23,25 +23,33 @@ const savedBuffer = long(-8);
 /** An argument: a number, or the address that a pointer into shared memory has. */
 export type Argument = Operand | { pointer: Register };
 
+/** The shared memory that a program is made for. */
+export interface Placement {
+  readonly memory: { readonly fd: number; readonly size: number };
+  readonly hashMultipliers: readonly number[];
+  /** The address of the first CPU's frame. It also tells the program's instances from others'. */
+  readonly scratch: number;
+}
+
 /**
  * An assembler that knows the engine's conventions. Shared memory holds addresses, which are
  * offsets into it. Masking one proves to the verifier that the pointer stays inside.
  */
 export class Code extends Assembler {
-  constructor(private readonly memory?: { readonly fd: number; readonly size: number }) {
+  constructor(readonly placement?: Placement) {
     super();
   }
 
   /** Starts a routine. */
   enter(): void {
     this.store(stackPointer, savedBuffer, 'r1');
-    if (this.memory) this.pointToMap(memoryPointer, this.memory.fd);
+    if (this.placement) this.pointToMap(memoryPointer, this.placement.memory.fd);
   }
 
   /** Makes a pointer of an address. Atomic instructions on 64 bits need an alignment of 8. */
   point(destination: Register, address: Register = destination, alignment: 4 | 8 = 4): void {
     if (address !== destination) this.compute(destination, '=', address);
-    this.compute32(destination, '&', (this.memory?.size ?? 0) - alignment);
+    this.compute32(destination, '&', (this.placement?.memory.size ?? 0) - alignment);
     this.compute(destination, '+', memoryPointer);
   }
 

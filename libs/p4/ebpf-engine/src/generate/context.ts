@@ -17,8 +17,13 @@ export class Unsupported extends Error {}
 export const temporaryWords = 66;
 export const outputPortOf = ({ stateWords }: LoweredProgram): Field => word(4 * stateWords);
 export const temporaryBitOf = ({ stateWords }: LoweredProgram): number => 32 * (stateWords + 1);
-export const stateBytesOf = ({ stateWords }: LoweredProgram): number =>
+/** Where in a state the deparser's output starts. */
+export const outputOffsetOf = ({ stateWords }: LoweredProgram): number =>
   64 * Math.ceil((stateWords + 1 + temporaryWords) / 16);
+export const maxOutputBytesOf = ({ emittedBytes }: LoweredProgram): number =>
+  Math.min(emittedBytes, 2 * maxHeadBytes);
+export const stateBytesOf = (program: LoweredProgram): number =>
+  outputOffsetOf(program) + 64 * Math.ceil((maxOutputBytesOf(program) + 4) / 64);
 
 /** State 0 is the frame's own, state 1 prepares clones, and the rest are for copies. */
 export const firstCopyState = 2;

@@ -7,6 +7,12 @@ import { Unsupported } from './context.js';
 
 type Binary = Extract<Expr, { left: Expr }>;
 
+/** The bits of a row's field that stand for a word of the state. */
+export interface RowWord {
+  readonly field: Field;
+  readonly shift: number;
+}
+
 export const wordAt = (bit: number): Field => word(4 * (bit >> 5));
 
 /** Expressions use r0 to r4 as a stack: one at `depth` leaves the registers below it alone. */
@@ -15,18 +21,41 @@ export function registerAt(depth: number): Register {
   return `r${depth}` as Register;
 }
 
+/** Whether it is one, or logic on one. Its value then takes branches, so one chain serves it all. */
+function isComparison(expr: Expr): boolean {
+  if (expr.op === '&' || expr.op === '|') return [expr.left, expr.right].some(isComparison);
+  return expr.op === 'not' ? isComparison(expr.operand) : expr.op === '==' || expr.op === '<';
+}
+
 /** Selects the instructions for values and conditions. */
 export class ExpressionWriter {
   /** The index whose element the row pointer holds at present. */
   private pinned: Location['index'];
 
+  /** The words of the state that are read from the row pointer's row instead, by their offset. */
+  private inRow = new Map<number, RowWord>();
+
   constructor(readonly code: Code) {}
+
+  /** Nothing that `write` writes may change the row pointer, or those words. */
+  withRowWords(words: Map<number, RowWord>, write: () => void): void {
+    this.inRow = words;
+    try {
+      write();
+    } finally {
+      this.inRow = new Map();
+    }
+  }
 
   /** Leaves a value in the register at `depth`, with zeros above its width. */
   value(expr: Expr, depth = 0): Register {
     if (expr.width > 64) throw new Unsupported('arithmetic on more than 64 bits');
     const { code } = this;
     const result = registerAt(depth);
+    if (isComparison(expr)) {
+      this.choose(expr, ir.trueExpr, ir.falseExpr, depth);
+      return result;
+    }
     switch (expr.op) {
       case 'const':
         code.constant(result, expr.value);
@@ -51,14 +80,11 @@ export class ExpressionWriter {
         if (expr.high.op === 'const' && expr.high.value === 0n) return this.value(expr.low, depth);
         this.value(expr.high, depth);
         code.compute(result, '<<', expr.low.width);
+        if (expr.low.op === 'const' && expr.low.value === 0n) break;
         code.compute(result, '|', this.operand(expr.low, depth + 1));
         break;
       case 'choose':
         this.choose(expr.condition, expr.then, expr.otherwise, depth);
-        break;
-      case '==':
-      case '<':
-        this.choose(expr, ir.trueExpr, ir.falseExpr, depth);
         break;
       default:
         this.arithmetic(expr, depth);
@@ -86,7 +112,7 @@ export class ExpressionWriter {
       this.branch(expr.left, decisive, decisive === wanted ? target : end, depth);
       this.branch(expr.right, wanted, target, depth);
       code.place(end);
-    } else if (expr.op === 'load' && !expr.from.index) {
+    } else if (expr.op === 'load' && !expr.from.index && !this.rowWordOf(expr.from)) {
       const flag = registerAt(depth);
       code.load(flag, statePointer, wordAt(expr.from.bit));
       if (!expr.from.alone) code.compute32(flag, '&', 1 << ~expr.from.bit);
@@ -165,6 +191,7 @@ export class ExpressionWriter {
     const result = registerAt(depth);
     const flag = this.findFlag(location, depth);
     const trailing = 32 - (bit & 31) - width;
+    const rowWord = this.rowWordOf(location);
     if (flag) {
       code.load(result, flag[0], word(0));
       code.compute32(result, '>>', flag[1]);
@@ -173,6 +200,11 @@ export class ExpressionWriter {
       const whole = ir.load(location);
       const below = ((bit + width - 1) & 31) + 1;
       this.value(ir.concat(bitsOf(whole, below, width - below), bitsOf(whole, 0, below)), depth);
+    } else if (rowWord) {
+      const shift = rowWord.shift + trailing;
+      code.load(result, rowPointer, rowWord.field);
+      if (shift > 0) code.compute32(result, '>>', shift);
+      if (shift + width < 32) this.keepLowBits(result, width);
     } else if ((width === 8 || width === 16) && bit % width === 0 && !location.alone) {
       // Words are little-endian, so a field's bytes are as far in as it has bits after it.
       const field = {
@@ -185,6 +217,10 @@ export class ExpressionWriter {
       if (trailing > 0) code.compute32(result, '>>', trailing);
       if (bit % 32 !== 0 && !location.alone) this.keepLowBits(result, width);
     }
+  }
+
+  private rowWordOf({ bit, index }: Location): RowWord | undefined {
+    return index ? undefined : this.inRow.get(wordAt(bit).offset);
   }
 
   private choose(condition: Expr, then: Expr, otherwise: Expr, depth: number): void {

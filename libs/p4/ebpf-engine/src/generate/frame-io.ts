@@ -3,7 +3,7 @@ import { skb } from '../bpf/abi.js';
 import type { Field, Label, Size } from '../bpf/assembler.js';
 import { word } from '../layout.js';
 import { type Code, statePointer } from './code.js';
-import { maxHeadBytes } from './context.js';
+import { maxHeadBytes, maxOutputBytesOf, outputOffsetOf } from './context.js';
 import { wordAt } from './expression-writer.js';
 import type { StateWriter } from './state-writer.js';
 
@@ -20,7 +20,7 @@ export function pointIntoFrame(code: Code, bytes: number, outside: Label): void 
   code.jumpIf('r3', '>', 'r5', outside);
 }
 
-/** The loads or stores that move some bytes: whole words, then two bytes, then one. */
+/** The loads that move some bytes: whole words, then two bytes, then one. */
 function accessesOf(bytes: number): Field[] {
   const accesses: Field[] = [];
   for (let offset = 0, size: Size; offset < bytes; offset += size) {
@@ -48,21 +48,23 @@ export function writeRead(writer: StateWriter, location: Location, outside: Labe
   }
 }
 
-export function writeWrite(writer: StateWriter, location: Location, outside: Label): void {
+/** Adds a header to the state's output, which has room for the excess of a last word. */
+export function writeWrite(writer: StateWriter, location: Location, tooLong: Label): void {
   const { code } = writer;
   const base = writer.base(location, 0);
+  const { program } = writer.build;
+  const output = outputOffsetOf(program);
+  const lastStart = maxOutputBytesOf(program) - location.width / 8;
+  if (lastStart < 0) return code.jump(tooLong);
   code.load('r3', statePointer, control('output'));
-  pointIntoFrame(code, location.width / 8, outside);
-  for (const access of accessesOf(location.width / 8)) {
-    code.load('r1', base, wordAt(location.bit + 8 * access.offset));
-    if (shiftOf(access) > 0) code.compute32('r1', '>>', shiftOf(access));
-    if (access.size > 1) code.swapBytes('r1', access.size === 4 ? 32 : 16);
-    code.store('r4', access, 'r1');
+  code.jumpIf('r3', '>', lastStart, tooLong);
+  code.compute('r4', '=', statePointer);
+  code.compute('r4', '+', 'r3');
+  for (let offset = 0; offset < location.width / 8; offset += 4) {
+    code.load('r1', base, wordAt(location.bit + 8 * offset));
+    code.swapBytes('r1', 32);
+    code.store('r4', word(output + offset), 'r1');
   }
-  writeMeasure(code, location);
-}
-
-/** Moves the output on as a write would, to learn how much room the deparser needs. */
-export function writeMeasure(code: Code, location: Location): void {
-  code.increase(statePointer, control('output'), location.width / 8);
+  code.compute('r3', '+', location.width / 8);
+  code.store(statePointer, control('output'), 'r3');
 }

@@ -2,7 +2,7 @@ import { skb, verdicts } from '../bpf/abi.js';
 import type { Label, Routine } from '../bpf/assembler.js';
 import { link, type LinkedProgram } from '../bpf/linker.js';
 import { device, frame, instance, maxCopies, port, portCounts } from '../layout.js';
-import { Code, framePointer, rowPointer, statePointer } from './code.js';
+import { Code, framePointer, type Placement, rowPointer, statePointer } from './code.js';
 import { prepareSuperFrame } from './buffer.js';
 import { type Build, maxHeadBytes, outcomes, outputPortOf, scratchBytesOf } from './context.js';
 import { commitCounts, measureFrame, undo } from './effects.js';
@@ -14,12 +14,6 @@ import { countOnPort, crossedLink, requireFit, transmit } from './transmit.js';
 
 /** In-process links that a frame may cross before the process takes it, so that a loop is fair. */
 const maxHops = 128;
-
-export interface Placement {
-  readonly memory: { readonly fd: number; readonly size: number };
-  /** The address of the first CPU's frame. It also tells the program's instances from others'. */
-  readonly scratch: number;
-}
 
 /** The program for an interface's ingress. Without a build, it hands every frame over. */
 export function generate(placement: Placement, build?: Build): LinkedProgram {
@@ -49,7 +43,7 @@ export function generate(placement: Placement, build?: Build): LinkedProgram {
     handOver(code, 'input', rowPointer);
     code.exit(verdicts.drop);
   };
-  return link({ name: 'fixp', parameters: 1, write }, () => new Code(placement.memory));
+  return link({ name: 'fixp', parameters: 1, write }, () => new Code(placement));
 }
 
 /** Takes the frame through one device after another, for as long as it crosses in-process links. */
@@ -79,7 +73,7 @@ function forward(code: Code, build: Build, programId: number, toProcess: Label):
   commitCounts(code);
   countOnPort(code, rowPointer, portCounts.framesIn, portCounts.bytesIn);
   copyIfTapped(code, 'seenIn', rowPointer);
-  const send = transmit(build, stages);
+  const send = transmit(build);
   forEachCopy(code, () => {
     const next = code.label();
     code.load('r0', statePointer, outputPortOf(build.program));

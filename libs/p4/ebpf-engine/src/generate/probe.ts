@@ -8,17 +8,24 @@ export function startHash(code: Code): void {
   code.load('r5', memoryPointer, root.hashSeed);
 }
 
-/** Mixes a word into the hash in r5. The hash ends with one more round, of no word. */
-export function mix(code: Code, word?: Register): void {
-  if (word) code.compute32('r5', '^', word);
+/** Adds a word of the key to the sum in r5, as memory/key-hash.ts does. The word is lost. */
+export function addToHash(code: Code, index: number, word: Register): void {
+  code.compute(word, '*', code.placement?.hashMultipliers[index] ?? 1);
+  code.compute('r5', '+', word);
+}
+
+/** It uses r4. */
+export function finishHash(code: Code): void {
+  code.compute('r4', '=', 'r5');
+  code.compute('r4', '>>', 32);
+  code.compute32('r5', '^', 'r4');
   code.compute32('r5', '*', hashMultiplier);
   code.swapBytes('r5', 32);
 }
 
 /**
  * Points the row pointer at each row that the hash in r5 leads to, among the slots whose address is
- * in r2. The code
- * that follows may use r0 and r4, and jumps to the result for the next row.
+ * in r2. The code that follows may use r0 and r4, and jumps to the result for the next row.
  */
 export function probe(code: Code, noMore: Label, timedOut: Label): Label {
   const [first, next] = [code.label(), code.label()];
@@ -41,15 +48,15 @@ export function probe(code: Code, noMore: Label, timedOut: Label): Label {
   return next;
 }
 
-/** Writes a word of the key, and mixes it into the hash in r5. */
+/** Writes a word of the key, and adds it to the hash in r5. */
 export function addKeyWord(code: Code, index: number, word: Register): void {
   code.store(framePointer, element(frame.key, index), word);
-  mix(code, word);
+  addToHash(code, index, word);
 }
 
 /** Finds the row with the frame's key among the slots whose address is in r2. */
 export function findExact(code: Code, keyWords: number, miss: Label, timedOut: Label): void {
-  mix(code);
+  finishHash(code);
   const next = probe(code, miss, timedOut);
   for (let index = 0; index < keyWords; index++) {
     code.load('r0', rowPointer, element(row.key, index));

@@ -65,7 +65,7 @@ export class Stages {
     code.place(end);
   });
 
-  /** Leaves the length of the deparser's output in the state. */
+  /** Leaves the deparser's output, and its length, in the state. */
   readonly egress = this.stage('egress', (code, writer) => {
     const { program } = this.build;
     const { handOver } = writer;
@@ -141,18 +141,6 @@ export class Stages {
     copyState(code, this.build.program, statePointer, rowPointer),
   );
 
-  /** Writes the headers over the start of the buffer. */
-  deparse(code: Code, failed: Label): void {
-    const writer = new StatementWriter(code, this.build, true);
-    const done = code.label();
-    code.store(statePointer, control('output'), 0);
-    writer.sequence(this.build.program.stages.deparse);
-    code.jump(done);
-    code.place(writer.handOver);
-    code.jump(failed);
-    code.place(done);
-  }
-
   pointToState(code: Code, register: Register, index: number): void {
     code.compute(register, '=', framePointer);
     code.compute(register, '+', frame.bytes + index * stateBytesOf(this.build.program));
@@ -171,7 +159,7 @@ export class Stages {
       code.store(statePointer, field, 'r0');
     code.store(framePointer, frame.transitionsLeft, maxBackwardTransitions);
     writer.sequence(this.build.program.stages.parse);
-    // All that the parser passed over will be overwritten, so it must be within reach.
+    // All that the parser passed over may be replaced, so it must be within reach.
     code.load('r3', statePointer, control('cursor'));
     code.store(framePointer, frame.headBytes, 'r3');
     pointIntoFrame(code, 0, writer.needsPull);

@@ -18,7 +18,7 @@ export class StateWriter extends ExpressionWriter {
     if ((target.bit & 31) + target.width <= 32) return this.assignInWord(target, value);
     if (value.op === 'const' && value.value === 0n && this.clearWords(target)) return;
     const sources = locationsIn(value);
-    if (sources.some((source) => mayOverlap(source, target))) {
+    if (sources.some((source) => mayOverlap(source, target, this.build.program))) {
       const copy = this.temporary(target.width);
       this.assignByWords(copy, value, sources);
       return this.assignByWords(target, ir.load(copy), []);

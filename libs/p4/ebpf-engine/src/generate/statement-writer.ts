@@ -6,7 +6,7 @@ import { type Code, framePointer, statePointer } from './code.js';
 import { type Build, outcomes, Unsupported } from './context.js';
 import { wordAt } from './expression-writer.js';
 import * as externs from './externs.js';
-import { writeMeasure, writeRead, writeWrite } from './frame-io.js';
+import { writeRead, writeWrite } from './frame-io.js';
 import { writeHash } from './hashes.js';
 import { StateWriter } from './state-writer.js';
 import { writeApplication } from './table-lookup.js';
@@ -22,11 +22,9 @@ export class StatementWriter {
   private readonly labels = new Map<number, Label>();
   private readonly placedStates = new Set<number>();
 
-  /** Unless it `emits`, a deparser only measures its output. */
   constructor(
     private readonly code: Code,
     private readonly build: Build,
-    private readonly emits = false,
   ) {
     this.state = new StateWriter(code, build);
     [this.handOver, this.needsPull] = [code.label(), code.label()];
@@ -92,7 +90,6 @@ export class StatementWriter {
       case 'read':
         return writeRead(state, statement.location, this.needsPull);
       case 'write':
-        if (!this.emits) return writeMeasure(code, statement.location);
         return writeWrite(state, statement.location, handOver);
       case 'readVarbit':
       case 'writeVarbit':

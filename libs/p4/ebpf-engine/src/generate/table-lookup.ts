@@ -1,5 +1,6 @@
 import {
   type Expr,
+  hasStatement,
   ir,
   type Piece,
   type Statement,
@@ -10,11 +11,12 @@ import { isExact } from '@fixp/p4/js-engine';
 import type { Field, Label, Register } from '../bpf/assembler.js';
 import { directResources, element, frame, maxKeyWords, row, tuple, tupleBytes } from '../layout.js';
 import { type Code, framePointer, rowPointer } from './code.js';
-import { wordsOf } from './bits.js';
+import { locationsIn, wordsOf } from './bits.js';
 import { Unsupported } from './context.js';
 import { logCount, sharedCell } from './effects.js';
+import { type RowWord, wordAt } from './expression-writer.js';
 import { writeColor } from './externs.js';
-import { addKeyWord, findExact, mix, probe, startHash } from './probe.js';
+import { addKeyWord, addToHash, findExact, finishHash, probe, startHash } from './probe.js';
 import type { StateWriter } from './state-writer.js';
 
 /** Finds the row, and runs its action. */
@@ -53,20 +55,46 @@ export function writeApplication(
     writer.assignResult(actionRun);
   }
   code.load('r0', rowPointer, row.action);
-  application.cases.forEach(({ parameters, body }, index) =>
+  application.cases.forEach(({ body }, index) =>
     code.when('r0', '==', index + 1, () => {
-      parameters.forEach((location, position) => {
-        const { pieces } = table.actions[index].action.parameters[position];
-        const first = element(row.key, table.keyWords);
-        writer.assignFrom(location, (part) =>
-          loadPiece(code, 'r0', rowPointer, first, pieces[part]),
-        );
-      });
-      writeBody(body);
+      withParameters(writer, application, index, () => writeBody(body));
       code.jump(end);
     }),
   );
   code.place(end);
+}
+
+/** An action that only assigns reads its parameters from the row. Any other gets a copy of them. */
+function withParameters(
+  writer: StateWriter,
+  { table, cases }: TableApplication,
+  index: number,
+  writeBody: () => void,
+): void {
+  const { parameters, body } = cases[index];
+  const first = element(row.key, table.keyWords);
+  const piecesOf = (position: number): readonly Piece[] =>
+    table.actions[index].action.parameters[position].pieces;
+  if (parameters.every(({ alone }) => alone) && !hasStatement(body, usesRowPointer)) {
+    const words = parameters.flatMap(({ bit, width }, position) =>
+      piecesOf(position).map(({ word, shift }, part): [number, RowWord] => [
+        wordAt(bit + width - 1 - 32 * part).offset,
+        { field: element(first, word), shift },
+      ]),
+    );
+    return writer.withRowWords(new Map(words), writeBody);
+  }
+  parameters.forEach((location, position) =>
+    writer.assignFrom(location, (part) =>
+      loadPiece(writer.code, 'r0', rowPointer, first, piecesOf(position)[part]),
+    ),
+  );
+  writeBody();
+}
+
+function usesRowPointer(statement: Statement): boolean {
+  if (statement.kind !== 'assign') return !['if', 'block', 'jump'].includes(statement.kind);
+  return [statement.target, ...locationsIn(statement.value)].some(({ index }) => index);
 }
 
 function loadPiece(code: Code, to: Register, base: Register, first: Field, piece: Piece): void {
@@ -121,9 +149,9 @@ function findBest(writer: StateWriter, table: TableDefinition, miss: Label, time
   eachWord((index) => {
     code.load('r0', framePointer, element(frame.key, index));
     applyMask(index);
-    mix(code, 'r0');
+    addToHash(code, index, 'r0');
   });
-  mix(code);
+  finishHash(code);
   code.load('r2', 'r1', tuple.slots);
   const nextRow = probe(code, nextTuple, timedOut);
   eachWord((index) => {

@@ -1,3 +1,4 @@
+import type { LoweredProgram } from '@fixp/p4/compiler';
 import { skb, toIngress, tunnelKey, verdicts } from '../bpf/abi.js';
 import type { Field, Label, Register, Routine } from '../bpf/assembler.js';
 import {
@@ -20,11 +21,17 @@ import {
   statePointer,
 } from './code.js';
 import { ipv4, ipv6, prepareSuperFrame, shrink } from './buffer.js';
-import { type Build, ethernetBytes, outputPortOf, toSegmentBytes } from './context.js';
+import {
+  type Build,
+  ethernetBytes,
+  maxOutputBytesOf,
+  outputOffsetOf,
+  outputPortOf,
+  toSegmentBytes,
+} from './context.js';
 import { measureFrame } from './effects.js';
 import { control, pointIntoFrame } from './frame-io.js';
 import { copyIfTapped, handOver, handOverById } from './handover.js';
-import type { Stages } from './stages.js';
 
 /** Returned instead of a verdict once the frame is at the other end of an in-process link. */
 export const crossedLink = 1;
@@ -52,7 +59,7 @@ export function requireFit(code: Code, pointer: Register, otherwise: Label): voi
 }
 
 /** Sends the copy whose state is in r3: the last in the buffer itself, and others in clones. */
-export function transmit({ program }: Build, stages: Stages): Routine<Code> {
+export function transmit({ program }: Build): Routine<Code> {
   return routine('transmit', 1, (code) => {
     const [toProcess, failed, overLink] = [code.label(), code.label(), code.label()];
     const unlessLast = (then: () => void): void => {
@@ -65,7 +72,7 @@ export function transmit({ program }: Build, stages: Stages): Routine<Code> {
       code.place(isLast);
     };
     code.point(statePointer, 'r3');
-    rewrite(code, stages, failed);
+    rewrite(code, program, failed);
 
     code.follow('r1', framePointer, frame.port);
     code.load('r1', 'r1', port.device);
@@ -126,7 +133,7 @@ export function transmit({ program }: Build, stages: Stages): Routine<Code> {
 }
 
 /** Replaces the buffer's headers with the copy's. */
-function rewrite(code: Code, stages: Stages, failed: Label): void {
+function rewrite(code: Code, program: LoweredProgram, failed: Label): void {
   const growth = rowPointer;
   const orFail = (): void => code.jumpIf('r0', '!=', 0, failed);
   code.load(growth, statePointer, control('output'));
@@ -144,7 +151,7 @@ function rewrite(code: Code, stages: Stages, failed: Label): void {
     code.invoke(shrink, 'r3', 'r4');
     orFail();
   });
-  stages.deparse(code, failed);
+  storeOutput(code, program, failed);
   code.when(growth, 's<', 0, () => {
     code.loadFromBuffer('r0', skb.segmentSize);
     code.when('r0', '!=', 0, () => code.invoke(prepareSuperFrame));
@@ -158,6 +165,36 @@ function rewrite(code: Code, stages: Stages, failed: Label): void {
       orFail();
     });
   });
+}
+
+/**
+ * Linux copies a shared buffer before it is written, and a local TCP sender shares all of its own.
+ * So a lone Ethernet header is compared first, and the program never writes to a buffer directly,
+ * which would have Linux copy each one on entry.
+ */
+function storeOutput(code: Code, program: LoweredProgram, failed: Label): void {
+  const [differs, done] = [code.label(), code.label()];
+  const output = outputOffsetOf(program);
+  code.load('r0', statePointer, control('output'));
+  code.jumpIf('r0', '!=', ethernetBytes, differs);
+  code.compute('r3', '=', 0);
+  pointIntoFrame(code, ethernetBytes, differs);
+  for (let offset = 0; offset < ethernetBytes; offset += 4) {
+    const size = offset + 4 > ethernetBytes ? 2 : 4;
+    code.load('r1', 'r4', { offset, size });
+    code.load('r2', statePointer, { offset: output + offset, size });
+    code.jumpIf('r1', '!=', 'r2', differs);
+  }
+  code.jump(done);
+  code.place(differs);
+  code.load('r4', statePointer, control('output'));
+  code.jumpIf('r4', '<', 1, done);
+  code.jumpIf('r4', '>', maxOutputBytesOf(program), failed);
+  code.compute('r3', '=', statePointer);
+  code.compute('r3', '+', output);
+  code.callOnBuffer('storeBytes', 0, 'r3', 'r4', 0);
+  code.jumpIf('r0', '!=', 0, failed);
+  code.place(done);
 }
 
 /** A network card or a tunnel may look for IP right after Ethernet. */

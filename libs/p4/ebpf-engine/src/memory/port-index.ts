@@ -1,7 +1,7 @@
 import type { Field } from '../bpf/assembler.js';
 import { element, row } from '../layout.js';
 import type { SharedMemory } from './shared-memory.js';
-import { hashOf, Slots } from './slots.js';
+import { Slots } from './slots.js';
 
 /** Tells programs the port of an interface, or of a tunnel. */
 export class PortIndex {
@@ -20,8 +20,8 @@ export class PortIndex {
 
   /** Without the address of a port, removes the key. */
   set(key: readonly number[], port?: number): void {
-    const { arena, hashSeed } = this.memory;
-    const hash = hashOf(hashSeed, key);
+    const { arena, keyHash } = this.memory;
+    const hash = keyHash.of(key);
     const isSame = (other: number): boolean =>
       key.every((part, index) => arena.get(other, element(row.key, index)) === (part | 0));
     if (port === undefined) return this.slots.remove(hash, isSame);

@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { crc16Tables, crc32Tables } from '@fixp/p4/js-engine';
 import { element, laneBytes, layoutVersion, root, sparePages } from '../layout.js';
 import { Arena, maxArenaBytes } from './arena.js';
+import { KeyHash } from './key-hash.js';
 
 const minBytes = 16 << 20;
 /** For the scratch memory of two programs, and the spare counter pages. */
@@ -10,14 +11,13 @@ const bytesPerCpu = 4 << 20;
 
 /** An arena with its root. */
 export class SharedMemory {
-  /** Random, so that nobody can choose keys that collide. */
-  readonly hashSeed: number;
+  readonly keyHash: KeyHash;
   readonly cpus: number;
   readonly pageBytes: number;
   private pagesStockedAt = -1n;
 
   constructor(readonly arena: Arena) {
-    this.hashSeed = arena.get(0, root.hashSeed);
+    this.keyHash = new KeyHash(arena.get(0, root.hashSeed));
     this.cpus = arena.get(0, root.cpus);
     this.pageBytes = (this.cpus + 1) * laneBytes;
   }

@@ -1,22 +1,10 @@
-import { hashMultiplier, row, slots, tombstone } from '../layout.js';
+import { row, slots, tombstone } from '../layout.js';
 import type { Arena } from './arena.js';
 
-const minCapacity = 8;
+/** Spare slots cost a small table little, and spare its lookups a second probe. */
+const minCapacity = 64;
 const firstSlot = slots.first.offset >> 2;
 const bytesFor = (capacity: number): number => slots.first.offset + 4 * capacity;
-
-function mix(hash: number): number {
-  const product = Math.imul(hash, hashMultiplier);
-  return (product << 24) | ((product & 0xff00) << 8) | ((product >> 8) & 0xff00) | (product >>> 24);
-}
-
-/** As generate/probe.ts computes it. */
-export function hashOf(seed: number, key: ArrayLike<number>, mask?: Int32Array): number {
-  let hash = seed;
-  for (let index = 0; index < key.length; index++)
-    hash = mix(hash ^ (key[index] & (mask?.[index] ?? -1)));
-  return mix(hash);
-}
 
 /** The rows that the slots at an address hold. */
 export function rowsAt(arena: Arena, address: number): number[] {

@@ -11,7 +11,7 @@ import type { Field } from '../bpf/assembler.js';
 import { directResources, hasRanges, meterCell, row, tuple, tupleBytes } from '../layout.js';
 import { addToCell, readCells } from './counters.js';
 import type { SharedMemory } from './shared-memory.js';
-import { hashOf, Slots } from './slots.js';
+import { Slots } from './slots.js';
 
 interface Tuple {
   readonly mask: Int32Array;
@@ -112,7 +112,7 @@ export class TableMirror implements TableObserver, SharedCounter {
   }
 
   private hashOf({ value, mask }: PackedKey): number {
-    return hashOf(this.memory.hashSeed, value, this.exact ? undefined : mask);
+    return this.memory.keyHash.of(value, this.exact ? undefined : mask);
   }
 
   private hasKey(address: number, { value, high, priority }: PackedKey): boolean {
