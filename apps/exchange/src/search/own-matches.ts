@@ -12,7 +12,7 @@ import {
 } from '@fixp/model';
 import { tryParseAsn } from '@fixp/notation';
 import { actsFor } from '@fixp/plane-kit';
-import { formatMac, parseMac } from '@fixp/util';
+import { formatMac, parseMac, tryParse } from '@fixp/util';
 import { portsOfMembers, seesMember } from '../members/lookup.js';
 
 export function ownMatches(exchange: Exchange, text: string, caller: Caller): v1.MemberMatch[] {
@@ -21,9 +21,8 @@ export function ownMatches(exchange: Exchange, text: string, caller: Caller): v1
   const holdsText = (value: unknown): boolean =>
     typeof value === 'string' && value.toLowerCase().includes(text.toLowerCase());
   const asn = tryParseAsn(text);
-  const mac = orUndefined(() => formatMac(parseMac(text)));
-  const network =
-    orUndefined(() => canonicalPrefix(text)) ?? orUndefined(() => canonicalHostAddress(text));
+  const mac = tryParse((mac) => formatMac(parseMac(mac)), text);
+  const network = tryParse(canonicalPrefix, text) ?? tryParse(canonicalHostAddress, text);
 
   const ofMembers = (kind: string, valuesOf: (member: Member) => string[]): v1.MemberMatch[] =>
     members.flatMap((member) =>
@@ -56,12 +55,4 @@ export function ownMatches(exchange: Exchange, text: string, caller: Caller): v1
 function overlaps(prefix: string, other: string): boolean {
   const [start, otherStart] = [prefix, other].map((text) => text.split('/')[0]);
   return prefixHolds(prefix, otherStart) || (other.includes('/') && prefixHolds(other, start));
-}
-
-function orUndefined(parse: () => string): string | undefined {
-  try {
-    return parse();
-  } catch {
-    return undefined;
-  }
 }

@@ -50,7 +50,7 @@ export class StatusService {
       services,
       ...describeTopology(exchange, fabricIsUp ? this.topology.current : undefined, caller),
       memberCount: exchange.members.filter((member) => seesMember(caller, member)).length,
-      portCount: portsOfMembers(exchange, caller.member).length,
+      portCount: ports.length,
       architectures,
       engines,
       ports: ports

@@ -3,6 +3,7 @@ import { manifests } from '@fixp/manifests';
 import { portsOf } from '@fixp/model';
 import { architectureCells } from '@fixp/pipeline';
 import { Metrics, type Sample } from '@fixp/service-kit';
+import { portCounters } from '../ports/port-counters.js';
 import type { SwitchSession } from '../switches/switch-session.js';
 import { SwitchesService } from '../switches/switches.service.js';
 
@@ -34,7 +35,7 @@ export class LinkScopeMetrics {
         }
       }
     }
-    const counts = await client.readCounters('FixpIngress.link_scope.flooded', [...labels.keys()]);
+    const counts = await client.readCounters(portCounters.flooded.name, [...labels.keys()]);
     return counts
       .filter(({ packets }) => packets > 0n)
       .map(({ index, packets }) => [labels.get(index) ?? {}, packets]);

@@ -1,12 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import type { busV1 } from '@fixp/api';
-import { manifests } from '@fixp/manifests';
 import type { Exchange } from '@fixp/model';
 import type { P4RuntimeClient } from '@fixp/p4/runtime';
-import { architectureCells, dropReasons, reasonCells } from '@fixp/pipeline';
 import { getOrCreate } from '@fixp/util';
 import type { SwitchHost } from '../switches/switch-host.js';
 import { SwitchesService } from '../switches/switches.service.js';
+import { byArchitecture, byReason, type PortCell, portCounters } from './port-counters.js';
 
 type Counts = Map<number, { packets: bigint; bytes: bigint }>;
 
@@ -45,26 +44,17 @@ async function readPipeline(
   const ports = [...exchange.ports, ...exchange.links.flatMap(({ ends }) => ends)]
     .filter((port) => port.switch === switchName)
     .map(({ number }) => number);
-  const flows = ports.flatMap((port) =>
-    manifests.map(({ name, architecture }) => ({
-      port,
-      name,
-      cell: architectureCells.index(port, architecture),
-    })),
-  );
-  const causes = ports.flatMap((port) =>
-    dropReasons.map(({ name, code }) => ({ port, name, cell: reasonCells.index(port, code) })),
-  );
-  const read = async (counter: string, places: { cell: number }[]): Promise<Counts> => {
+  const [flows, causes] = [ports.flatMap(byArchitecture), ports.flatMap(byReason)];
+  const read = async ({ name }: { name: string }, places: PortCell[]): Promise<Counts> => {
     const cells = places.map(({ cell }) => cell);
-    const found = cells.length > 0 ? await client.readCounters(counter, cells) : [];
+    const found = cells.length > 0 ? await client.readCounters(name, cells) : [];
     return new Map(found.map((count) => [count.index, count]));
   };
   const [received, sent, droppedIn, droppedOut] = await Promise.all([
-    read('FixpIngress.admission.received', flows),
-    read('FixpEgress.delivery.sent', flows),
-    read('FixpIngress.forwarding.drops', causes),
-    read('FixpEgress.delivery.drops', causes),
+    read(portCounters.received, flows),
+    read(portCounters.sent, flows),
+    read(portCounters.droppedIn, causes),
+    read(portCounters.droppedOut, causes),
   ]);
   const traffic = flows.map(({ port, name, cell }) => ({
     port,

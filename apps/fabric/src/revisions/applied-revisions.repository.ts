@@ -1,11 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '@fixp/service-kit';
-import {
-  type AppliedRevision,
-  type CounterReset,
-  type Prisma,
-  PrismaClient,
-} from '../gen/prisma/client.js';
+import { type AppliedRevision, type Prisma, PrismaClient } from '../gen/prisma/client.js';
 
 @Injectable()
 export class AppliedRevisionsRepository {
@@ -22,16 +17,6 @@ export class AppliedRevisionsRepository {
   async save(row: AppliedRevision): Promise<void> {
     await this.database.write(this.prisma, ({ appliedRevision }: Prisma.TransactionClient) =>
       appliedRevision.upsert({ where: { plane: row.plane }, create: row, update: row }),
-    );
-  }
-
-  loadCounterResets(): Promise<CounterReset[]> {
-    return this.prisma.counterReset.findMany();
-  }
-
-  async saveCounterReset(row: CounterReset): Promise<void> {
-    await this.database.write(this.prisma, ({ counterReset }: Prisma.TransactionClient) =>
-      counterReset.upsert({ where: { switch: row.switch }, create: row, update: row }),
     );
   }
 }

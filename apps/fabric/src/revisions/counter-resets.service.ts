@@ -1,25 +1,10 @@
 import { Injectable, type OnModuleInit } from '@nestjs/common';
-import { manifests } from '@fixp/manifests';
 import type { Exchange } from '@fixp/model';
-import { architectureCells, dropReasons, reasonCells } from '@fixp/pipeline';
 import { Log } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
+import { portCounters } from '../ports/port-counters.js';
 import type { SwitchSession } from '../switches/switch-session.js';
-import { AppliedRevisionsRepository } from './applied-revisions.repository.js';
-
-const byArchitecture = (port: number): number[] =>
-  manifests.map(({ architecture }) => architectureCells.index(port, architecture));
-const byReason = (port: number): number[] =>
-  dropReasons.map(({ code }) => reasonCells.index(port, code));
-
-/** A port's cells in each counter. */
-const cellsOf = {
-  'FixpIngress.admission.received': byArchitecture,
-  'FixpIngress.link_scope.flooded': byArchitecture,
-  'FixpIngress.forwarding.drops': byReason,
-  'FixpEgress.delivery.sent': byArchitecture,
-  'FixpEgress.delivery.drops': byReason,
-};
+import { CounterResetsRepository } from './counter-resets.repository.js';
 
 /** A port's counters start from zero when it passes to another member. */
 @Injectable()
@@ -28,12 +13,12 @@ export class CounterResetsService implements OnModuleInit {
   private readonly done = new Map<string, number>();
 
   constructor(
-    private readonly repository: AppliedRevisionsRepository,
+    private readonly repository: CounterResetsRepository,
     private readonly log: Log,
   ) {}
 
   async onModuleInit(): Promise<void> {
-    const rows = await this.repository.loadCounterResets();
+    const rows = await this.repository.load();
     rows.forEach((row) => this.done.set(row.switch, row.revision));
   }
 
@@ -47,8 +32,8 @@ export class CounterResetsService implements OnModuleInit {
       return;
     }
     try {
-      for (const [counter, cells] of Object.entries(cellsOf)) {
-        const indexes = due.flatMap(({ number }) => cells(number));
+      for (const { name: counter, cellsOf } of Object.values(portCounters)) {
+        const indexes = due.flatMap(({ number }) => cellsOf(number)).map(({ cell }) => cell);
         await session.writeAll(counter, indexes, (client, batch) =>
           client.resetCounters(counter, batch),
         );
@@ -59,7 +44,7 @@ export class CounterResetsService implements OnModuleInit {
     this.done.set(name, revision);
     // It is stored so that a new leader does not reset them again, which forwarding need not await.
     this.repository
-      .saveCounterReset({ switch: name, revision })
+      .save({ switch: name, revision })
       .catch((error: unknown) => this.warn(name, error));
   }
 

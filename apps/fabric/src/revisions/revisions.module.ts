@@ -6,6 +6,7 @@ import { PortsModule } from '../ports/ports.module.js';
 import { SwitchesModule } from '../switches/switches.module.js';
 import { TopologyModule } from '../topology/topology.module.js';
 import { AppliedRevisionsRepository } from './applied-revisions.repository.js';
+import { CounterResetsRepository } from './counter-resets.repository.js';
 import { CounterResetsService } from './counter-resets.service.js';
 import { ReusedPortsService } from './reused-ports.service.js';
 import { RevisionsController } from './revisions.controller.js';
@@ -23,6 +24,7 @@ import { RevisionsService } from './revisions.service.js';
   controllers: [RevisionsController],
   providers: [
     AppliedRevisionsRepository,
+    CounterResetsRepository,
     CounterResetsService,
     ReusedPortsService,
     RevisionsService,

@@ -5,6 +5,7 @@ import { allAddressesOf, canonicalMac, switchOf } from '@fixp/hypercube/manifest
 import { lookUp, splitMac, type Tables } from '@fixp/hypercube/reuni';
 import { canonicalHostAddress } from '@fixp/model';
 import { actsFor, glassPage, invalidField, type PublicCall, Rpc } from '@fixp/plane-kit';
+import { tryParse } from '@fixp/util';
 import type { MachineStatus } from '../machines/machine-table.js';
 import { MachinesService } from '../machines/machines.service.js';
 import { RoutingService } from './routing.service.js';
@@ -120,12 +121,4 @@ function sampleOf(sender: MachineStatus, to: { mac: string; address?: string }):
   const own = sender.addresses.find((other) => other.includes(':') === isIpv6);
   const from = { mac: sender.mac, address: own ?? (isIpv6 ? '::' : '0.0.0.0') };
   return udpFrame(from, { mac, address }, Buffer.from('trace'));
-}
-
-function tryParse(read: (text: string) => string, text: string): string | undefined {
-  try {
-    return read(text);
-  } catch {
-    return undefined;
-  }
 }

@@ -1,5 +1,6 @@
 import { manifest } from '@fixp/ndn/manifest';
 import { formatName, parseName } from '@fixp/ndn/p4nf';
+import { LeaseSweeper } from '@fixp/plane-kit';
 import { Database } from '@fixp/service-kit';
 import { startServers } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
@@ -101,7 +102,12 @@ describe('the registrations of a face', () => {
   const route = { ...registered, prefix: parseName('/org/a') };
   const ports = [];
   const grace = { hasLapsed: (_, { expiresAt }) => expiresAt <= Date.now() };
-  const service = new RegistrationsService({ ports }, { grace }, console);
+  const service = new RegistrationsService(
+    { ports },
+    { grace },
+    console,
+    new LeaseSweeper(console),
+  );
   const costIn = (table) => table.matches(route.prefix).at(0)?.value.all[0].cost;
 
   async function restarted({ port }) {

@@ -1,5 +1,6 @@
 import { status } from '@grpc/grpc-js';
 import { Injectable } from '@nestjs/common';
+import { LeaseSweeper } from '@fixp/plane-kit';
 import { Log, StatusError } from '@fixp/service-kit';
 import { messageOf } from '@fixp/util';
 import { EdgesService } from '../edges/edges.service.js';
@@ -17,7 +18,6 @@ import { RoutesService } from './routes.service.js';
 
 /** A lease longer than this never ends. */
 const maxLifetimeMs = 100 * 365 * 86_400_000;
-const sweepMs = 500;
 /** Of one route, which counts once toward its port's limit. NFD names eight. */
 const maxOrigins = 16;
 
@@ -31,8 +31,9 @@ export class RegistrationsService {
     routes: RoutesService,
     private readonly edges: EdgesService,
     private readonly log: Log,
+    sweeper: LeaseSweeper,
   ) {
-    setInterval(() => routes.ports.forEach((port) => this.endLapsed(port)), sweepMs).unref();
+    sweeper.start(() => routes.ports.forEach((port) => this.endLapsed(port)));
   }
 
   /** Adds or replaces the registration of one origin. Resolves once the edges have the route. */

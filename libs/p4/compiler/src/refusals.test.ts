@@ -52,6 +52,7 @@ test.each<[SkeletonParts, string]>([
   [{ types: '^bool f(in bit<8> a) { switch (a) { 1: { return true; } } }' }, 'on every path'],
   [{ ingress: '^meta.m = hdr.h.a / hdr.h.b;' }, 'cannot divide at run time'],
   [{ ingress: '^meta.m %= 3;' }, 'cannot divide at run time'],
+  [{ ingress: 'meta.m = true ? 8w1 : false ^? 8w2 : 8w3;' }, 'add parentheses'],
   [{ ingress: '^meta.m = meta.m / 8w0;' }, 'division by zero'],
   [{ ingress: '^meta.m = meta.m << hdr.h.sum;' }, 'shifts by at most a bit<8>'],
   [{ ingress: '^meta.m = meta.m << (int<8>)hdr.h.a;' }, 'which is signed'],

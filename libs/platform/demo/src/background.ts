@@ -2,9 +2,9 @@
 import { randomBytes } from 'node:crypto';
 import type { Demo, DemoFile, DemoPort } from '@fixp/cli-kit';
 import type { Connection } from '@fixp/client';
-import type { VxlanSettings } from '@fixp/frames';
 import { demos } from './gen/demos.js';
 import { withMemberEnds } from './member-ends.js';
+import { loopbackTunnels } from './tunnels.js';
 
 const parts = (demos as Demo[]).flatMap(({ background }) => background ?? []);
 const payload = randomBytes(1000);
@@ -16,13 +16,7 @@ export async function addBackground(
   file: DemoFile,
   freePort: () => Promise<number>,
 ): Promise<void> {
-  let vni = 300;
-  const address = async (): Promise<string> => `127.0.0.1:${await freePort()}`;
-  const vxlan = async (): Promise<VxlanSettings> => ({
-    listen: await address(),
-    remote: await address(),
-    vni: ++vni,
-  });
+  const vxlan = loopbackTunnels(freePort, 301);
   const sender: DemoPort = { vxlan: await vxlan(), mac: '02:00:00:00:03:01' };
   const receiver: DemoPort = { vxlan: await vxlan(), mac: '02:00:00:00:03:02' };
   file.members.sender = { description: 'Sends light traffic', ports: { 'edge-a/21': sender } };

@@ -1,15 +1,10 @@
 import type { Demo, DemoFile, DemoPort } from '@fixp/cli-kit';
-import type { VxlanSettings } from '@fixp/frames';
 import { demos } from './gen/demos.js';
+import { loopbackTunnels } from './tunnels.js';
 
 /** Three members on two edges joined by two cores, with whatever each architecture adds. */
 export async function demoFile(freePort: () => Promise<number>): Promise<DemoFile> {
-  let vni = 0;
-  const vxlan = async (): Promise<VxlanSettings> => ({
-    listen: `127.0.0.1:${await freePort()}`,
-    remote: `127.0.0.1:${await freePort()}`,
-    vni: ++vni,
-  });
+  const vxlan = loopbackTunnels(freePort, 1);
   const portWith = async (mac: string): Promise<DemoPort> => ({ vxlan: await vxlan(), mac });
   const north = await portWith('02:00:00:00:00:01');
   const south = await portWith('02:00:00:00:00:02');

@@ -7,6 +7,7 @@ import { parseMac } from '@fixp/util';
 import { LeaseRenewer, XiaHost } from '@fixp/xia/host';
 import { cidOf, dagTo, formatAddress } from '@fixp/xia/xip';
 import { pageOf, picture } from './gateway-page.js';
+import { loopbackTunnels } from './tunnels.js';
 
 const ports = { gateway: 'edge-a/20', publisher: 'edge-b/20' };
 const pageName = '/br/publisher/index.html';
@@ -15,12 +16,12 @@ const leaseSeconds = 300;
 
 /** Adds two members: the gateway, and the publisher of a page and a picture. */
 export async function addGateway(file: DemoFile, freePort: () => Promise<number>): Promise<void> {
-  const address = async (): Promise<string> => `127.0.0.1:${await freePort()}`;
+  const vxlan = loopbackTunnels(freePort, 200);
   for (const [index, [member, name]] of Object.entries(ports).entries()) {
     const port: DemoPort = {
-      vxlan: { listen: await address(), remote: await address(), vni: 200 + index },
+      vxlan: await vxlan(),
       mac: `02:00:00:00:02:0${index}`,
-      ndn: { faces: [`tcp://${await address()}`], allow: [`/br/${member}`] },
+      ndn: { faces: [`tcp://127.0.0.1:${await freePort()}`], allow: [`/br/${member}`] },
       xia: {},
     };
     file.members[member] = { ports: { [name]: port } };

@@ -8,5 +8,5 @@ export { Changes, settlesWithin, waitFor } from './waiting.js';
 export { decodeText, TextInputError } from './text/decode.js';
 export { contentLines, type Line } from './text/lines.js';
 export { escapeControls, escapeSerialized } from './text/escape-controls.js';
-export { tryParseJson } from './text/parse-json.js';
+export { tryParse, tryParseJson } from './text/try-parse.js';
 export { readTextFile } from './text/read-file.js';

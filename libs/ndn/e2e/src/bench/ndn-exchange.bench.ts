@@ -1,29 +1,59 @@
 // Interest/Data exchanges over UDP faces: across two edges of FIXP, and through two NFDs in a row.
-// The generator shares the cores. FIXP_BENCH_SECONDS is the length of a trial.
-import { chartRates, cpuMicros, rounded } from '@fixp/bench-kit';
+// The generator shares the cores. FIXP_BENCH_ROUNDS is how often each trial is repeated.
+import { chartRates, cpuMicros, inTurns, median, printBeside } from '@fixp/bench-kit';
 import { hasProgram, TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 import { type Contender, startFixp, startNfds } from './ndn-exchange/contenders.js';
 
-const seconds = Number(process.env.FIXP_BENCH_SECONDS ?? 3);
-/** Each forwarder is measured with its best window. */
-const windows = [1, 16, 64, 256];
-const contentSizes = [100, 1024];
+const trialSeconds = 1;
+const warmUpSeconds = 3;
+const rounds = 11;
+const windows = [256, 1];
+const contentSizes = [1024, 100];
 
-async function measure(contender: Contender, window: number, bytes: number): Promise<number> {
-  const processes = Object.entries({ ...contender.processes, generator: process.pid });
-  const before = processes.map(([, pid]) => cpuMicros(pid));
-  const { exchanges, lost, ...trial } = await contender.generator.run(window, bytes, seconds);
-  const costs = processes.map(([, pid], index) => (cpuMicros(pid) - before[index]) / exchanges);
-  const shares = processes.map(([name], index) => `${name} ${costs[index].toFixed(1)}`);
-  const total = costs.reduce((sum, cost) => sum + cost);
-  const rate = exchanges / trial.seconds;
-  console.log(
-    `  ${contender.name.padEnd(9)} window ${String(window).padStart(3)}: ` +
-      `${rounded(rate).padStart(7)}/s, ${lost} lost, ` +
-      `${total.toFixed(1)} µs of CPU each (${shares.join(', ')})`,
-  );
-  return rate;
+/** What a contender's trials add up to. */
+class Totals {
+  private exchanges = 0;
+  private lost = 0;
+  private readonly micros = new Map<string, number>();
+
+  constructor(private readonly contender: Contender) {}
+
+  get name(): string {
+    return this.contender.name;
+  }
+
+  /** Runs one more trial, and gives its exchanges a second. */
+  async measure(window: number, bytes: number): Promise<number> {
+    const { generator, processes } = this.contender;
+    const pids = Object.entries({ ...processes, generator: process.pid });
+    const before = pids.map(([, pid]) => cpuMicros(pid));
+    const { exchanges, lost, seconds } = await generator.run(window, bytes, trialSeconds);
+    pids.forEach(([name, pid], index) =>
+      this.micros.set(name, (this.micros.get(name) ?? 0) + cpuMicros(pid) - before[index]),
+    );
+    this.exchanges += exchanges;
+    this.lost += lost;
+    return exchanges / seconds;
+  }
+
+  print(): void {
+    const costs = [...this.micros].map(
+      ([name, micros]) => `${name} ${(micros / this.exchanges).toFixed(1)}`,
+    );
+    console.log(`  ${this.name}: ${this.lost} lost; µs of CPU for each: ${costs.join(', ')}`);
+  }
+}
+
+async function compare(contenders: Contender[], window: number, bytes: number): Promise<void> {
+  const totals = contenders.map((contender) => new Totals(contender));
+  const series = await inTurns(totals, rounds, (total) => total.measure(window, bytes));
+  printBeside(`Exchanges a second, with ${bytes} bytes of content and ${window} in flight`, series);
+  totals.forEach((total) => total.print());
+  if (window > 1) {
+    const rates = series.map(({ name, values }) => [name, Math.round(median(values))]);
+    chartRates('exchanges', `${bytes} bytes`, Object.fromEntries(rates));
+  }
 }
 
 const hasNfd = ['nfd', 'nfdc', 'ndnsec'].every(hasProgram);
@@ -43,20 +73,11 @@ try {
       `${name} to forward`,
       async () => (await generator.run(64, 100, 1)).exchanges > 0,
     );
-    await generator.run(64, 1024, seconds);
+    await generator.run(64, 1024, warmUpSeconds);
   }
-  for (const bytes of contentSizes) {
-    console.log(`Data with ${bytes} bytes of content`);
-    const best = contenders.map(() => 0);
-    for (const window of windows) {
-      for (const [index, contender] of contenders.entries()) {
-        best[index] = Math.max(best[index], await measure(contender, window, bytes));
-      }
-    }
-    const rates = contenders.map(({ name }, index) => [name, Math.round(best[index])]);
-    chartRates('exchanges', `${bytes} bytes`, Object.fromEntries(rates));
-    if (network) {
-      console.log(`  FIXP makes ${(best[0] / best[1]).toFixed(1)} times as many as two NFDs`);
+  for (const window of windows) {
+    for (const bytes of contentSizes) {
+      await compare(contenders, window, bytes);
     }
   }
 } finally {

@@ -28,7 +28,10 @@ export function parseExpression(tokens: TokenStream): Expression {
     const condition = parseBinary(tokens, 0);
     if (!tokens.is('?')) return condition;
     const then = tokens.between('?', ':', () => parseExpression(tokens));
-    const otherwise = parseExpression(tokens);
+    const otherwise = parseBinary(tokens, 0);
+    if (tokens.is('?')) {
+      fail(tokens.at, 'p4c reads a ? b : c ? d : e from the left, unlike C: add parentheses');
+    }
     return { kind: 'conditional', at: condition.at, condition, then, otherwise };
   });
 }

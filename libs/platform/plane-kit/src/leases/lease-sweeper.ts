@@ -9,7 +9,7 @@ export class LeaseSweeper {
   constructor(private readonly log: Log) {}
 
   /** Calls `endLapsed` twice a second, one call at a time, and logs its failures. */
-  start(endLapsed: () => Promise<void>): void {
+  start(endLapsed: () => Promise<void> | void): void {
     const sweep = async (): Promise<void> => {
       try {
         await endLapsed();

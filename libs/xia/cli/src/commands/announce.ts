@@ -1,8 +1,9 @@
 import type { KeyObject } from 'node:crypto';
+import { once } from 'node:events';
 import * as routes from '@fixp/xia/host';
-import { counted, printResult, withService } from '@fixp/cli-kit';
+import { counted, interruption, printResult, withService } from '@fixp/cli-kit';
 import { type Derivation, deriveXid, isKeyed, parseXid, type Xid, XidType } from '@fixp/xia/xip';
-import { interrupted, type PortOptions, whileAnnounced, withHost } from './host.js';
+import { type PortOptions, whileAnnounced, withHost } from './host.js';
 import { readKey } from './keys.js';
 
 interface RouteOptions extends PortOptions {
@@ -30,7 +31,7 @@ export async function announce(words: string[], options: AnnounceOptions): Promi
       return;
     }
     await whileAnnounced(service, offers, options.lease ?? 0, async (leaseSeconds) => {
-      const stopped = interrupted();
+      const stopped = once(interruption(), 'abort');
       report(leaseSeconds);
       await stopped;
     });

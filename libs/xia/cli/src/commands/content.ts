@@ -1,7 +1,8 @@
+import { once } from 'node:events';
 import { createReadStream } from 'node:fs';
 import { writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
-import { counted, printResult } from '@fixp/cli-kit';
+import { counted, interruption, printResult } from '@fixp/cli-kit';
 import { messageOf } from '@fixp/util';
 import { maxFileLength, splitFile } from '@fixp/xia/host';
 import {
@@ -13,13 +14,7 @@ import {
   typeOf,
   XidType,
 } from '@fixp/xia/xip';
-import {
-  hostLeaseSeconds,
-  interrupted,
-  type PortOptions,
-  whileAnnounced,
-  withHost,
-} from './host.js';
+import { hostLeaseSeconds, type PortOptions, whileAnnounced, withHost } from './host.js';
 import { readKey } from './keys.js';
 
 export async function put(
@@ -40,7 +35,7 @@ export async function put(
       chunks.forEach((chunk, cid) => host.chunks.set(cid, chunk));
       const offers = [host.identity, ...[...chunks.keys()].map((xid) => ({ xid }))];
       return whileAnnounced(host.routes, offers, hostLeaseSeconds, async () => {
-        const stopped = interrupted();
+        const stopped = once(interruption(), 'abort');
         const address = formatAddress(dagTo(root, [host.identity.xid]), options.form);
         const served = { address, cid: root, bytes: bytes.length, chunks: chunks.size };
         printResult(options, served, ...address.split('\n'));

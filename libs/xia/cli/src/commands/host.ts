@@ -38,17 +38,6 @@ export async function whileAnnounced<Result>(
   }
 }
 
-/** Resolves at the first SIGINT or SIGTERM. A second one ends the process at once. */
-export function interrupted(): Promise<void> {
-  return new Promise((resolve) => {
-    const finish = (): void => {
-      process.off('SIGINT', finish).off('SIGTERM', finish);
-      resolve();
-    };
-    process.on('SIGINT', finish).on('SIGTERM', finish);
-  });
-}
-
 function requireStandardXia({ name, architectures }: v1.Port): void {
   if (!architectures['xia'] || architectures['xia']['dialect'] === 'p4xia') {
     throw new Error(`${name} is not enabled for XIA in the standard dialect`);
