@@ -35,7 +35,11 @@ export class UdpListener implements Listener, Sender {
     listener.socket = await openUdpSocket(
       options.address,
       (bytes, offset, length, from) => listener.receive(asBuffer(bytes), offset, length, from),
-      { batched: options.batched, onUnreachable: (peer) => listener.closeFaceOf(peer) },
+      {
+        batched: options.batched,
+        joinsRuns: true,
+        onUnreachable: (peer) => listener.closeFaceOf(peer),
+      },
     );
     return listener;
   }

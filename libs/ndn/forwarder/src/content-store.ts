@@ -1,4 +1,5 @@
 import { type DataView, implicitDigestOf, type InterestView, type Span } from '@fixp/ndn/wire';
+import { ByteViews } from '@fixp/util';
 import { hashName } from './name-hash.js';
 import type { Plane } from './plane.js';
 
@@ -26,6 +27,7 @@ export interface StoredData extends Span {
  */
 export class ContentStore {
   private readonly ring: Buffer;
+  private readonly views: ByteViews;
   private readonly fields: Float64Array;
   private readonly index: Float64Array;
   private readonly buckets: number;
@@ -40,6 +42,7 @@ export class ContentStore {
   ) {
     this.fields = new Float64Array(Math.floor(capacityBytes / fieldBytes));
     this.ring = Buffer.from(this.fields.buffer);
+    this.views = new ByteViews(this.ring);
     this.buckets = Math.ceil(capacityBytes / ringBytesPerBucket);
     this.index = new Float64Array(this.buckets * bucketNumbers);
     this.head = this.ring.length + fieldBytes;
@@ -64,7 +67,7 @@ export class ContentStore {
     fields[header + Field.Length] = length;
     fields[header + Field.NameOffset] = data.nameStart - data.start;
     fields[header + Field.NameLength] = data.name.length;
-    data.bytes.copy(ring, at + headerBytes, data.start, data.end);
+    ByteViews.of(data.bytes).copyTo(this.views, at + headerBytes, data.start, data.end);
     this.latest = this.head;
     this.head += size;
     this.indexLatestUnder(hashName(data.name, askedBytes, this.seed));

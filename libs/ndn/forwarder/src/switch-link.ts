@@ -16,6 +16,7 @@ import {
   type Span,
   type Transport,
 } from '@fixp/ndn/wire';
+import { ByteViews } from '@fixp/util';
 import { type Attempt, interestToken, returnToken } from './core-token.js';
 import { Counts } from './counts.js';
 import type { ForwarderConfig } from './plane.js';
@@ -37,6 +38,7 @@ export class SwitchLink {
   readonly counts = new Counts();
   readonly reassembler = new Reassembler(maxAssemblies, () => this.counts.drop('incomplete'));
   private readonly frame = Buffer.alloc(adapBytes + lookupBytes + maxLinkBytes);
+  private readonly views = new ByteViews(this.frame);
   private payloadAt = 0;
   private usesAdap = false;
   private pinned = new PinnedPrefixes();
@@ -44,8 +46,8 @@ export class SwitchLink {
   private readonly core = {
     mtu: maxLinkBytes,
     transmit: (bytes, start, end) => {
-      const { frame, payloadAt } = this;
-      this.sendFrame(frame, 0, payloadAt + bytes.copy(frame, payloadAt, start, end));
+      const { frame, views, payloadAt } = this;
+      this.sendFrame(frame, 0, ByteViews.of(bytes).copyTo(views, payloadAt, start, end));
     },
   } satisfies Transport;
 

@@ -1,6 +1,7 @@
 import { controlWords, dropPort, hasStatement, type LoweredProgram } from '@fixp/p4/compiler';
+import { ByteViews } from '@fixp/util';
 import { generate, type GeneratedCode } from './generate/generate.js';
-import { FrameBuffer, OutputQueue } from './output-queue.js';
+import { OutputQueue } from './output-queue.js';
 import type { Target } from './target.js';
 import type { Tracer } from './tracer.js';
 import type { Emit, Replica, Segmentation } from './types.js';
@@ -50,7 +51,6 @@ export class Engine {
   private readonly outputs = new OutputQueue();
   /** Its parser changes no counter, meter or register, so a frame may be parsed twice. */
   private readonly isParserPure: boolean;
-  private lastInput = this.outputs.buffer;
   private device: Target | undefined;
   private copiesLeft = 0;
   private segmentation: Segmentation | undefined = undefined;
@@ -89,9 +89,7 @@ export class Engine {
     if (device !== this.device) this.code.bind((this.device = device));
     const { outputs } = this;
     const { top, listed } = outputs;
-    if (bytes !== this.lastInput.bytes && bytes !== outputs.buffer.bytes)
-      this.lastInput = new FrameBuffer(bytes);
-    const input = bytes === outputs.buffer.bytes ? outputs.buffer : this.lastInput;
+    const input = bytes === outputs.buffer.bytes ? outputs.buffer : ByteViews.of(bytes);
     this.copiesLeft = maxCopies;
     this.savedCount = 0;
     this.segmentation = segmentation;
@@ -117,7 +115,7 @@ export class Engine {
     this.state[this.at.ingress_port] = port & portMask;
   }
 
-  private ingress(input: FrameBuffer, offset: number, length: number, pass: number): void {
+  private ingress(input: ByteViews, offset: number, length: number, pass: number): void {
     const { state, at, tracer } = this;
     const port = state[at.ingress_port];
     if (pass > maxPasses || (length > maxFrameBytes && !this.segmentation))
@@ -144,7 +142,7 @@ export class Engine {
     }
   }
 
-  private parse(input: FrameBuffer, offset: number, length: number): void {
+  private parse(input: ByteViews, offset: number, length: number): void {
     const { state, at, segmentation } = this;
     state[countedFrames] = segmentation?.segments ?? 1;
     state[countedBytes] = segmentation
@@ -160,7 +158,7 @@ export class Engine {
     this.code.verify(input.view);
   }
 
-  private egress(input: FrameBuffer, port: number, pass: number): void {
+  private egress(input: ByteViews, port: number, pass: number): void {
     const { state, at, code, outputs, tracer } = this;
     if (pass > maxPasses || this.copiesLeft-- <= 0)
       return tracer?.add({ kind: 'drop', stage: 'egress' });
@@ -194,7 +192,7 @@ export class Engine {
     this.ingress(output, offset, length, pass + 1);
   }
 
-  private replicate(input: FrameBuffer, replicas: readonly Replica[], pass: number): void {
+  private replicate(input: ByteViews, replicas: readonly Replica[], pass: number): void {
     for (let index = 0; index < replicas.length; index++) {
       const isLast = index === replicas.length - 1;
       if (!isLast) this.save();
@@ -206,7 +204,7 @@ export class Engine {
 
   /** The clone has the headers as they arrived, and the metadata as ingress left it. */
   private cloneFromIngress(
-    input: FrameBuffer,
+    input: ByteViews,
     offset: number,
     length: number,
     port: number,
@@ -222,7 +220,7 @@ export class Engine {
     state[clone] = 0;
   }
 
-  private clone(input: FrameBuffer, type: number, pass: number): void {
+  private clone(input: ByteViews, type: number, pass: number): void {
     const { state } = this;
     const session = this.device?.cloneSessions.get(state[cloneSession]);
     if (!session) return;

@@ -1,35 +1,13 @@
+import { ByteViews } from '@fixp/util';
 import { withRoom } from './arrays.js';
 import type { Emit } from './types.js';
-
-/** From this many bytes, a native copy is faster, although it needs a new view. */
-const nativeCopyBytes = 160;
-
-/** Two views of the same bytes. */
-export class FrameBuffer {
-  readonly view: DataView;
-
-  constructor(readonly bytes: Uint8Array) {
-    this.view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  }
-
-  copyTo(target: FrameBuffer, to: number, start: number, end: number): void {
-    const length = end - start;
-    if (length >= nativeCopyBytes) return target.bytes.set(this.bytes.subarray(start, end), to);
-    const { view } = this;
-    const output = target.view;
-    let done = 0;
-    for (; done + 4 <= length; done += 4)
-      output.setInt32(to + done, view.getInt32(start + done, true), true);
-    for (; done < length; done++) output.setUint8(to + done, view.getUint8(start + done));
-  }
-}
 
 /**
  * The frames that wait to be emitted. They go out once their input frame is fully processed.
  * The buffer is used as a stack, so an `emit` callback may process another frame at once.
  */
 export class OutputQueue {
-  buffer = new FrameBuffer(new Uint8Array(1 << 16));
+  buffer = new ByteViews(new Uint8Array(1 << 16));
   /** Where the next frame starts in the buffer. */
   top = 0;
   /** The words used in `frames`: a port, an offset and a length for each. */
@@ -37,11 +15,11 @@ export class OutputQueue {
   private frames = new Int32Array(48);
 
   /** Makes room for a frame at the top. Frames in an outgrown buffer stay readable there. */
-  reserve(length: number): FrameBuffer {
+  reserve(length: number): ByteViews {
     if (this.top + length > this.buffer.bytes.length) {
       const bytes = new Uint8Array(2 * (this.top + length));
       bytes.set(this.buffer.bytes);
-      this.buffer = new FrameBuffer(bytes);
+      this.buffer = new ByteViews(bytes);
     }
     return this.buffer;
   }

@@ -1,36 +1,18 @@
-/** Above this, making a view and letting the runtime copy it is quicker than a loop. */
-const shortCopyBytes = 256;
+import { ByteViews } from '@fixp/util';
 
-/** A buffer that frames are copied into. It is quickest while they come from one source buffer. */
+/** A buffer that frames are copied into. */
 export class FrameStore {
   readonly bytes: Buffer;
-  private readonly view: DataView;
-  private source: Uint8Array;
-  private sourceView: DataView;
+  private readonly views: ByteViews;
 
   /** It starts uncleared, so that memory is only taken as it is used. */
   constructor(size: number) {
-    this.source = this.bytes = Buffer.allocUnsafeSlow(size);
-    this.sourceView = this.view = new DataView(this.bytes.buffer);
+    this.bytes = Buffer.allocUnsafeSlow(size);
+    this.views = new ByteViews(this.bytes);
   }
 
   put(at: number, source: Uint8Array, offset: number, length: number): void {
-    if (length > shortCopyBytes) {
-      this.bytes.set(new Uint8Array(source.buffer, source.byteOffset + offset, length), at);
-      return;
-    }
-    if (source !== this.source) {
-      this.source = source;
-      this.sourceView = new DataView(source.buffer, source.byteOffset, source.length);
-    }
-    const { view, sourceView } = this;
-    let index = 0;
-    for (; index + 4 <= length; index += 4) {
-      view.setInt32(at + index, sourceView.getInt32(offset + index, true), true);
-    }
-    for (; index < length; index++) {
-      view.setUint8(at + index, sourceView.getUint8(offset + index));
-    }
+    ByteViews.of(source).copyTo(this.views, at, offset, offset + length);
   }
 
   /** For the few bytes that go in front of a frame. */

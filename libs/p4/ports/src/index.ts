@@ -18,7 +18,7 @@ export {
 export { AttachServer } from './service/attach-server.js';
 export { HelperPort } from './service/helper-port.js';
 export { ServicePort } from './service/service-port.js';
-export { openUdpSocket, type UdpOptions } from './udp/open.js';
-export type { UdpDestination, UdpSocket } from './udp/udp-socket.js';
+export { openUdpSocket } from './udp/open.js';
+export type { UdpDestination, UdpOptions, UdpSocket } from './udp/udp-socket.js';
 export { VxlanListeners } from './vxlan-listeners.js';
 export { VxlanPort } from './vxlan-port.js';

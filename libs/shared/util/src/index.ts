@@ -1,4 +1,5 @@
 export { assetPath, packagePath } from './package-path.js';
+export { ByteViews } from './byte-views.js';
 export { groupBy, getOrCreate, inBatches } from './collections.js';
 export { messageOf } from './errors.js';
 export { formatMac, parseMac } from './mac.js';

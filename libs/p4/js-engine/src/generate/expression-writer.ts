@@ -110,7 +110,8 @@ export class ExpressionWriter {
       bit % 32 === 0 && width % 32 === 0 && width >= bulkWords * 32;
     if (isBulk(target) && value.op === 'const' && value.value === 0n) {
       const to = this.address(target);
-      this.add(`S.fill(0,${to(0)},${to(target.width / 32)});`);
+      // `fill` would leave the compiled code, which takes longer than the loop.
+      this.add(`for(let i=${to(0)},n=${to(target.width / 32)};i<n;i++)S[i]=0;`);
     } else if (isBulk(target) && value.op === 'load' && isBulk(value.from)) {
       const from = this.address(value.from);
       this.add(`S.copyWithin(${this.address(target)(0)},${from(0)},${from(target.width / 32)});`);

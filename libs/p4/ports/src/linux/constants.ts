@@ -10,6 +10,8 @@ export const SOCK_NONBLOCK = 0x800;
 export const SOCK_CLOEXEC = 0x80000;
 export const MSG_TRUNC = 0x20;
 export const MSG_ERRQUEUE = 0x2000;
+export const MSG_NOSIGNAL = 0x4000;
+export const F_DUPFD_CLOEXEC = 1030;
 
 export const SOL_SOCKET = 1;
 export const SO_ERROR = 4;
@@ -24,6 +26,7 @@ export const SOL_IP = 0;
 export const IP_RECVERR = 11;
 export const SOL_UDP = 17;
 export const UDP_SEGMENT = 103;
+export const UDP_GRO = 104;
 export const SOL_IPV6 = 41;
 export const IPV6_RECVERR = 25;
 export const IPV6_V6ONLY = 26;

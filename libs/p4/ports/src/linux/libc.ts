@@ -12,8 +12,16 @@ export interface Libc {
   setsockopt(fd: number, level: number, name: number, value: Buffer, length: number): number;
   getsockopt(fd: number, level: number, name: number, value: Buffer, length: Uint32Array): number;
   ioctl(fd: number, request: number, argument: Buffer): number;
+  fcntl(fd: number, command: number, argument: number): number;
   recv(fd: number, buffer: number, length: number, flags: number): number;
-  sendto(fd: number, data: number, bytes: number, flags: 0, to: number, toBytes: number): number;
+  sendto(
+    fd: number,
+    data: number,
+    bytes: number,
+    flags: number,
+    to: number,
+    toBytes: number,
+  ): number;
   recvmmsg(fd: number, messages: number, count: number, flags: number, timeout: 0): number;
   sendmmsg(fd: number, messages: number, count: number, flags: number): number;
   mmap(
@@ -49,6 +57,7 @@ function load(): Libc | string {
       setsockopt: library.func('int setsockopt(int, int, int, void *, uint32_t)'),
       getsockopt: library.func('int getsockopt(int, int, int, void *, void *)'),
       ioctl: library.func('int ioctl(int, unsigned long, void *)'),
+      fcntl: library.func('int fcntl(int, int, int)'),
       recv: library.func('long recv(int, uintptr_t, size_t, int)'),
       sendto: library.func('long sendto(int, uintptr_t, size_t, int, uintptr_t, uint32_t)'),
       recvmmsg: library.func('int recvmmsg(int, uintptr_t, uint32_t, int, uintptr_t)'),
@@ -92,12 +101,17 @@ export function lastErrorCode(): string | undefined {
   return systemErrors.get(-libc().koffi.errno())?.[0];
 }
 
-/** Passes a call's result on, or throws its error with a `code` as Node's own errors have. */
-export function checked(result: number): number {
-  if (result !== -1) {
-    return result;
-  }
+/** The last call's error, with a `code` as Node's own errors have. */
+export function lastError(): Error {
   const number = libc().koffi.errno();
   const [code, description] = systemErrors.get(-number) ?? [`error ${number}`, 'unknown error'];
-  throw Object.assign(new Error(`${description} (${code})`), { code });
+  return Object.assign(new Error(`${description} (${code})`), { code });
+}
+
+/** Passes a call's result on, or throws its error. */
+export function checked(result: number): number {
+  if (result === -1) {
+    throw lastError();
+  }
+  return result;
 }

@@ -83,13 +83,18 @@ export class Messages {
     this.words[this.bodyOf(index) + optionValueWord] = bytes;
   }
 
-  /** Makes room for the start of a `struct sock_extended_err`, in a list that is not for sending. */
-  expectError(index: number): void {
+  /**
+   * In a list that is not for sending, makes room for one number of a control message: the start of
+   * a `struct sock_extended_err`, or the size of the datagrams that UDP GRO has joined.
+   */
+  expectOption(index: number): void {
     this.words[index * headerWords + controlLengthWord] = paddedOptionBytes;
   }
 
-  errorNumber(index: number): number {
-    return this.words[this.bodyOf(index) + optionValueWord];
+  /** 0 if none came. */
+  receivedOption(index: number): number {
+    const hasOption = this.words[index * headerWords + controlLengthWord] !== 0;
+    return hasOption ? this.words[this.bodyOf(index) + optionValueWord] : 0;
   }
 
   receivedLength(index: number): number {

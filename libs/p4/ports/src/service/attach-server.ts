@@ -30,7 +30,9 @@ const maxHandshakes = 256;
 
 /** Where helper processes attach to service ports. */
 export class AttachServer {
-  private readonly server = createServer((socket) => this.startHandshake(this.secure(socket)));
+  private readonly server = createServer({ pauseOnConnect: true }, (socket) =>
+    this.startHandshake(this.secure(socket)),
+  );
   private readonly secureContext: SecureContext | undefined;
   private readonly handshakes = new LRUCache<Socket, true>({
     max: maxHandshakes,

@@ -19,10 +19,11 @@ export function prove(secret: string, challenge: Uint8Array, device: string, por
   return createHmac('sha256', secret).update(challenge).update(`${device}/${port}`).digest('hex');
 }
 
-/** Writes a frame at once, and without taking the stream's batch buffer. */
+/** Writes a frame at once. */
 export function sendHandshake(stream: FrameStream, message: string | Buffer): void {
   const body = Buffer.from(message);
-  stream.socket.write(Buffer.concat([Buffer.of(body.length >> 8, body.length), body]));
+  stream.send(body, 0, body.length);
+  stream.flush();
 }
 
 export function textOf(buffer: Uint8Array, offset: number, length: number): string {

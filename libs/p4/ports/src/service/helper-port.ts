@@ -56,7 +56,7 @@ export class HelperPort extends StreamPort {
       return;
     }
     const { tls } = this.options;
-    const socket = tls ? connectTls(Number(port), host, tls) : connect(Number(port), host);
+    const socket = tls ? connectTls(Number(port), host, tls) : connect(Number(port), host).pause();
     const silence = tls ? 'no answer' : 'no answer. If the switch uses TLS, set FIXP_SWITCH_CA';
     const deadline = setTimeout(() => socket.destroy(new Error(silence)), handshakeTimeoutMs);
     let cause = 'the switch closed the connection';
@@ -68,7 +68,9 @@ export class HelperPort extends StreamPort {
         this.retryLater(`Not attached to ${address}: ${cause}`);
       }
     });
-    this.handshake(new FrameStream(socket), () => clearTimeout(deadline));
+    socket.once('connect', () =>
+      this.handshake(new FrameStream(socket), () => clearTimeout(deadline)),
+    );
   }
 
   private handshake(stream: FrameStream, onAttached: () => void): void {

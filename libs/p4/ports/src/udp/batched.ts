@@ -11,6 +11,7 @@ import {
   type DestinationOptions,
   udpBufferBytes,
   type UdpDestination,
+  type UdpOptions,
   type UdpSocket,
 } from './udp-socket.js';
 
@@ -29,6 +30,7 @@ class ReceiveBuffers {
     for (let index = 0; index < batchFrames; index++) {
       this.messages.setData(index, addressOf(this.bytes) + index * slotBytes, slotBytes);
       this.messages.expectAddress(index);
+      this.messages.expectOption(index);
     }
   }
 }
@@ -47,7 +49,7 @@ export class BatchedUdpSocket implements UdpSocket {
   constructor(
     listen: Endpoint,
     private readonly onDatagram: DatagramHandler,
-    onUnreachable?: (peer: Endpoint) => void,
+    { onUnreachable, joinsRuns }: UdpOptions,
   ) {
     const socket = new Socket(listen.family === 4 ? abi.AF_INET : abi.AF_INET6, abi.SOCK_DGRAM);
     this.local = socket.prepare(() => {
@@ -62,6 +64,9 @@ export class BatchedUdpSocket implements UdpSocket {
     });
     this.socket = socket;
     this.canSendRuns = socket.trySet(abi.SOL_UDP, abi.UDP_SEGMENT, 0);
+    if (joinsRuns) {
+      socket.trySet(abi.SOL_UDP, abi.UDP_GRO, 1);
+    }
     const errors =
       onUnreachable && socket.prepare(() => new ErrorQueue(socket, listen, onUnreachable));
     this.queue = new SendQueue(socket, errors !== undefined);
@@ -102,8 +107,14 @@ export class BatchedUdpSocket implements UdpSocket {
       const length = messages.receivedLength(index);
       batchBytes += length;
       const from = senders.find(messages.words, messages.addressAt(index));
+      const each = messages.receivedOption(index) || length;
       messages.expectAddress(index);
-      this.onDatagram(bytes, index * slotBytes, length, from);
+      messages.expectOption(index);
+      let done = 0;
+      do {
+        this.onDatagram(bytes, index * slotBytes + done, Math.min(each, length - done), from);
+        done += each;
+      } while (done < length);
     }
     return count === batchFrames && batchBytes < maxBytesPerTurn;
   }

@@ -31,11 +31,11 @@ export class ErrorQueue {
     const { messages, socket } = this;
     for (let index = 0; index < batchFrames; index++) {
       messages.expectAddress(index);
-      messages.expectError(index);
+      messages.expectOption(index);
     }
     const count = libc().recvmmsg(socket.fd, messages.from(0), batchFrames, abi.MSG_ERRQUEUE, 0);
     for (let index = 0; index < count; index++) {
-      if (unreachable.includes(messages.errorNumber(index))) {
+      if (unreachable.includes(messages.receivedOption(index))) {
         const at = 4 * messages.addressAt(index);
         this.onUnreachable(decodeAddress(Buffer.from(messages.words.buffer, at, 4 * addressWords)));
       }

@@ -3,14 +3,7 @@ import { messageOf } from '@fixp/util';
 import { whyNoBatchedIo } from '../linux/libc.js';
 import { BatchedUdpSocket } from './batched.js';
 import { PortableUdpSocket } from './portable.js';
-import type { DatagramHandler, UdpSocket } from './udp-socket.js';
-
-export interface UdpOptions {
-  /** False to use `node:dgram` even where batched I/O is available. */
-  batched?: boolean;
-  /** Told when ICMP says that a peer cannot be reached. Only batched I/O learns of that. */
-  onUnreachable?: (peer: Endpoint) => void;
-}
+import type { DatagramHandler, UdpOptions, UdpSocket } from './udp-socket.js';
 
 const causes: Record<string, string> = {
   EADDRINUSE: 'the address is already in use; stop what uses it or choose another port',
@@ -22,11 +15,11 @@ const causes: Record<string, string> = {
 export async function openUdpSocket(
   listen: Endpoint,
   onDatagram: DatagramHandler,
-  { batched = true, onUnreachable }: UdpOptions = {},
+  options: UdpOptions = {},
 ): Promise<UdpSocket> {
   try {
-    return batched && whyNoBatchedIo() === undefined
-      ? new BatchedUdpSocket(listen, onDatagram, onUnreachable)
+    return options.batched !== false && whyNoBatchedIo() === undefined
+      ? new BatchedUdpSocket(listen, onDatagram, options)
       : await PortableUdpSocket.open(listen, onDatagram);
   } catch (error) {
     const cause = causes[(error as NodeJS.ErrnoException).code ?? ''] ?? messageOf(error);

@@ -24,6 +24,15 @@ export interface DestinationOptions {
   sender?: Sender;
 }
 
+export interface UdpOptions {
+  /** False to use `node:dgram` even where batched I/O is available. */
+  batched?: boolean;
+  /** Told when ICMP says that a peer cannot be reached. Only batched I/O learns of that. */
+  onUnreachable?: (peer: Endpoint) => void;
+  /** Lets the kernel hand over a run of datagrams from one sender in one piece (UDP GRO). */
+  joinsRuns?: boolean;
+}
+
 export interface UdpSocket {
   readonly local: Endpoint;
   /** Keep the result: making one costs more than sending. It needs no closing. */
