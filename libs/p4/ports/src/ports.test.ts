@@ -195,6 +195,19 @@ test.each(['127.0.0.1', '[::1]'])(
   },
 );
 
+test('a socket that takes runs whole passes on each datagram of them', async () => {
+  const [any, heard] = [parseEndpoint('127.0.0.1:0'), []];
+  const onDatagram = (bytes, at, length) =>
+    heard.push(Buffer.from(bytes.subarray(at, at + length)));
+  const receiver = closing(await openUdpSocket(any, onDatagram, { joinsRuns: true }));
+  const to = closing(await openUdpSocket(any, () => undefined)).destination(receiver.local);
+  const sizes = [...Array(70).fill(300), 200, 0, 500, 500, 900];
+  const sent = sizes.map((size, index) => Buffer.alloc(size, index));
+  sent.forEach((datagram) => to.send(datagram, 0, datagram.length));
+  await waitFor('the datagrams', () => heard.length >= sent.length);
+  expect(heard).toEqual(sent);
+});
+
 describe('in-process links', () => {
   async function link() {
     const queue = new LinkQueue();

@@ -101,17 +101,12 @@ export function lastErrorCode(): string | undefined {
   return systemErrors.get(-libc().koffi.errno())?.[0];
 }
 
-/** The last call's error, with a `code` as Node's own errors have. */
-export function lastError(): Error {
+/** Passes a call's result on, or throws its error with a `code` as Node's own errors have. */
+export function checked(result: number): number {
+  if (result !== -1) {
+    return result;
+  }
   const number = libc().koffi.errno();
   const [code, description] = systemErrors.get(-number) ?? [`error ${number}`, 'unknown error'];
-  return Object.assign(new Error(`${description} (${code})`), { code });
-}
-
-/** Passes a call's result on, or throws its error. */
-export function checked(result: number): number {
-  if (result === -1) {
-    throw lastError();
-  }
-  return result;
+  throw Object.assign(new Error(`${description} (${code})`), { code });
 }

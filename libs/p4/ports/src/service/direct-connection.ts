@@ -1,69 +1,59 @@
-import type { Socket as Connection } from 'node:net';
+import { type OnReadOpts, Socket, type SocketConstructorOpts } from 'node:net';
 import { TLSSocket } from 'node:tls';
 import { F_DUPFD_CLOEXEC, MSG_NOSIGNAL } from '../linux/constants.js';
-import { addressOf, lastError, lastErrorCode, libc, whyNoBatchedIo } from '../linux/libc.js';
-import { Socket } from '../linux/socket.js';
+import { libc, whyNoBatchedIo } from '../linux/libc.js';
 
-/** Where every connection reads to, one at a time. */
-let received: { bytes: Buffer; address: number } | undefined;
-const receiveBytes = 1 << 18;
+/** Every connection reads to the second half, one at a time. What it had left over goes before. */
+const half = 1 << 18;
+const received = Buffer.allocUnsafeSlow(2 * half);
 
-/** Takes the bytes up to `end`, and gives how many it used. The rest come again, with more. */
-export type BytesHandler = (bytes: Buffer, end: number) => number;
+/** Gives where the bytes that it could not use yet start. Those come again, with more. */
+export type BytesHandler = (bytes: Buffer, start: number, end: number) => number;
 
 /**
- * Reads and writes a paused TCP connection by system calls. Node's streams allocate for every read
- * and write, which costs as much as the rest of a frame's way through the process.
+ * Reads and writes a paused TCP connection through a copy of its file. Node's streams allocate for
+ * every read and write, which costs as much as the rest of a frame's way through the process.
  */
 export class DirectConnection {
+  private readonly reader: Socket;
   private unused: Buffer | undefined = undefined;
 
   private constructor(
-    private readonly connection: Connection,
-    private readonly socket: Socket,
+    connection: Socket,
+    private readonly fd: number,
     private readonly onBytes: BytesHandler,
   ) {
-    connection.once('close', () => socket.close());
-    socket.watch(
-      () => this.read(),
-      () => connection.destroy(new Error('the connection was reset')),
-    );
+    const onread: OnReadOpts = {
+      buffer: received.subarray(half),
+      callback: (count) => this.read(count),
+    };
+    this.reader = new Socket({ fd, writable: false, onread } as SocketConstructorOpts);
+    this.reader.on('error', (error) => connection.destroy(error));
+    this.reader.once('end', () => connection.destroy()).resume();
+    connection.once('close', () => this.reader.destroy());
   }
 
   /** Undefined under TLS, and where there is no batched I/O. */
-  static open(connection: Connection, onBytes: BytesHandler): DirectConnection | undefined {
+  static open(connection: Socket, onBytes: BytesHandler): DirectConnection | undefined {
     const { fd = -1 } = (connection as { _handle?: { fd?: number } })._handle ?? {};
     const isPossible = fd >= 0 && !(connection instanceof TLSSocket) && !whyNoBatchedIo();
-    // The event loop allows one watcher for each file number.
     const copy = isPossible ? libc().fcntl(fd, F_DUPFD_CLOEXEC, 0) : -1;
-    return copy === -1 ? undefined : new DirectConnection(connection, new Socket(copy), onBytes);
+    return copy === -1 ? undefined : new DirectConnection(connection, copy, onBytes);
   }
 
   /** Gives how many of the bytes at an address were taken at once. */
   write(address: number, length: number): number {
-    return Math.max(0, libc().sendto(this.socket.fd, address, length, MSG_NOSIGNAL, 0, 0));
+    const { reader, fd } = this;
+    return reader.destroyed
+      ? 0
+      : Math.max(0, libc().sendto(fd, address, length, MSG_NOSIGNAL, 0, 0));
   }
 
-  private read(): boolean {
-    if (!received) {
-      const bytes = Buffer.allocUnsafeSlow(receiveBytes);
-      received = { bytes, address: addressOf(bytes) };
-    }
-    const { bytes, address } = received;
-    if (this.connection.destroyed) {
-      return false;
-    }
-    const kept = this.unused?.copy(bytes) ?? 0;
-    const count = libc().recv(this.socket.fd, address + kept, receiveBytes - kept, 0);
-    if (count > 0) {
-      const end = kept + count;
-      const used = this.onBytes(bytes, end);
-      this.unused = used < end ? Buffer.from(bytes.subarray(used, end)) : undefined;
-    } else if (count === 0) {
-      this.connection.destroy();
-    } else if (lastErrorCode() !== 'EAGAIN') {
-      this.connection.destroy(lastError());
-    }
-    return false;
+  private read(count: number): boolean {
+    const [start, end] = [half - (this.unused?.length ?? 0), half + count];
+    this.unused?.copy(received, start);
+    const rest = this.onBytes(received, start, end);
+    this.unused = rest < end ? Buffer.from(received.subarray(rest, end)) : undefined;
+    return true;
   }
 }

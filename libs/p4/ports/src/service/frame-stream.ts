@@ -7,6 +7,8 @@ import { DirectConnection } from './direct-connection.js';
 
 const lengthBytes = 2;
 const batchBytes = 1 << 18;
+/** With longer batches, the processes along a path would take turns instead of working at once. */
+const maxBatchFrames = 64;
 const maxUnsentBytes = 8 << 20;
 const keepAliveMs = 2000;
 
@@ -17,12 +19,15 @@ export class FrameStream implements Batch {
   private readonly batch = new FrameStore(batchBytes);
   private readonly batchAddress: number;
   private filled = 0;
+  private frames = 0;
 
   /** The socket must be connected, and not have started reading. */
   constructor(readonly socket: Socket) {
     socket.setNoDelay(true);
     socket.setKeepAlive(true, keepAliveMs);
-    this.direct = DirectConnection.open(socket, (bytes, end) => this.read(bytes, end));
+    this.direct = DirectConnection.open(socket, (bytes, start, end) =>
+      inBatch(() => this.read(bytes, start, end)),
+    );
     this.batchAddress = this.direct ? addressOf(this.batch.bytes) : 0;
     if (!this.direct) {
       this.readAsStream();
@@ -32,7 +37,7 @@ export class FrameStream implements Batch {
   /** Copies the frame. Gives false, and does not send it, if the other end is too far behind. */
   send(buffer: Uint8Array, offset: number, length: number): boolean {
     const size = lengthBytes + length;
-    if (this.filled + size > batchBytes) {
+    if (this.frames === maxBatchFrames || this.filled + size > batchBytes) {
       this.flush();
     }
     if (this.filled === 0) {
@@ -44,13 +49,14 @@ export class FrameStream implements Batch {
     write16(this.batch.bytes, this.filled, length);
     this.batch.put(this.filled + lengthBytes, buffer, offset, length);
     this.filled += size;
+    this.frames++;
     return true;
   }
 
   /** What the kernel has no room for waits in the socket's stream, and later batches behind it. */
   flush(): void {
     const { socket, direct, filled } = this;
-    this.filled = 0;
+    this.filled = this.frames = 0;
     if (filled === 0 || !socket.writable) {
       return;
     }
@@ -65,14 +71,14 @@ export class FrameStream implements Batch {
     let unused: Buffer | undefined;
     this.socket.resume().on('data', (data: Buffer) => {
       const bytes = unused ? Buffer.concat([unused, data]) : data;
-      const used = inBatch(() => this.read(bytes, bytes.length));
+      const used = inBatch(() => this.read(bytes, 0, bytes.length));
       unused = used < bytes.length ? bytes.subarray(used) : undefined;
     });
   }
 
   /** Gives where the first frame that is not whole starts. */
-  private read(bytes: Buffer, end: number): number {
-    let at = 0;
+  private read(bytes: Buffer, start: number, end: number): number {
+    let at = start;
     while (at + lengthBytes <= end && !this.socket.destroyed) {
       const length = read16(bytes, at);
       if (at + lengthBytes + length > end) {

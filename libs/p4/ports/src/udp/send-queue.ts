@@ -6,8 +6,7 @@ import { addressWords, Messages } from '../linux/messages.js';
 import { batchFrames, type Socket } from '../linux/socket.js';
 
 const maxQueuedBytes = 1 << 18;
-/** The kernel's limits on a message that it is to cut into datagrams. */
-const maxRunDatagrams = 64;
+/** The kernel's limit on a message that it is to cut into datagrams. It allows a batch of them. */
 const maxRunBytes = 65_000;
 
 export interface Route {
@@ -30,6 +29,7 @@ export class SendQueue implements Batch {
   private readonly starts = new Int32Array(batchFrames + 1);
   private readonly datagramBytes = new Int32Array(batchFrames);
   private count = 0;
+  private datagrams = 0;
 
   constructor(
     private readonly socket: Socket,
@@ -44,7 +44,7 @@ export class SendQueue implements Batch {
       route.sender?.sendFailed('oversize', 1, length);
       return;
     }
-    if (this.count === batchFrames || this.starts[this.count] + size > maxQueuedBytes) {
+    if (this.datagrams === batchFrames || this.starts[this.count] + size > maxQueuedBytes) {
       this.flush();
     }
     if (this.count === 0) {
@@ -58,6 +58,7 @@ export class SendQueue implements Batch {
       this.datagramBytes[this.count++] = size;
     }
     this.starts[this.count] = at + size;
+    this.datagrams++;
   }
 
   flush(): void {
@@ -68,7 +69,7 @@ export class SendQueue implements Batch {
       messages.setAddress(index, this.routes[index].address);
       messages.setSegmentBytes(index, size > datagramBytes[index] ? datagramBytes[index] : 0);
     }
-    this.count = 0;
+    this.count = this.datagrams = 0;
     for (let index = 0; index < count;) {
       let sent = libc().sendmmsg(this.socket.fd, messages.from(index), count - index, 0);
       if (sent <= 0 && this.reportsErrors) {
@@ -94,7 +95,6 @@ export class SendQueue implements Batch {
       size <= each &&
       each <= route.maxSegmentBytes &&
       total % each === 0 &&
-      total < maxRunDatagrams * each &&
       total + size <= maxRunBytes
     );
   }
