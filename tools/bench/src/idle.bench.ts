@@ -1,28 +1,48 @@
-// What all the processes of an exchange use at rest, NATS and PostgreSQL's postmaster included.
+// What all the processes of an exchange use at rest, NATS and PostgreSQL included.
+import { rmSync } from 'node:fs';
+import { basename } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { cpuMicros } from '@fixp/bench-kit';
-import { demoFile } from '@fixp/demo';
-import { startExchange } from '@fixp/exchange-harness';
-import { exampleFile, freePorts } from '@fixp/test-kit';
+import { childrenOf, cpuMicros, procFile } from '@fixp/bench-kit';
+import { spawnCli, temporaryFolder } from '@fixp/test-kit';
+import { groupBy, packagePath } from '@fixp/util';
 
 /** V8 goes on compiling for a while after start-up. */
-const warmUpMs = 15_000;
-const measuredMs = 10_000;
+const warmUpMs = 30_000;
+const measuredMs = 20_000;
 
-const files = {
-  'ip-xia.yaml': exampleFile('ip-xia.yaml'),
-  'The demo': await demoFile(async () => (await freePorts(1))[0]),
-};
+const familyOf = (pid: number): number[] => [pid, ...childrenOf(pid).flatMap(familyOf)];
 
-for (const [title, file] of Object.entries(files)) {
-  await using exchange = await startExchange(file);
-  const { processes } = exchange.supervisor;
-  const used = (): number[] => processes.map(({ pid }) => cpuMicros(pid ?? 0));
-  await delay(warmUpMs);
-  const before = used();
-  await delay(measuredMs);
-  const percents = used().map((micros, index) => (micros - before[index]) / (10 * measuredMs));
-  const total = percents.reduce((sum, percent) => sum + percent);
-  const shares = processes.map(({ name }, index) => `${name} ${percents[index].toFixed(1)}`);
-  console.log(`${title}: ${total.toFixed(1)}% of one core (${shares.join(', ')})`);
+function nameOf(pid: number): string {
+  const script = procFile(pid, 'cmdline')
+    .split('\0')
+    .find((word) => word.endsWith('.js'));
+  return script ? basename(script, '.js') : procFile(pid, 'comm').trim();
 }
+
+async function measure(words: string[], ready: RegExp): Promise<void> {
+  const cli = spawnCli(words);
+  try {
+    await cli.printed(ready);
+    await delay(warmUpMs);
+    const family = (): number[] => familyOf(cli.child.pid ?? 0);
+    const before = new Map(family().map((pid) => [pid, cpuMicros(pid)]));
+    await delay(measuredMs);
+    const percentOf = (pids: number[]): string => {
+      const micros = pids.reduce((sum, pid) => sum + cpuMicros(pid) - (before.get(pid) ?? 0), 0);
+      return (micros / (10 * measuredMs)).toFixed(1);
+    };
+    const shares = [...groupBy(family(), nameOf)].map(
+      ([name, pids]) => `${name} ${percentOf(pids)}`,
+    );
+    console.log(`fixp ${words[0]}: ${percentOf(family())}% of one core (${shares.join(', ')})`);
+  } finally {
+    cli.child.kill('SIGINT');
+    await cli.ended;
+  }
+}
+
+const data = temporaryFolder();
+await measure(['up', packagePath('deploy', 'examples', 'ip-xia.yaml'), '--data', data], /^Ready/m);
+rmSync(data, { recursive: true });
+// It keeps up its light traffic and its gateway.
+await measure(['demo'], /Ctrl-C stops/);

@@ -1,8 +1,8 @@
 import { type Endpoint, formatEndpoint, readVni, vxlanHeaderBytes } from '@fixp/frames';
 import { getOrCreate } from '@fixp/util';
 import { receiveFromTunnel } from './offload/tunnel.js';
-import { openUdpSocket, type UdpOptions } from './udp/open.js';
-import type { UdpSocket } from './udp/udp-socket.js';
+import { openUdpSocket } from './udp/open.js';
+import type { UdpOptions, UdpSocket } from './udp/udp-socket.js';
 import type { VxlanPort } from './vxlan-port.js';
 
 /** One listen address, and the ports that share it. */
