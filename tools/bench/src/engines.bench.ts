@@ -1,7 +1,7 @@
 // Both engines of the switch beside a Linux bridge, as members would measure them.
 // FIXP_BENCH_ROUNDS is how often each trial is repeated, and FIXP_BENCH_CASES a list of parts, such
 // as `ip,vxlan`.
-import { inTurns, median, printBeside, rounded } from '@fixp/bench-kit';
+import { chartRates, inTurns, median, mediansOf, printBeside, rounded } from '@fixp/bench-kit';
 import { whyNoKernelEngine } from '@fixp/p4/ebpf-engine';
 import { hasProgram, TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { measureInserts } from './engines/inserts.js';
@@ -23,10 +23,9 @@ function meanOfMiddleHalf(values: number[]): number {
 }
 
 async function measureHosts(contenders: Contender[]): Promise<void> {
-  printBeside(
-    'TCP on interface ports, Gbit/s',
-    await inTurns(contenders, 15, ({ wiring }) => wiring.tcp()),
-  );
+  const tcp = await inTurns(contenders, 15, ({ wiring }) => wiring.tcp());
+  printBeside('TCP on interface ports, Gbit/s', tcp);
+  chartRates('tcp', 'Interface ports', mediansOf(tcp));
   const ping = async ({ wiring }: Contender): Promise<number> =>
     meanOfMiddleHalf(await wiring.ping(pingsPerTrial));
   printBeside('Ping, µs', await inTurns(contenders, 61, ping));

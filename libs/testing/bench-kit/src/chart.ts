@@ -6,7 +6,11 @@ const ratesFile = '.nx/bench-rates.json';
 const chartFile = 'docs/images/performance.svg';
 
 const charts = {
-  frames: { title: 'Loss-free 64-byte frames between veth pairs', label: 'Frames a second' },
+  tcp: { title: 'One TCP stream between Linux hosts, through one switch', label: 'Gbit/s' },
+  frames: {
+    title: 'Loss-free 64-byte frames between veth pairs, on the JavaScript engine',
+    label: 'Frames a second',
+  },
   exchanges: {
     title: 'NDN Interest/Data exchanges over UDP, across two forwarders',
     label: 'Exchanges a second',

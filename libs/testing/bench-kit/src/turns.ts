@@ -1,7 +1,7 @@
 import { median } from './rates.js';
 
 /** What a contender scored in each round. */
-export interface Series {
+interface Series {
   name: string;
   values: number[];
 }
@@ -25,16 +25,23 @@ export async function inTurns<Contender extends { name: string }>(
   return series;
 }
 
+export function mediansOf(series: Series[]): Record<string, number> {
+  return Object.fromEntries(
+    series.map(({ name, values }) => [name, Number(median(values).toPrecision(3))]),
+  );
+}
+
 /** Prints each one's median, and its ratio to the last one: the median and the quartiles. */
 export function printBeside(title: string, series: Series[]): void {
   const { name: other, values: others } = series[series.length - 1];
+  const medians = mediansOf(series);
   console.log(title);
   for (const { name, values } of series) {
     const ratios = values.map((value, round) => value / others[round]).sort((a, b) => a - b);
     const [low, middle, high] = [0.25, 0.5, 0.75].map((part) =>
       ratios[Math.floor(part * ratios.length)].toFixed(2),
     );
-    const figure = `${Number(median(values).toPrecision(3))}`;
+    const figure = `${medians[name]}`;
     const ratio = name === other ? '' : `  ratio ${middle} (${low} to ${high})`;
     console.log(`  ${name.padEnd(24)} ${figure.padStart(8)}${ratio}`);
   }

@@ -1,4 +1,4 @@
-import { hosts, inTurns, printBeside } from '@fixp/bench-kit';
+import { chartRates, hosts, inTurns, mediansOf, printBeside } from '@fixp/bench-kit';
 import { type Namespace, TestNetwork } from '@fixp/test-kit';
 import { ipCase } from '../forwarding/cases.js';
 import { startExchangeFor, stopControl, titleOf } from '../forwarding/contenders.js';
@@ -17,7 +17,7 @@ export async function measureTunnels(): Promise<void> {
         members.push(await network.addVxlanHost({ mac, addresses: [`${address}/24`] }));
       }
       const ends = members.map(({ host }) => host);
-      contenders.push({ name: engine ? titleOf(engine) : 'Bridge of VXLAN devices', ends });
+      contenders.push({ name: engine ? titleOf(engine) : 'Linux bridge', ends });
       if (engine) {
         const exchange = await startExchangeFor(
           ipCase,
@@ -40,10 +40,9 @@ export async function measureTunnels(): Promise<void> {
       );
       await network.exchange.run('sysctl', '--ignore', 'net.bridge.bridge-nf-call-iptables=0');
     }
-    printBeside(
-      'TCP on VXLAN ports, Gbit/s',
-      await inTurns(contenders, 15, ({ ends }) => tcpGigabits(ends[0], ends[1])),
-    );
+    const tcp = await inTurns(contenders, 15, ({ ends }) => tcpGigabits(ends[0], ends[1]));
+    printBeside('TCP on VXLAN ports, Gbit/s', tcp);
+    chartRates('tcp', 'VXLAN ports', mediansOf(tcp));
   } finally {
     for (const cleanUp of cleanUps) await cleanUp();
   }

@@ -1,6 +1,6 @@
 // Interest/Data exchanges over UDP faces: across two edges of FIXP, and through two NFDs in a row.
 // The generator shares the cores. FIXP_BENCH_ROUNDS is how often each trial is repeated.
-import { chartRates, cpuMicros, inTurns, median, printBeside } from '@fixp/bench-kit';
+import { chartRates, cpuMicros, inTurns, mediansOf, printBeside } from '@fixp/bench-kit';
 import { hasProgram, TestNetwork, whyNoNamespaces } from '@fixp/test-kit';
 import { waitFor } from '@fixp/util';
 import { type Contender, startFixp, startNfds } from './ndn-exchange/contenders.js';
@@ -51,8 +51,7 @@ async function compare(contenders: Contender[], window: number, bytes: number): 
   printBeside(`Exchanges a second, with ${bytes} bytes of content and ${window} in flight`, series);
   totals.forEach((total) => total.print());
   if (window > 1) {
-    const rates = series.map(({ name, values }) => [name, Math.round(median(values))]);
-    chartRates('exchanges', `${bytes} bytes`, Object.fromEntries(rates));
+    chartRates('exchanges', `${bytes} bytes`, mediansOf(series));
   }
 }
 
