@@ -8,9 +8,9 @@ import { maxFirstContactMs, TopologyFeed, DesiredEntries } from '@fixp/plane-kit
 import { Metrics } from '@fixp/service-kit';
 import { Changes, Rerunner, settlesWithin } from '@fixp/util';
 import { npcPortsOf } from '../edges/edge-config.js';
+import { PinsService } from '../pins/pins.service.js';
 import { RoutingTable } from '../routing/routing-table.js';
 import { LinkMonitor } from './link-monitor.js';
-import { pinsOf } from './pins.js';
 import { type Edge, type StackRoute, StackTables } from './stack-tables.js';
 import { PinTable } from './steering.js';
 
@@ -46,19 +46,18 @@ export class AdapService {
     routingTable: RoutingTable,
     private readonly topology: TopologyFeed,
     private readonly desired: DesiredEntries,
+    private readonly pinned: PinsService,
     metrics: Metrics,
   ) {
     metrics.sampled(
       'fixp_ndn_pinned_path_up',
-      "1 if a path in the exchange file's ndn.paths works, and 0 while its traffic goes another way.",
+      '1 if a pinned path works, and 0 while its traffic goes another way.',
       ['prefix', 'path'],
-      () => {
-        const { network } = this.monitor;
-        return this.pins.all.map(({ prefix, path }) => [
+      () =>
+        this.pins.all.map(({ prefix, path }) => [
           { prefix: prefix === undefined ? '' : formatName(prefix), path: path.join(' ') },
-          Number(network.carries(path)),
-        ]);
-      },
+          Number(this.carries(path)),
+        ]),
     );
     routingTable.onEdgeSet = (output, edges) => {
       if (edges) {
@@ -69,6 +68,7 @@ export class AdapService {
       this.updateSoon();
     };
     topology.onChange(() => this.checkLinks());
+    pinned.changes.subscribe(() => this.takePins());
   }
 
   private get isOn(): boolean {
@@ -77,9 +77,7 @@ export class AdapService {
 
   async configure(exchange: Exchange): Promise<void> {
     this.exchange = exchange;
-    const pins = new PinTable(pinsOf(exchange));
-    this.pins = pins.key === this.pins.key ? this.pins : pins;
-    this.checkLinks();
+    this.takePins();
     if (!this.hasStarted) {
       // The fabric removes what is not declared now, though the switches may be using it.
       await this.linksProbed(maxFirstContactMs);
@@ -96,6 +94,16 @@ export class AdapService {
     return (await settlesWithin(written, timeoutMs))
       ? []
       : ['The ndn plane is still writing the stacks of NDN-ADAP'];
+  }
+
+  carries(path: readonly string[]): boolean {
+    return this.isOn && this.monitor.network.carries(path);
+  }
+
+  private takePins(): void {
+    const pins = new PinTable(this.pinned.all);
+    this.pins = pins.key === this.pins.key ? this.pins : pins;
+    this.checkLinks();
   }
 
   private linksProbed(timeoutMs: number): Promise<boolean> {

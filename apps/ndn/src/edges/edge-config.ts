@@ -1,10 +1,9 @@
 import type { busV1 } from '@fixp/api';
 import { type Exchange, type Port, portsOf, sectionOf } from '@fixp/model';
-import { pinnedPrefixesOf } from '@fixp/ndn/adap';
+import { type Pin, pinnedPrefixesOf } from '@fixp/ndn/adap';
 import type { EdgeConfig } from '@fixp/ndn/bus';
 import { isTlsFace, manifest, type NdnSettings } from '@fixp/ndn/manifest';
 import { nameBytes, npcPort } from '@fixp/ndn/p4nf';
-import { pinsOf } from '../adap/pins.js';
 
 /** The service port of each edge's NPC, by switch. Its id is the edge's id. */
 export function npcPortsOf(exchange: Exchange): Map<string, Port> {
@@ -16,6 +15,7 @@ export function npcPortsOf(exchange: Exchange): Map<string, Port> {
 export function edgeConfigs(
   exchange: Exchange,
   topology: busV1.Topology | undefined,
+  pins: readonly Pin[],
 ): Map<string, EdgeConfig> {
   const ports = portsOf(exchange, manifest);
   const npcPorts = [...npcPortsOf(exchange).values()];
@@ -48,7 +48,7 @@ export function edgeConfigs(
         interface: attachment?.kind === 'interface' ? attachment.name : '',
         corePayloadBytes,
         core: sectionOf(exchange, manifest)?.core ?? 'fst',
-        pinnedPrefixes: pinnedPrefixesOf(pinsOf(exchange)).map(nameBytes),
+        pinnedPrefixes: pinnedPrefixesOf(pins).map(nameBytes),
         members,
         ports: ports
           .filter((port) => port.switch === edge)

@@ -13,6 +13,7 @@ import type { Name } from '@fixp/ndn/p4nf';
 import { LeaseGrace, TopologyFeed } from '@fixp/plane-kit';
 import { Bus, Leadership, Log } from '@fixp/service-kit';
 import { Changes, getOrCreate } from '@fixp/util';
+import { PinsService } from '../pins/pins.service.js';
 import { RoutingTable } from '../routing/routing-table.js';
 import { edgeConfigs } from './edge-config.js';
 import { NpcSession } from './npc-session.js';
@@ -39,16 +40,19 @@ export class EdgesService {
     private readonly bus: Bus,
     private readonly leadership: Leadership,
     private readonly log: Log,
+    private readonly pins: PinsService,
     private readonly table: RoutingTable,
     private readonly topology: TopologyFeed,
   ) {
-    topology.onChange(() => this.exchange && this.configure(this.exchange));
+    const reconfigure = (): void => this.exchange && this.configure(this.exchange);
+    topology.onChange(reconfigure);
+    pins.changes.subscribe(reconfigure);
   }
 
   /** The first call must come after the stored routes are loaded, for it starts the snapshots. */
   configure(exchange: Exchange): void {
     this.exchange = exchange;
-    const configs = edgeConfigs(exchange, this.topology.current);
+    const configs = edgeConfigs(exchange, this.topology.current, this.pins.all);
     for (const name of this.edges.keys()) {
       if (!configs.has(name)) {
         this.edges.delete(name);

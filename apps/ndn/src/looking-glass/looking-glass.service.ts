@@ -8,9 +8,9 @@ import { formatName, lookupBytes, type Name, nameBytes, writeLookup } from '@fix
 import { encodeInterest, spanOf } from '@fixp/ndn/wire';
 import { actsFor, invalidField } from '@fixp/plane-kit';
 import { messageOf } from '@fixp/util';
-import { pinsOf } from '../adap/pins.js';
 import { npcPortsOf } from '../edges/edge-config.js';
 import { describeRoute } from '../routes/route-listing.service.js';
+import { PinsService } from '../pins/pins.service.js';
 import { RoutesService } from '../routes/routes.service.js';
 import { Verdict } from '../routing/route.js';
 import { RoutingTable } from '../routing/routing-table.js';
@@ -26,6 +26,7 @@ export interface Resolution extends Omit<v1.ResolveResponse, 'routes'> {
 @Injectable()
 export class LookingGlassService {
   constructor(
+    private readonly pins: PinsService,
     private readonly routes: RoutesService,
     private readonly table: RoutingTable,
   ) {}
@@ -89,7 +90,7 @@ export class LookingGlassService {
     writeLookup(lookup, 0, header, nameBytes(name), 0, name.length);
     const adap = Buffer.alloc(sectionOf(exchange, manifest)?.core === 'adap' ? adapBytes : 0);
     if (adap.length > 0) {
-      const pinned = new PinnedPrefixes(pinnedPrefixesOf(pinsOf(exchange)));
+      const pinned = new PinnedPrefixes(pinnedPrefixesOf(this.pins.all));
       writeAdap(adap, 0, spanOf(interest), false, pinned);
     }
     const [ethernet, p4nf] = [lookup.subarray(0, ethernetBytes), lookup.subarray(ethernetBytes)];

@@ -5,6 +5,7 @@ import { addImport } from './commands/import.js';
 import { addKey } from './commands/key.js';
 import { addNeighbors } from './commands/neighbors.js';
 import { addPing } from './commands/ping.js';
+import { addPins } from './commands/pins.js';
 import { addPut } from './commands/put.js';
 import { addRoutes } from './commands/routes.js';
 import { addSimulate } from './commands/simulate.js';
@@ -14,6 +15,7 @@ export function command(program: Command): void {
   addRoutes(ndn);
   addImport(ndn);
   addFib(ndn);
+  addPins(ndn);
   addPing(ndn);
   addPut(ndn);
   addGet(ndn);

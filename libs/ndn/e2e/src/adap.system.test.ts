@@ -237,3 +237,45 @@ test('a prefix and a pair of edges follow their pins both ways, and fall back', 
   await exchange.mend('r16/32');
   await untilStacksUse('r16/32');
 });
+
+test("the team pins paths too, after the file's, and they outlast the plane", async () => {
+  const long = ['a', ...detour, 'b'];
+  await exchange.apply(file('adap', [{ prefix: '/south/near', path: ['a', 'hub', 'b'] }]));
+  const created = await exchange.cli(
+    'token create ndn-team --role team --architecture ndn --json'.split(' '),
+  );
+  const token = ['--token', JSON.parse(created.stdout).secret];
+  const ndn = (...words: string[]) => exchange.cli(['ndn', ...words, ...token]);
+  const firstLink = async (prefix: string) => (await fetchOne(prefix)).crossings[0].from;
+
+  await ndn('pin', ...long, '--prefix', '/south/far');
+  await ndn('pin', ...long, '--prefix', '/south/near');
+  await ndn('pin', ...long.toReversed(), '--prefix', '/south/far');
+  expect(await firstLink('/south/far')).toBe('r16/32');
+  expect(await firstLink('/south/near')).toBe('hub/2');
+  expect(await firstLink('/south')).toBe('hub/2');
+
+  await exchange.process('ndn').stop();
+  await exchange.process('ndn').start();
+  await exchange.settle();
+  expect((await ndn('pins')).stdout.trim().split('\n').slice(1)).toEqual([
+    expect.stringMatching(/^\/south\/near +a hub b +exchange file +up$/),
+    expect.stringMatching(/^\/south\/far +a r1 .* b +API +up$/),
+    expect.stringMatching(/^\/south\/near +a r1 .* b +API +up$/),
+  ]);
+  expect(await firstLink('/south/far')).toBe('r16/32');
+
+  await ndn('unpin', ...long.toReversed(), '--prefix', '/south/far');
+  expect(await firstLink('/south/far')).toBe('hub/2');
+  for (const [words, cause] of [
+    ['pin a b', 'No link joins a and b'],
+    ['pin a', 'A path lists 2 to 64 switches'],
+    ['unpin a hub b', 'No such path is pinned'],
+    ['unpin a hub b --prefix /south/near', 'in the exchange file'],
+  ]) {
+    expect(await ndn(...words.split(' '))).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining(cause),
+    });
+  }
+});

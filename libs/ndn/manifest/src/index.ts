@@ -1,4 +1,5 @@
 export { isTlsFace } from './face-settings.js';
 export { manifest } from './manifest.js';
-export { ndvrSchema } from './settings.js';
+export { maxPathSwitches, maxPins, ndvrSchema } from './settings.js';
 export type { NdnSection, NdnSettings, NdvrSettings } from './settings.js';
+export { validatePaths } from './validate.js';

@@ -52,6 +52,9 @@ export const manifest: Manifest<NdnSettings, NdnSection> = {
         listNdnRoutes: ['operator', 'team', 'member', 'read-only'],
         importNdnRoutes: ['operator', 'team'],
         withdrawNdnRoutes: ['operator', 'team'],
+        listNdnPins: ['operator', 'team', 'read-only'],
+        addNdnPin: ['operator', 'team'],
+        removeNdnPin: ['operator', 'team'],
       },
     },
     {

@@ -7,7 +7,9 @@ import { certificates, face, remote, source } from './face-settings.js';
 /** The size of the component tables in p4/ndn/cofib.p4. */
 const maxRoutes = 2 ** 24;
 /** An NPC compares each packet's name with every pinned prefix. */
-const maxPins = 256;
+export const maxPins = 256;
+/** The fabric's hop limit allows no more. */
+export const maxPathSwitches = 64;
 
 const prefix = parsedString((text) => formatName(parsePrefix(text.trim())));
 
@@ -53,8 +55,8 @@ export const portSchema = z.strictObject({
 const pinSchema = z.strictObject({
   /** Without it, all NDN traffic between the path's ends. */
   prefix: prefix.optional(),
-  /** Switches, from one edge to another. The fabric's hop limit allows no more. */
-  path: z.array(z.string()).min(2).max(64),
+  /** Switches, from one edge to another. */
+  path: z.array(z.string()).min(2).max(maxPathSwitches),
 });
 
 export const sectionSchema = z.strictObject({
