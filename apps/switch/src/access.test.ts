@@ -8,13 +8,14 @@ import { waitFor } from '@fixp/util';
 import { credentials, status } from '@grpc/grpc-js';
 import { startSwitch } from './switch.js';
 
-const [authority, otherAuthority] = [new CertificateAuthority(), new CertificateAuthority()];
-const identity = (name, issuer = authority) => ({
-  ...issuer.issue(name),
+const authority = await CertificateAuthority.create();
+const otherAuthority = await CertificateAuthority.create();
+const identity = async (name, issuer = authority) => ({
+  ...(await issuer.issue(name)),
   ca: authority.certificate,
   serverName: 'fixp-switch',
 });
-const [fabric, visitor] = [identity('fixp-fabric'), identity('fixp-visitor')];
+const [fabric, visitor] = [await identity('fixp-fabric'), await identity('fixp-visitor')];
 const secret = 'a secret of some length';
 const devices = [{ deviceId: 1n, name: 'a', ports: [{ number: 480, service: {} }] }];
 const electionId = { high: 0n, low: 5n };
@@ -70,7 +71,7 @@ const bid = (tls, id) =>
 
 beforeAll(async () => {
   const log = new Log('switch', { FIXP_LOG_LEVEL: 'silent' });
-  const tls = authority.issue('fixp-switch', ['fixp-switch']);
+  const tls = await authority.issue('fixp-switch', ['fixp-switch']);
   running = await startSwitch({ address: '127.0.0.1:0', attachSecret: secret, tls, log });
   ({ attachAddress } = await call(fabric, 'SetDevices'));
   primary = await bid(fabric, 5n);
@@ -84,8 +85,8 @@ afterAll(async () => {
 test.each([
   ['no TLS', undefined],
   ['no certificate', { ca: fabric.ca }],
-  ["another authority's certificate", identity('fixp-fabric', otherAuthority)],
-  ["a switch's certificate", identity('fixp-switch')],
+  ["another authority's certificate", await identity('fixp-fabric', otherAuthority)],
+  ["a switch's certificate", await identity('fixp-switch')],
 ])('a client with %s can neither read nor write', async (_, tls) => {
   expect(await admitted(tls)).toEqual([]);
 });

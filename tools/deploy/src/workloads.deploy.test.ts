@@ -143,12 +143,12 @@ describeIf(canRun, 'needs Linux, helm, docker-compose and pg_isready')('as proce
         { app, edge, beside: 'default' },
       ]);
       secrets.NATS_PASSWORD_XIA = `it's "odd" \\n $HOME #é\\`;
-      const authority = new CertificateAuthority();
+      const authority = await CertificateAuthority.create();
       const natsHosts = [0, 1, 2].map((index) => cluster.addressOf(`ix-nats-${index}`));
       const issued = {
-        nats: authority.issue('nats', ['localhost', ...natsHosts]),
-        api: authority.issue('api', ['ix.example']),
-        client: authority.issue('tools'),
+        nats: await authority.issue('nats', ['localhost', ...natsHosts]),
+        api: await authority.issue('api', ['ix.example']),
+        client: await authority.issue('tools'),
       };
       const tlsSecrets = Object.entries(issued).map(([name, { ca, cert, key }]) => [
         name,

@@ -1,7 +1,6 @@
-import { createHash, generateKeyPairSync, randomBytes, sign, X509Certificate } from 'node:crypto';
-import type { KeyObject, KeyPairKeyObjectResult } from 'node:crypto';
-import { isIPv4 } from 'node:net';
-import * as der from './der.js';
+import { KeyObject, randomBytes, webcrypto } from 'node:crypto';
+import { isIP } from 'node:net';
+import type * as X509 from '@peculiar/x509';
 
 /** PEM text: a certificate, its key, and the authority that signed it. */
 export interface Identity {
@@ -10,101 +9,81 @@ export interface Identity {
   key: string;
 }
 
-/** From RFC 5280, and RFC 5758 for the signature. */
-const ids = {
-  commonName: '2.5.4.3',
-  subjectKeyIdentifier: '2.5.29.14',
-  keyUsage: '2.5.29.15',
-  subjectAltName: '2.5.29.17',
-  basicConstraints: '2.5.29.19',
-  authorityKeyIdentifier: '2.5.29.35',
-  extKeyUsage: '2.5.29.37',
-  serverAuth: '1.3.6.1.5.5.7.3.1',
-  clientAuth: '1.3.6.1.5.5.7.3.2',
-  ecdsaWithSha256: '1.2.840.10045.4.3.2',
-};
+interface Holder {
+  commonName: string;
+  keys: webcrypto.CryptoKeyPair;
+}
+
+const algorithm = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' };
 
 /** RFC 5280's date for "no expiry": like a password, a certificate lasts until it is replaced. */
-const validity = der.sequence(der.utcTime('200101000000Z'), der.generalizedTime('99991231235959Z'));
-const algorithm = der.sequence(der.objectId(ids.ecdsaWithSha256));
-const version3 = der.tagged(0xa0, der.integer(Buffer.of(2)));
-const signsCertificates = der.bitString(Buffer.of(0x04), 2);
-const signsHandshakes = der.bitString(Buffer.of(0x80), 7);
+const validity = {
+  notBefore: new Date('2020-01-01T00:00:00Z'),
+  notAfter: new Date('9999-12-31T23:59:59Z'),
+};
 
 /** A private authority whose key is never stored, so that nobody can add to what it has issued. */
 export class CertificateAuthority {
-  private readonly name = `FIXP authority ${randomBytes(4).toString('hex')}`;
-  private readonly keys = newKeys();
-  readonly certificate = this.sign(this.name, this.keys.publicKey, [
-    extension(ids.basicConstraints, der.sequence(der.isTrue), true),
-    extension(ids.keyUsage, signsCertificates, true),
-  ]);
+  private constructor(
+    private readonly self: Holder,
+    readonly certificate: string,
+  ) {}
 
-  /** For a client, and also for a server at `hosts`, which are DNS names or IPv4 addresses. */
-  issue(commonName: string, hosts: string[] = []): Identity {
-    const { publicKey, privateKey } = newKeys();
-    const isServer = hosts.length > 0;
-    const purposes = isServer ? [ids.serverAuth, ids.clientAuth] : [ids.clientAuth];
-    const cert = this.sign(commonName, publicKey, [
-      extension(ids.keyUsage, signsHandshakes, true),
-      extension(ids.extKeyUsage, der.sequence(...purposes.map(der.objectId))),
-      ...(isServer ? [extension(ids.subjectAltName, der.sequence(...hosts.map(hostName)))] : []),
+  static async create(): Promise<CertificateAuthority> {
+    const x509 = await loadLibrary();
+    const self = await newHolder(`FIXP authority ${randomBytes(4).toString('hex')}`);
+    const certificate = await sign(self, self, [
+      new x509.BasicConstraintsExtension(true, undefined, true),
+      new x509.KeyUsagesExtension(x509.KeyUsageFlags.keyCertSign, true),
     ]);
-    const key = privateKey.export({ type: 'pkcs8', format: 'pem' }).toString();
-    return { ca: this.certificate, cert, key };
+    return new CertificateAuthority(self, certificate);
   }
 
-  private sign(subject: string, publicKey: KeyObject, extensions: Buffer[]): string {
-    const issuerKey = der.sequence(der.tagged(0x80, keyIdOf(this.keys.publicKey)));
-    const allExtensions = der.sequence(
+  /** For a client, and also for a server at `hosts`, which are DNS names or IP addresses. */
+  async issue(commonName: string, hosts: string[] = []): Promise<Identity> {
+    const x509 = await loadLibrary();
+    const { serverAuth, clientAuth } = x509.ExtendedKeyUsage;
+    const names = hosts.map((value) => ({ type: isIP(value) ? 'ip' : 'dns', value }) as const);
+    const isServer = hosts.length > 0;
+    const subject = await newHolder(commonName);
+    const cert = await sign(this.self, subject, [
+      new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
+      new x509.ExtendedKeyUsageExtension(isServer ? [serverAuth, clientAuth] : [clientAuth]),
+      ...(isServer ? [new x509.SubjectAlternativeNameExtension(names)] : []),
+    ]);
+    const key = KeyObject.from(subject.keys.privateKey).export({ type: 'pkcs8', format: 'pem' });
+    return { ca: this.certificate, cert, key: key.toString() };
+  }
+}
+
+/** On demand, since few runs make a certificate. */
+async function loadLibrary(): Promise<typeof X509> {
+  await import('reflect-metadata');
+  return import('@peculiar/x509');
+}
+
+async function newHolder(commonName: string): Promise<Holder> {
+  return { commonName, keys: await webcrypto.subtle.generateKey(algorithm, true, ['sign']) };
+}
+
+async function sign(
+  issuer: Holder,
+  subject: Holder,
+  extensions: X509.Extension[],
+): Promise<string> {
+  const x509 = await loadLibrary();
+  const certificate = await x509.X509CertificateGenerator.create({
+    ...validity,
+    issuer: [{ CN: [issuer.commonName] }],
+    subject: [{ CN: [subject.commonName] }],
+    publicKey: subject.keys.publicKey,
+    signingKey: issuer.keys.privateKey,
+    signingAlgorithm: algorithm,
+    extensions: [
       ...extensions,
-      extension(ids.subjectKeyIdentifier, der.octetString(keyIdOf(publicKey))),
-      extension(ids.authorityKeyIdentifier, issuerKey),
-    );
-    const serialNumber = der.integer(Buffer.of(1, ...randomBytes(15)));
-    const body = der.sequence(
-      version3,
-      serialNumber,
-      algorithm,
-      nameOf(this.name),
-      validity,
-      nameOf(subject),
-      encoded(publicKey),
-      der.tagged(0xa3, allExtensions),
-    );
-    const signature = der.bitString(sign('sha256', body, this.keys.privateKey));
-    return new X509Certificate(der.sequence(body, algorithm, signature)).toString();
-  }
-}
-
-function newKeys(): KeyPairKeyObjectResult {
-  return generateKeyPairSync('ec', { namedCurve: 'P-256' });
-}
-
-function encoded(publicKey: KeyObject): Buffer {
-  return publicKey.export({ type: 'spki', format: 'der' });
-}
-
-function keyIdOf(publicKey: KeyObject): Buffer {
-  return createHash('sha256').update(encoded(publicKey)).digest().subarray(0, 20);
-}
-
-function nameOf(commonName: string): Buffer {
-  return der.sequence(
-    der.set(der.sequence(der.objectId(ids.commonName), der.utf8String(commonName))),
-  );
-}
-
-function hostName(host: string): Buffer {
-  return isIPv4(host)
-    ? der.tagged(0x87, Buffer.from(host.split('.').map(Number)))
-    : der.tagged(0x82, Buffer.from(host));
-}
-
-function extension(id: string, value: Buffer, isCritical = false): Buffer {
-  return der.sequence(
-    der.objectId(id),
-    ...(isCritical ? [der.isTrue] : []),
-    der.octetString(value),
-  );
+      await x509.SubjectKeyIdentifierExtension.create(subject.keys.publicKey),
+      await x509.AuthorityKeyIdentifierExtension.create(issuer.keys.publicKey),
+    ],
+  });
+  return `${certificate.toString('pem')}\n`;
 }

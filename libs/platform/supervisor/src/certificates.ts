@@ -8,26 +8,28 @@ export type SwitchCertificates = Record<keyof typeof switchTlsNames, Identity>;
 /** Paths of PEM files. `server` is for NATS, PostgreSQL and the API, on loopback. */
 export type CertificateFiles = SwitchCertificates & { server: Identity };
 
-/** A new set, from an authority of its own. */
-export function issueSwitchCertificates(
-  authority = new CertificateAuthority(),
-): SwitchCertificates {
+/** A new set, by default from an authority of its own. */
+export async function issueSwitchCertificates(
+  authority?: CertificateAuthority,
+): Promise<SwitchCertificates> {
+  authority ??= await CertificateAuthority.create();
   return {
-    switch: authority.issue(switchTlsNames.switch, [switchTlsNames.switch]),
-    fabric: authority.issue(switchTlsNames.fabric),
-    visitor: authority.issue(switchTlsNames.visitor),
+    switch: await authority.issue(switchTlsNames.switch, [switchTlsNames.switch]),
+    fabric: await authority.issue(switchTlsNames.fabric),
+    visitor: await authority.issue(switchTlsNames.visitor),
   };
 }
 
 /** A data folder's `tls/`. It is made once, since visitors and other switches keep copies. */
-export function openCertificates(data: string): CertificateFiles {
+export async function openCertificates(data: string): Promise<CertificateFiles> {
   const folder = join(data, 'tls');
   if (!existsSync(folder)) {
     const temporary = `${folder}.new`;
     mkdirSync(temporary, { recursive: true, mode: 0o700 });
-    const authority = new CertificateAuthority();
-    const server = authority.issue('localhost', ['localhost', '127.0.0.1']);
-    for (const [name, pem] of Object.entries({ ...issueSwitchCertificates(authority), server })) {
+    const authority = await CertificateAuthority.create();
+    const server = await authority.issue('localhost', ['localhost', '127.0.0.1']);
+    const issued = { ...(await issueSwitchCertificates(authority)), server };
+    for (const [name, pem] of Object.entries(issued)) {
       const paths = pathsOf(temporary, name);
       for (const part of ['ca', 'cert', 'key'] as const) {
         writePrivateFile(paths[part], pem[part], { durable: true });

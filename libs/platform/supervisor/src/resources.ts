@@ -55,7 +55,7 @@ export async function openResources(
   const { NATS_URL, DATABASE_URL } = environment;
   const given = readSettings(addressSettings, environment);
   const secrets = openSecrets(group.folder);
-  const certificates = options.tls ? openCertificates(group.folder) : undefined;
+  const certificates = options.tls ? await openCertificates(group.folder) : undefined;
   const tls = certificates?.server;
   if (tls) {
     environment.FIXP_METRICS_TOKEN ||= secrets('metrics token');

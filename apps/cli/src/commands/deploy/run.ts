@@ -26,14 +26,14 @@ function required(name: string, advice = '"fixp deploy secrets" makes every pass
 }
 
 /** What changes how a running exchange is reached is added to its set only on request. */
-export function printSecrets(flags: {
+export async function printSecrets(flags: {
   tls?: boolean;
   metricsToken?: boolean;
   storageSecrets?: boolean;
-}): void {
+}): Promise<void> {
   const { ATTACH_SECRET, NATS_PASSWORD_FABRIC, METRICS_TOKEN } = process.env;
   const isNewSet = !ATTACH_SECRET || !NATS_PASSWORD_FABRIC;
-  const certificates = certificateLines(isNewSet || flags.tls);
+  const certificates = await certificateLines(isNewSet || flags.tls);
   const names = [
     ...['ADMIN_TOKEN', 'ATTACH_SECRET', 'POSTGRES_PASSWORD', 'NATS_ROUTE_PASSWORD'],
     ...(process.env[previousPassword] ? [previousPassword] : []),
@@ -55,8 +55,8 @@ export function printSecrets(flags: {
 }
 
 /** The authority's key is not kept, so certificates are kept or replaced as a whole. */
-function certificateLines(isWanted = false): string[] {
-  const issued = issueSwitchCertificates();
+async function certificateLines(isWanted = false): Promise<string[]> {
+  const issued = await issueSwitchCertificates();
   const fresh = [
     ['SWITCH_CA', issued.switch.ca],
     ...Object.entries(issued).flatMap(([holder, { cert, key }]) => [

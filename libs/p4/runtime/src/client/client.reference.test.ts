@@ -108,8 +108,8 @@ describeIf(canRun, 'needs p4c-bm2-ss, simple_switch_grpc and root')('the client 
   });
 
   test('reaches a BMv2 that asks for a certificate, and only with one', async () => {
-    const authority = new CertificateAuthority();
-    const own = authority.issue('fixp-switch', ['fixp-switch']);
+    const authority = await CertificateAuthority.create();
+    const own = await authority.issue('fixp-switch', ['fixp-switch']);
     Object.entries(own).forEach(([name, pem]) => writeFileSync(join(folder, name), pem));
     const secure = { address: '127.0.0.1:9560', deviceId: 2, electionId: 1n, schema };
     namespace.start('simple_switch_grpc', [
@@ -119,7 +119,7 @@ describeIf(canRun, 'needs p4c-bm2-ss, simple_switch_grpc and root')('the client 
       ...['--grpc-server-with-client-auth', '--grpc-server-cacert', join(folder, 'ca')],
       ...['--grpc-server-cert', join(folder, 'cert'), '--grpc-server-key', join(folder, 'key')],
     ]);
-    const tls = { ...authority.issue('fixp-fabric'), serverName: 'fixp-switch' };
+    const tls = { ...(await authority.issue('fixp-fabric')), serverName: 'fixp-switch' };
     await waitFor('BMv2 to answer', () => probeSwitch({ ...secure, tls }, 3000));
     (await P4RuntimeClient.connect({ ...secure, tls })).close();
     await expect(P4RuntimeClient.connect(secure)).rejects.toThrow('UNAVAILABLE');
