@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { status } from '@grpc/grpc-js';
 import { busV1, v1 } from '@fixp/api';
 import { allPages } from '@fixp/client';
-import { topologyTopic } from '@fixp/service-kit';
+import { settleCall, topologyTopic } from '@fixp/service-kit';
 import { describeIf, hasProgram, runCli, temporaryFolder } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
 import {
@@ -92,6 +92,15 @@ describe('apply', () => {
     expect((await watch.next()).value.links[0].health).toBe(v1.Health.HEALTH_DOWN);
     await watch.return();
     await expect(admin.apply(file, { waitSeconds: 600 })).rejects.toThrow('no interface eth1');
+
+    // A fabric that is still at work is asked again, so that the answer names the port.
+    const answers = [['The fabric is still writing its own entries'], ['s1/1: no interface eth1']];
+    await harness.halt('fabric');
+    const stop = harness.bus.serve(settleCall('fabric'), () => ({ problems: answers.shift() }));
+    await harness.bus.flush();
+    await expect(admin.apply(file, { waitSeconds: 600 })).rejects.toThrow('no interface eth1');
+    stop();
+    harness.run('fabric');
     harness.problems.clear();
   });
 

@@ -58,9 +58,9 @@ export class ConvergenceService {
       waitingFor = unsettled.map(({ service }) => service);
       problems = unsettled.flatMap((answer) => answer.problems);
       // Waiting does not help a port whose address is taken or whose interface is missing.
-      const isStuck = waitingFor.includes(fabricName) && this.hasRefusedPorts(revision);
-      if (isStuck && unsettled[0].state === 'answered') {
-        problems = unsettled[0].problems;
+      const ofFabric = unsettled.find(({ service }) => service === fabricName)?.problems ?? [];
+      if (this.refusedPorts(revision).some((problem) => ofFabric.includes(problem))) {
+        problems = ofFabric;
         break;
       }
       if (waitingFor.length === 0 || Date.now() >= deadline || signal.aborted) {
@@ -99,8 +99,10 @@ export class ConvergenceService {
   }
 
   /** A reachable switch has a problem only if it cannot open a port. */
-  private hasRefusedPorts(revision: number): boolean {
+  private refusedPorts(revision: number): string[] {
     const { revision: known = -1, switches = [] } = this.topology.current ?? {};
-    return known >= revision && switches.some(({ reachable, problem }) => reachable && problem);
+    return known < revision
+      ? []
+      : switches.flatMap(({ reachable, problem }) => (reachable && problem ? problem : []));
   }
 }
