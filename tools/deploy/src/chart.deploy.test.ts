@@ -221,7 +221,8 @@ describeIf(canRunHelm, 'needs helm')('the chart', () => {
     const jobs = (await render('ix', {})).filter(({ kind }) => kind === 'Job');
     const hooks = jobs.map(({ metadata }) => metadata.annotations?.['helm.sh/hook']);
     expect(hooks).toEqual([undefined, 'post-upgrade']);
-    expect(jobs[1].spec).toEqual(jobs[0].spec);
+    const [roles, check] = jobs.map(({ spec }) => spec.template.spec.containers);
+    expect(check).toEqual(roles);
   });
 
   test('puts switches and helpers first, and keeps a drain from evicting them', async () => {

@@ -32,7 +32,24 @@ test.each(['fixp.env', 'deploy/.env', 'fixp.backup', 'deploy/fixp.backup'])(
   },
 );
 
+test("the manual builds the image that the chart asks for, which has the package's version", () => {
+  const { version } = JSON.parse(read('package.json'));
+  const texts = [manual, read('deploy/compose.yaml'), read('deploy/Dockerfile')].join('\n');
+  expect(new Set(texts.match(/(?<=\bfixp:)\d+\.\S+/g))).toEqual(new Set([version]));
+  expect(parse(read('deploy/helm/fixp/Chart.yaml')).appVersion).toBe(version);
+});
+
 describeIf(canRunHelm, 'needs helm')('on Kubernetes', () => {
+  test("the check of the roles gives up within Helm's five minutes, and keeps its logs", async () => {
+    const [, name] = /kubectl logs job\/([\w-]+)/.exec(manual);
+    const { spec } = (await render('ix', documented)).find((job) => job.metadata.name === name);
+    // Kubernetes waits 10 s before the first retry, and twice as long before each next one.
+    const pauses = 10 * (2 ** spec.backoffLimit - 1);
+    const waitsForTheServer = 60 * (spec.backoffLimit + 1);
+    expect(pauses + waitsForTheServer).toBeLessThan(240);
+    expect(spec.template.spec.restartPolicy).toBe('Never');
+  });
+
   test.each([
     ['the documented values', documented],
     ["the trial's values", trial],

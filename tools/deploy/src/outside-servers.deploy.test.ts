@@ -1,8 +1,10 @@
 import { execFileSync } from 'node:child_process';
+import { connect, createServer } from 'node:net';
+import { pipeline } from 'node:stream';
 import { parseEnv } from 'node:util';
 import { startExchange } from '@fixp/exchange-harness';
 import { withDatabase } from '@fixp/supervisor';
-import { exampleFile, freeAddress, runCli, startServers } from '@fixp/test-kit';
+import { exampleFile, freeAddress, runCli, spawnCli, startServers } from '@fixp/test-kit';
 import { packagePath } from '@fixp/util';
 
 let servers;
@@ -21,6 +23,27 @@ test('servers that are not there are named at once', async () => {
   const { stderr } = await up({ DATABASE_URL: `postgresql://me:hidden@${address}/fixp` });
   expect(stderr).toContain(`Cannot use PostgreSQL at ${address}`);
   expect(stderr).not.toContain('hidden');
+});
+
+test('provisioning waits for a server that refuses connections at first', async () => {
+  const own = await startServers();
+  const url = new URL(own.databaseUrl);
+  const port = Number(url.port);
+  url.host = await freeAddress();
+  const secrets = parseEnv((await runCli(['deploy', 'secrets'])).stdout);
+  const run = spawnCli(['deploy', 'database'], { env: { ...secrets, DATABASE_URL: url.href } });
+  const relay = createServer((socket) => {
+    pipeline(socket, connect(port, url.hostname), socket, () => undefined);
+  });
+  try {
+    await run.printed(/ECONNREFUSED.*; still trying/);
+    relay.listen(Number(url.port), url.hostname);
+    expect(await run.ended).toMatchObject({ code: 0, stdout: expect.stringContaining('in place') });
+  } finally {
+    run.child.kill();
+    relay.close();
+    await own.stop();
+  }
 });
 
 test('an administrator who is no superuser can provision, run, back up and restore', async () => {

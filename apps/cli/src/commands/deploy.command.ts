@@ -30,7 +30,7 @@ export function command(program: Command): void {
     .description("create or update each service's role and schema at DATABASE_URL")
     .addHelpText(
       'after',
-      '\nPasswords are read from DATABASE_PASSWORD_<SERVICE>.\n' +
+      '\nPasswords are read from DATABASE_PASSWORD_<SERVICE>. It waits a minute for the server.\n' +
         "To change the administrator's own, give the old one in PREVIOUS_POSTGRES_PASSWORD.",
     )
     .action(async () => (await load()).prepareDatabase());

@@ -68,7 +68,7 @@ The pod template of anything that runs FIXP's image. It takes a dict:
   writable                            the same, but at /<name>; nil for a claim of that name
   hostPaths                           the node's files by name; each appears at its `mountPath`
   kernel                              true for the privileges of the switch's kernel engine
-  allSecrets, rawSockets, bindAddress
+  allSecrets, rawSockets, bindAddress, restartPolicy
 */}}
 {{- define "fixp.pod" -}}
 {{- $root := .root }}
@@ -96,8 +96,8 @@ metadata:
   annotations: {{ toJson $settings.podAnnotations }}
 spec:
   {{- include "fixp.podBasics" (list $root (ternary 0 1000 (not (empty .rawSockets)))) | nindent 2 }}
-  {{- if eq .role "job" }}
-  restartPolicy: OnFailure
+  {{- with .restartPolicy }}
+  restartPolicy: {{ . }}
   {{- end }}
   {{- if $settings.hostNetwork }}
   hostNetwork: true

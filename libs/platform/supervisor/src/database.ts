@@ -1,8 +1,11 @@
+import pRetry from 'p-retry';
 import pg from 'pg';
 import { messageOf } from '@fixp/util';
 import { controlServices, databaseRole } from './access.js';
 
 const invalidPassword = '28P01';
+const cannotConnectNow = '57P03';
+const maxWaitMs = 60_000;
 
 export async function withDatabase<Result>(
   url: string,
@@ -31,6 +34,30 @@ async function connect(url: string): Promise<pg.Client> {
   client.on('error', () => undefined);
   await client.connect();
   return client;
+}
+
+/**
+ * Waits up to a minute for the server to answer, if only with a refusal. It may be starting, or a
+ * cluster's network policies may not know of a new pod yet.
+ */
+export async function waitForDatabase(url: string, onWait: (cause: string) => void): Promise<void> {
+  const ask = (): Promise<void> =>
+    withDatabase(url, () => Promise.resolve()).catch((error: Error) => {
+      if (!(error.cause instanceof pg.DatabaseError) || error.cause.code === cannotConnectNow) {
+        throw error;
+      }
+    });
+  await pRetry(ask, {
+    retries: Infinity,
+    minTimeout: 100,
+    maxTimeout: 1000,
+    maxRetryTime: maxWaitMs,
+    onFailedAttempt({ error, attemptNumber }) {
+      if (attemptNumber === 1) {
+        onWait(messageOf(error));
+      }
+    },
+  });
 }
 
 /** Gives the user of `url` the password that goes with `url`, if it still has the previous one. */

@@ -4,6 +4,7 @@ export {
   changeOwnPassword,
   isPasswordRefusal,
   provisionDatabase,
+  waitForDatabase,
   withDatabase,
 } from './database.js';
 export { helpersOf } from './planes.js';

@@ -8,6 +8,7 @@ import {
   issueSwitchCertificates,
   natsUsers,
   provisionDatabase,
+  waitForDatabase,
 } from '@fixp/supervisor';
 import { messageOf } from '@fixp/util';
 
@@ -84,6 +85,7 @@ export function writeNatsUsers(output: string | undefined): void {
 export async function prepareDatabase(): Promise<void> {
   const url = required('DATABASE_URL', 'its user must be allowed to create roles and schemas');
   const previous = process.env[previousPassword];
+  await waitForDatabase(url, (cause) => console.error(`${cause}; still trying`));
   try {
     if (previous) {
       await changeOwnPassword(url, previous);
