@@ -43,7 +43,11 @@ services:
     # For the fabric, which is on the host's network.
     ports: ['127.0.0.1:15432:5432']
     volumes: ['postgresql:/var/lib/postgresql']
-    healthcheck: { test: [CMD, pg_isready, --host=127.0.0.1], interval: 2s, retries: 60 }
+    healthcheck:
+      # With a user that does not exist, the server would log an error at each check.
+      test: [CMD, pg_isready, --host=127.0.0.1, --username=postgres, --dbname=fixp]
+      interval: 2s
+      retries: 60
 
   database-roles:
     <<: *fixp
