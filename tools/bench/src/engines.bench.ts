@@ -23,7 +23,7 @@ function meanOfMiddleHalf(values: number[]): number {
 }
 
 async function measureHosts(contenders: Contender[]): Promise<void> {
-  const tcp = await inTurns(contenders, 15, ({ wiring }) => wiring.tcp());
+  const tcp = await inTurns(contenders, 31, ({ wiring }) => wiring.tcp());
   printBeside('TCP on interface ports, Gbit/s', tcp);
   chartRates('tcp', 'Interface ports', mediansOf(tcp));
   const ping = async ({ wiring }: Contender): Promise<number> =>

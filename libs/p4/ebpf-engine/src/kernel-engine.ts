@@ -209,7 +209,7 @@ export class KernelEngine {
     this.growing = undefined;
     this.growthDelayMs = 0;
     try {
-      this.use(new Generation(Math.max(old.memory.arena.size, 2 * old.memory.arena.used)));
+      this.use(new Generation(Math.max(old.memory.arena.size, 4 * old.memory.arena.used)));
     } catch (error) {
       this.growthDelayMs = growthRetryMs;
       return this.options.onError?.(error);

@@ -16,15 +16,17 @@ import { invalid, refuseEntity } from './errors.js';
 import type { LoadedProgram } from './loaded-program.js';
 
 const { INSERT, MODIFY, DELETE } = p4v1.Update_Type;
+/** The clock is read after each step, which takes a tenth as long as an update. */
+const updatesPerStep = 16;
 
-/** Attempts each update of a WriteRequest in order, yielding between them. */
+/** Attempts each update of a WriteRequest in order, yielding after every few. */
 export function* applyWrite(
   program: LoadedProgram,
   request: Uint8Array,
   report: BatchReport,
 ): Generator<void> {
   const reader = new WireReader(request);
-  while (reader.seek(writeRequestTags.updates)) {
+  for (let count = 1; reader.seek(writeRequestTags.updates); count++) {
     const end = reader.enter();
     try {
       const remainingSteps = applyUpdate(program, reader, end);
@@ -36,7 +38,9 @@ export function* applyWrite(
       report.fail(error);
     }
     reader.position = end;
-    yield;
+    if (count % updatesPerStep === 0) {
+      yield;
+    }
   }
   yield* report.throwIfAnyFailed();
 }
