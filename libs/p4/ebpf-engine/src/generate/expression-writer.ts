@@ -1,5 +1,6 @@
 import { type Expr, ir, type Location } from '@fixp/p4/compiler';
 import type { Field, Label, Operand, Register } from '../bpf/assembler.js';
+import { maxOffset } from '../bpf/linker.js';
 import { word } from '../layout.js';
 import { type Code, rowPointer, statePointer } from './code.js';
 import { bitsOf, compareByWords } from './bits.js';
@@ -25,6 +26,12 @@ export function registerAt(depth: number): Register {
 function isComparison(expr: Expr): boolean {
   if (expr.op === '&' || expr.op === '|') return [expr.left, expr.right].some(isComparison);
   return expr.op === 'not' ? isComparison(expr.operand) : expr.op === '==' || expr.op === '<';
+}
+
+function withoutLeadingZeros(expr: Expr): Expr {
+  return expr.op === 'concat' && expr.high.op === 'const' && expr.high.value === 0n
+    ? expr.low
+    : expr;
 }
 
 /** Selects the instructions for values and conditions. */
@@ -77,7 +84,7 @@ export class ExpressionWriter {
         break;
       }
       case 'concat':
-        if (expr.high.op === 'const' && expr.high.value === 0n) return this.value(expr.low, depth);
+        if (withoutLeadingZeros(expr) !== expr) return this.value(expr.low, depth);
         this.value(expr.high, depth);
         code.compute(result, '<<', expr.low.width);
         if (expr.low.op === 'const' && expr.low.value === 0n) break;
@@ -140,7 +147,7 @@ export class ExpressionWriter {
     if (index === this.pinned) return rowPointer;
     const base = this.value(index.value, depth);
     this.code.compute(base, '*', index.stride / 8);
-    return this.inState(base, depth + 1);
+    return this.inState(base);
   }
 
   /** Works a location's index out once, for all that `write` does with its parts. */
@@ -160,14 +167,14 @@ export class ExpressionWriter {
     if (!index || index.stride % 32 === 0) return undefined;
     const { code } = this;
     const [address, shift] = [this.value(index.value, depth), registerAt(depth + 1)];
-    code.compute(address, '*', index.stride);
+    if (index.stride !== 1) code.compute(address, '*', index.stride);
     code.compute(address, '+', bit);
     code.compute(shift, '=', address);
     code.compute(shift, '^', -1);
     code.compute(shift, '&', 31);
     code.compute(address, '>>', 5);
     code.compute(address, '<<', 2);
-    return [this.inState(address, depth + 2), shift];
+    return [this.inState(address), shift];
   }
 
   keepLowBits(register: Register, width: number): void {
@@ -177,11 +184,10 @@ export class ExpressionWriter {
     this.code.compute(register, '>>', 64 - width);
   }
 
-  private inState(offset: Register, spareDepth: number): Register {
-    const spare = registerAt(spareDepth);
-    this.code.addressOf(spare, statePointer);
-    this.code.compute32(offset, '+', spare);
-    this.code.point(offset);
+  /** The mask shows the verifier that an index cannot lead far. */
+  private inState(offset: Register): Register {
+    this.code.compute32(offset, '&', maxOffset - 3);
+    this.code.compute(offset, '+', statePointer);
     return offset;
   }
 
@@ -226,6 +232,13 @@ export class ExpressionWriter {
   private choose(condition: Expr, then: Expr, otherwise: Expr, depth: number): void {
     const { code } = this;
     const [other, end] = [code.label(), code.label()];
+    if (condition.op === '<' && condition.left === withoutLeadingZeros(then) && then.width < 32) {
+      // The usual case of an index that is kept in range then takes one test.
+      const value = this.value(then, depth);
+      code.jumpIf32(value, '<', this.operand(condition.right, depth + 1), end);
+      this.value(otherwise, depth);
+      return void code.place(end);
+    }
     this.branch(condition, false, other, depth);
     this.value(then, depth);
     code.jump(end);

@@ -31,22 +31,12 @@ export class StatementWriter {
   }
 
   sequence(statements: readonly Statement[]): void {
-    const { code } = this;
     for (let start = 0, count: number; start < statements.length; start += count) {
-      const flags = flagsTestedInARow(statements.slice(start, start + flagGroup));
-      const end = code.label();
+      const flags = flagsTestedInARow(statements.slice(start, start + 32));
       count = Math.max(1, flags.length);
-      if (count > 2) {
-        code.load('r0', statePointer, wordAt(flags[0]));
-        code.compute32(
-          'r0',
-          '&',
-          flags.reduce((mask, flag) => mask | (1 << ~flag), 0),
-        );
-        code.jumpIf('r0', '==', 0, end);
-      }
-      for (const statement of statements.slice(start, start + count)) this.statement(statement);
-      code.place(end);
+      const run = statements.slice(start, start + count);
+      if (count > 2) this.flagTests(run as StatementOf<'if'>[], flags);
+      else run.forEach((statement) => this.statement(statement));
     }
   }
 
@@ -57,6 +47,32 @@ export class StatementWriter {
     this.code.exit(outcomes.handOver);
     this.code.place(this.needsPull);
     this.code.exit(outcomes.needsPull);
+  }
+
+  /** A frame has few of a program's headers, so tests of their validity bits go by groups. */
+  private flagTests(tests: readonly StatementOf<'if'>[], flags: readonly number[]): void {
+    const { code } = this;
+    const end = code.label();
+    const unlessAny = (from: number, to: number, target: Label): void => {
+      const mask = flags.slice(from, to).reduce((bits, flag) => bits | (1 << ~flag), 0);
+      code.load('r0', statePointer, wordAt(flags[0]));
+      code.compute32('r0', '&', mask);
+      code.jumpIf('r0', '==', 0, target);
+    };
+    if (flags.length > flagGroup) unlessAny(0, flags.length, end);
+    for (let first = 0; first < flags.length; first += flagGroup) {
+      const nextGroup = code.label();
+      unlessAny(first, first + flagGroup, nextGroup);
+      tests.slice(first, first + flagGroup).forEach(({ then }, offset) => {
+        const [index, next] = [first + offset, code.label()];
+        unlessAny(index, index + 1, next);
+        this.sequence(then);
+        if (index + 1 < flags.length) unlessAny(index + 1, flags.length, end);
+        code.place(next);
+      });
+      code.place(nextGroup);
+    }
+    code.place(end);
   }
 
   private statement(statement: Statement): void {
