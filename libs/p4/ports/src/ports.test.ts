@@ -309,6 +309,21 @@ describe('service ports', () => {
     await waitFor('the rest', () => helper.frames.length === framesOut);
   });
 
+  test('outlast a close while much is still waiting to be read', async () => {
+    const { port, address } = await serve();
+    const helper = await helperOf(() => address);
+    await attached(helper);
+    const frame = frameOf(1514);
+    const flood = () => Array.from({ length: 4000 }, () => helper.put(frame));
+    // The first lets the kernel's buffers grow.
+    flood();
+    await waitFor('the first flood', () => port.frames.length === 4000);
+    const closed = new Promise((resolve) => (port.onFrame = () => resolve(port.close())));
+    flood();
+    await closed;
+    await waitFor('the helper to notice', () => helper.status().state === 'down');
+  });
+
   test.each([
     [{}, { secret: 'another' }, 'a different FIXP_ATTACH_SECRET'],
     [{ secret: undefined }, { secret: '' }, 'no FIXP_ATTACH_SECRET'],

@@ -7,7 +7,10 @@ import { libc, whyNoBatchedIo } from '../linux/libc.js';
 const half = 1 << 18;
 const received = Buffer.allocUnsafeSlow(2 * half);
 
-/** Gives where the bytes that it could not use yet start. Those come again, with more. */
+/**
+ * Gives where the bytes that it could not use yet start. Those come again, with more, so they
+ * must be fewer than 256 KiB unless the connection has been ended.
+ */
 export type BytesHandler = (bytes: Buffer, start: number, end: number) => number;
 
 /**
@@ -19,7 +22,7 @@ export class DirectConnection {
   private unused: Buffer | undefined = undefined;
 
   private constructor(
-    connection: Socket,
+    private readonly connection: Socket,
     private readonly fd: number,
     private readonly onBytes: BytesHandler,
   ) {
@@ -50,6 +53,9 @@ export class DirectConnection {
   }
 
   private read(count: number): boolean {
+    if (this.connection.destroyed) {
+      return false;
+    }
     const [start, end] = [half - (this.unused?.length ?? 0), half + count];
     this.unused?.copy(received, start);
     const rest = this.onBytes(received, start, end);
