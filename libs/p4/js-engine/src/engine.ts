@@ -89,7 +89,7 @@ export class Engine {
     if (device !== this.device) this.code.bind((this.device = device));
     const { outputs } = this;
     const { top, listed } = outputs;
-    const input = bytes === outputs.buffer.bytes ? outputs.buffer : ByteViews.of(bytes);
+    const input = ByteViews.of(bytes);
     this.copiesLeft = maxCopies;
     this.savedCount = 0;
     this.segmentation = segmentation;
@@ -145,9 +145,7 @@ export class Engine {
   private parse(input: ByteViews, offset: number, length: number): void {
     const { state, at, segmentation } = this;
     state[countedFrames] = segmentation?.segments ?? 1;
-    state[countedBytes] = segmentation
-      ? length + (segmentation.segments - 1) * (length - segmentation.payloadBytes)
-      : length;
+    state[countedBytes] = segmentation?.wireBytes(length) ?? length;
     state[cursor] = offset;
     state[end] = offset + length;
     state[receivedLength] = state[egressLength] = state[at.packet_length] = length;

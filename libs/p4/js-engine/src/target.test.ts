@@ -48,7 +48,7 @@ test('a meter has two rates and three colours', () => {
 
 describe('a super-frame', () => {
   // Two bytes of header, then a packet of four whose last three are payload.
-  const segmentation = { segments: 3, payloadBytes: 3, packetBytes: 4 };
+  const segmentation = { segments: 3, packetBytes: 4, wireBytes: (length) => 3 * (length - 3) + 3 };
   const locals = 'counter(1, CounterType.packets_and_bytes) seen; meter(1, MeterType.bytes) m;';
   const ingress = 'seen.count(0); m.execute_meter(0, hdr.h.b);';
   const offer = (target) => {

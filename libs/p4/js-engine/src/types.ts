@@ -64,9 +64,10 @@ export type Emit = (port: number, buffer: Uint8Array, offset: number, length: nu
 /** A frame that stands for several, which repeat its headers and share its payload. */
 export interface Segmentation {
   readonly segments: number;
-  readonly payloadBytes: number;
   /** How many of its last bytes, the payload among them, the program must leave as they are. */
   readonly packetBytes: number;
+  /** The length of all its segments, when its own is this. */
+  wireBytes(length: number): number;
 }
 
 /** Milliseconds, never going back. */
