@@ -1,4 +1,4 @@
-# Build from the repository's root: docker build -f deploy/Dockerfile -t fixp:0.1.0 .
+# Build from the repository's root: docker build -f deploy/Dockerfile -t fixp:0.2.0 .
 # `npx nx image xia` builds fixp-xia, which holds that service alone.
 FROM node:20-bookworm-slim AS build
 WORKDIR /source

@@ -6,7 +6,7 @@
 name: fixp
 
 x-fixp: &fixp
-  image: fixp:0.1.0
+  image: fixp:0.2.0
   pull_policy: never
   read_only: true
   cap_drop: [ALL]
