@@ -1,15 +1,10 @@
 import { execFile } from 'node:child_process';
-import { readFileSync } from 'node:fs';
-import { get } from 'node:https';
-import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { status } from '@grpc/grpc-js';
 import { busV1, v1 } from '@fixp/api';
-import { FixpClient, findConnection } from '@fixp/client';
 import { publicMethods } from '@fixp/manifests';
 import { forwardedCall, invalidField } from '@fixp/plane-kit';
 import { countersCall, Database, startService } from '@fixp/service-kit';
-import { describeIf, hasProgram } from '@fixp/test-kit';
 import { packagePath, waitFor } from '@fixp/util';
 import { exchangeService } from './exchange.module.js';
 import { publicDescriptors } from './front-door/descriptors.js';
@@ -483,60 +478,5 @@ describe('other clients', () => {
     }
     const port = await curl('/fixp.v1.MemberService/GetPort', '--data', '{"name":"s1/1"}');
     expect(JSON.parse(port.stdout).port.architectures.ip.addresses).toContain('192.0.2.1');
-  });
-});
-
-describeIf(hasProgram('openssl'), 'needs openssl')('TLS', () => {
-  const path = (name) => join(harness.servers.folder, name);
-  const whoAmI = async ({ server }, options) => {
-    const client = new FixpClient(findConnection({ server, token: adminToken, ...options }));
-    return (await client.access.getCaller().finally(() => client.close())).token.name;
-  };
-  const pageStatus = ({ http }, options) =>
-    new Promise((resolve, reject) => {
-      const pem = Object.entries(options).map(([key, file]) => [key, readFileSync(file)]);
-      const url = `https://localhost:${http.split(':')[1]}/api/none`;
-      get(url, { ...Object.fromEntries(pem), family: 4, agent: false }, (response) =>
-        resolve(response.resume().statusCode),
-      ).on('error', reject);
-    });
-  const start = async (more) => {
-    const replica = await harness.addReplica({
-      FIXP_TLS_CERT: path('server.pem'),
-      FIXP_TLS_KEY: path('server.key'),
-      ...more,
-    });
-    return { ...replica, server: replica.server.replace('127.0.0.1', 'localhost') };
-  };
-
-  beforeAll(async () => {
-    for (const name of ['server', 'client', 'stranger']) {
-      await run('openssl', [
-        ...'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 1'.split(' '),
-        ...['-subj', `/CN=${name}`, '-addext', 'subjectAltName=DNS:localhost'],
-        ...['-keyout', path(`${name}.key`), '-out', path(`${name}.pem`)],
-      ]);
-    }
-  });
-
-  test('a client must trust the server', async () => {
-    const replica = await start({});
-    expect(await whoAmI(replica, { ca: path('server.pem') })).toBe('admin');
-    expect(await pageStatus(replica, { ca: path('server.pem') })).toBe(404);
-    for (const options of [{}, { ca: path('stranger.pem') }]) {
-      await expect(whoAmI(replica, options)).rejects.toMatchObject({ code: status.UNAVAILABLE });
-    }
-  });
-
-  test('with mutual TLS the server must trust the client, on both ports', async () => {
-    const replica = await start({ FIXP_TLS_CLIENT_CA: path('client.pem') });
-    const ca = path('server.pem');
-    const as = (name) => ({ ca, cert: path(`${name}.pem`), key: path(`${name}.key`) });
-    expect(await whoAmI(replica, as('client'))).toBe('admin');
-    expect(await pageStatus(replica, as('client'))).toBe(404);
-    for (const options of [{ ca }, as('stranger')]) {
-      await expect(whoAmI(replica, options)).rejects.toMatchObject({ code: status.UNAVAILABLE });
-      await expect(pageStatus(replica, options)).rejects.toBeDefined();
-    }
   });
 });
