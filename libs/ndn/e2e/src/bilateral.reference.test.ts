@@ -53,8 +53,8 @@ kit.describeIf(hasNfd && !kit.whyNoNamespaces(), 'needs root, NFD and ndn-tools'
       }
     });
 
-    afterEach(() => {
-      children.forEach((child) => child.kill('SIGKILL'));
+    afterEach(async () => {
+      await Promise.all(children.map(kit.killProcess));
       rmSync(folder, { recursive: true });
     });
 

@@ -216,7 +216,7 @@ kit.describeIf(canRun, `needs root and ${programs.join(', ')}`)("the authors' ND
   });
 
   test('a dead router loses its route, and has it back when it starts again', async () => {
-    sites.south.router.kill('SIGKILL');
+    await kit.killProcess(sites.south.router);
     await hasRoute('north', '/south', false);
     expect(await neighborOf('south')).toBeUndefined();
     await startRouter('south');

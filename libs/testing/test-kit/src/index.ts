@@ -3,6 +3,7 @@ export { isolatedEnvironment, runCli, spawnCli } from './cli.js';
 export type { CliOptions, CliResult } from './cli.js';
 export { describeIf, findProgram, hasProgram } from './describe-if.js';
 export { exampleFile, PortMap, withFreePorts } from './exchange-files.js';
+export { killProcess } from './kill-process.js';
 export { Relay } from './relay.js';
 export { pageFile } from './page-file.js';
 export { startServers, type TestServers } from './servers.js';

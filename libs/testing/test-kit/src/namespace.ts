@@ -4,6 +4,7 @@ import { closeSync, openSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { text } from 'node:stream/consumers';
 import type Koffi from 'koffi';
+import { killProcess } from './kill-process.js';
 
 const CLONE_NEWNET = 0x40000000;
 const commandTimeoutMs = 100_000;
@@ -85,12 +86,7 @@ export class Namespace {
   }
 
   async close(): Promise<void> {
-    await Promise.all(
-      [...this.children].map(async (child) => {
-        child.kill('SIGKILL');
-        await once(child, 'exit');
-      }),
-    );
+    await Promise.all([...this.children].map(killProcess));
   }
 
   private get path(): string {

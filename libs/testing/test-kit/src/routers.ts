@@ -1,11 +1,11 @@
 import { type ChildProcessWithoutNullStreams, execFile } from 'node:child_process';
-import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { chmod, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
 import { waitFor } from '@fixp/util';
 import { hasProgram } from './describe-if.js';
+import { killProcess } from './kill-process.js';
 import { type Namespace, whyNoNamespaces } from './namespace.js';
 import { temporaryFolder } from './temporary-folder.js';
 
@@ -58,10 +58,7 @@ export class Router {
 
   /** Ends it at once, as a loss of power would: it says no goodbye, and leaves its routes. */
   async stop(): Promise<void> {
-    if (this.isRunning) {
-      this.child.kill('SIGKILL');
-      await once(this.child, 'exit');
-    }
+    await killProcess(this.child);
     await rm(this.folder, { recursive: true, force: true });
   }
 
