@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { parseEndpoint } from '@fixp/frames';
 import { freeAddress } from '@fixp/servers';
 import type { Namespace } from '@fixp/test-kit';
+import { Shell } from './shell.js';
 
 /** What joins the two ends of a link, outside the switches. */
 export interface Cable {
@@ -64,7 +65,7 @@ export class TunnelCable implements Cable {
 /** Two interfaces, `NAME0` and `NAME1`, whose peers pass every frame on to each other. */
 export class InterfaceCable implements Cable {
   private constructor(
-    private readonly namespace: Namespace,
+    private readonly shell: Shell,
     private readonly name: string,
     private readonly isSilent: boolean,
   ) {}
@@ -82,7 +83,7 @@ export class InterfaceCable implements Cable {
         `link set ${name}${side} up`,
       ]),
     );
-    const cable = new InterfaceCable(namespace, name, silent);
+    const cable = new InterfaceCable(new Shell(namespace), name, silent);
     await cable.join();
     return cable;
   }
@@ -101,8 +102,9 @@ export class InterfaceCable implements Cable {
     return this.isSilent ? this.join() : this.onPeers((peer) => `ip link set ${peer} up`);
   }
 
-  close(): Promise<void> {
-    return this.onPeers((peer) => `ip link delete ${peer}`);
+  async close(): Promise<void> {
+    await this.onPeers((peer) => `ip link delete ${peer}`);
+    this.shell.close();
   }
 
   /** A bridge would not do: it drops NDN's frames, which have no source MAC. */
@@ -116,6 +118,6 @@ export class InterfaceCable implements Cable {
 
   private async onPeers(command: (peer: string, other: string) => string): Promise<void> {
     const [first, second] = [0, 1].map((side) => `${this.name}-${side}`);
-    await this.namespace.run('sh', '-c', `${command(first, second)} && ${command(second, first)}`);
+    await this.shell.run(`${command(first, second)} && ${command(second, first)}`);
   }
 }
