@@ -8,6 +8,11 @@ interface Pod {
   status: { podIP?: string; containerStatuses?: { ready: boolean; restartCount: number }[] };
 }
 
+interface StatefulSet {
+  metadata: { name: string };
+  spec: { replicas: number };
+}
+
 /** The pods of the Helm release `ix`, but for those of Jobs. */
 export async function listPods(terminal: Terminal, roles?: string): Promise<Pod[]> {
   const selector = roles ? `fixp/role in (${roles})` : 'fixp/role,fixp/role!=job';
@@ -23,15 +28,25 @@ export async function listRuns(terminal: Terminal, roles: string): Promise<strin
   );
 }
 
-/** Waits until every rollout has ended, and every pod is ready. */
+/** Waits until every rollout has ended, every deleted pod is back, and all are ready. */
 export async function waitForPods(terminal: Terminal): Promise<void> {
   await terminal.run('kubectl rollout status deployment --timeout=4m');
+  const expected = await statefulPodNames(terminal);
   const isReady = ({ metadata, status }: Pod): boolean =>
     !metadata.deletionTimestamp && status.containerStatuses?.[0].ready === true;
-  await waitFor('every pod to be ready', async () => (await listPods(terminal)).every(isReady), {
-    timeoutMs: 180_000,
-    intervalMs: 2000,
-  });
+  const areAllReady = async (): Promise<boolean> => {
+    const pods = await listPods(terminal);
+    const names = new Set(pods.map(({ metadata }) => metadata.name));
+    return pods.every(isReady) && expected.every((name) => names.has(name));
+  };
+  await waitFor('every pod to be ready', areAllReady, { timeoutMs: 180_000, intervalMs: 2000 });
+}
+
+async function statefulPodNames(terminal: Terminal): Promise<string[]> {
+  const text = await terminal.machine.run('kubectl get statefulsets -o json');
+  return (JSON.parse(text) as { items: StatefulSet[] }).items.flatMap(({ metadata, spec }) =>
+    Array.from({ length: spec.replicas }, (_, index) => `${metadata.name}-${index}`),
+  );
 }
 
 /** Points the terminal at the API's Service, which unlike a forwarded port outlives a pod. */

@@ -163,7 +163,7 @@ kubectl create secret generic gateway --from-literal=token=$(cat token)`);
     const [update, restart] = splitBefore(passwords.block('helm upgrade'), 'rollout restart');
     const lost = await lostAcrossRacks(async () => {
       await terminal.run(`${update}${passwords.inline('statefulset/ix-nats')}\n${restart}`);
-      await terminal.run('kubectl delete pod --selector fixp/role=helper');
+      await terminal.run('kubectl delete pod --wait=false --selector fixp/role=helper');
       await terminal.run('kubectl rollout status statefulset/ix-nats --timeout=4m');
       await waitForPods(terminal);
     });
@@ -198,8 +198,7 @@ kubectl create secret generic gateway --from-literal=token=$(cat token)`);
 
   step("with kernel: true, deleting a switch's pod loses no frame", async () => {
     const replace = async (selector) => {
-      await terminal.run(`kubectl delete pod ${selector}`);
-      await waitFor('both switches', async () => (await listPods(terminal, 'switch')).length === 2);
+      await terminal.run(`kubectl delete pod --wait=false ${selector}`);
       await expectAllToWork();
     };
     await upgradeWith({ switchDefaults: { kernel: true } });
